@@ -1,0 +1,114 @@
+"""Several tables that belong together: a folder, a zip or a workbook."""
+
+import re
+from collections.abc import Collection, Mapping
+from pathlib import Path, PurePosixPath
+
+from data.tables.archives import check_unpacked_size, check_upload_size, is_workbook, is_zip, unzip
+from data.tables.grid import Grid
+from data.tables.headers import fold
+from data.tables.layout import find_table
+from data.tables.problems import Problems, TableError, refusal
+from data.tables.reading import holds_numbers, read_grids
+from data.tables.table import Table
+
+TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".gz")
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
+OTHER_SUFFIXES = (".geojson", ".json", ".zip")
+
+
+def read_files(path: Path) -> dict[str, bytes]:
+    """A file, or the tables and boundaries directly in a folder, by file name."""
+    try:
+        paths = [path]
+        if path.is_dir():
+            inside = (file for file in sorted(path.iterdir()) if file.is_file() and not _is_litter(file.name))
+            paths = [file for file in inside if file.suffix.lower() in TABLE_SUFFIXES + OTHER_SUFFIXES]
+        if not paths:
+            raise refusal(str(path), "the folder holds no CSV file, workbook or Parquet file.")
+        check_upload_size(str(path), sum(file.stat().st_size for file in paths))
+        return {file.name: file.read_bytes() for file in paths}
+    except FileNotFoundError:
+        raise refusal(str(path), "there is no such file or folder.") from None
+    except OSError as error:
+        raise refusal(str(path), f"it can't be read ({error.strerror}).") from None
+
+
+def unpack(files: Mapping[str, bytes]) -> dict[str, bytes]:
+    """The same files, with each zip replaced by what it holds. Folders inside a zip don't count."""
+    unpacked: dict[str, bytes] = {}
+    size = 0
+    for name, content in files.items():
+        is_bundle = is_zip(content) and not is_workbook(content, name) and not name.lower().endswith(".ods")
+        if is_bundle:
+            check_upload_size(name, len(content))
+        for path, member in unzip(content, name, size) if is_bundle else [(name, content)]:
+            size += len(member)
+            check_unpacked_size(name, size)
+            parts = re.split(r"[/\\]", path)
+            if "__MACOSX" in parts or _is_litter(parts[-1]):
+                continue
+            if parts[-1] in unpacked:
+                raise refusal(name, f"there are two files named {parts[-1]}. Keep one of them.")
+            unpacked[parts[-1]] = member
+    return unpacked
+
+
+def read_bundle(
+    files: Mapping[str, bytes], problems: Problems | None = None, wanted: Collection[str] | None = None
+) -> dict[str, Table]:
+    """Tables by the name of their file or sheet, in lower case with underscores. Only the `wanted` ones, if given."""
+    found = Problems() if problems is None else problems
+    tables: dict[str, Table] = {}
+    skipped: list[str] = []
+    for name, content in unpack(files).items():
+        try:
+            grids = _named_grids(name, content, wanted, skipped)
+        except TableError as error:
+            found.found.extend(error.problems)
+            continue
+        for key, grid in grids:
+            try:
+                if key in tables:
+                    raise refusal(grid.name, f'{tables[key].name} is the table "{key}" too. Keep one of them.')
+                tables[key] = find_table(grid)
+                tables[key].problems = problems
+            except TableError as error:
+                found.found.extend(error.problems)
+    if problems is None:
+        found.raise_if_any()
+    if tables and skipped:
+        next(iter(tables.values())).notes.append(f"Not read, since no table has such a name: {'; '.join(skipped)}.")
+    return tables
+
+
+def table_key(name: str) -> str:
+    """The file "Emigration totals (1).CSV" is the table emigration_totals."""
+    stem = fold(name)
+    while PurePosixPath(stem).suffix in TABLE_SUFFIXES:
+        stem = stem.rpartition(".")[0]
+    return re.sub(r"[\s-]+", "_", re.sub(r" ?\(\d+\)$", "", stem))
+
+
+def _named_grids(
+    name: str, content: bytes, wanted: Collection[str] | None, skipped: list[str]
+) -> list[tuple[str, Grid]]:
+    suffix, file_key = PurePosixPath(name.lower()).suffix, table_key(name)
+    if suffix not in TABLE_SUFFIXES or file_key in ("readme", "read_me", "license", "licence"):
+        return []
+    if wanted is not None and file_key not in wanted and suffix not in WORKBOOK_SUFFIXES:
+        skipped.append(name)
+        return []
+    grids = read_grids(content, name)
+    sheets = {title: grid for title, grid in grids.items() if not title or holds_numbers(grid)}
+    if len(sheets) == 1 and (wanted is None or table_key(next(iter(sheets))) not in wanted):
+        named = [(file_key, grid) for grid in sheets.values()]  # a lone "Sheet1" goes by its file's name
+    else:
+        named = [(table_key(title), grid) for title, grid in sheets.items()]
+    skipped.extend(grid.name for key, grid in named if wanted is not None and key not in wanted)
+    return [(key, grid) for key, grid in named if wanted is None or key in wanted]
+
+
+def _is_litter(name: str) -> bool:
+    """Hidden files, and the lock file beside an open workbook."""
+    return name.startswith((".", "~$"))

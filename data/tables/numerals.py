@@ -1,0 +1,76 @@
+"""Numbers as people write them. One decimal mark holds for a whole column, and it is never guessed."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1.234 is a little over one, or over a thousand
+OTHER_MARK = {".": ",", ",": "."}
+EXPONENT = r"(?:[eE][+-]?\d{1,3})?"
+
+
+def _pattern(decimal: str) -> str:
+    grouping = re.escape(OTHER_MARK[decimal])
+    # Groups of two are the Indian way: 12,34,567.
+    whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:[{grouping} ']\d{{3}})+|[1-9]\d?(?:{grouping}\d\d)+{grouping}\d{{3}})"
+    return rf"[+-]?(?:{whole}(?:\{decimal}\d*)?|\{decimal}\d+){EXPONENT}"
+
+
+PATTERNS = {mark: _pattern(mark) for mark in OTHER_MARK}
+NUMBER = re.compile(rf"(?:{PATTERNS['.']}|{PATTERNS[',']}) ?%?")
+
+
+def tidy(text: str) -> str:
+    """The same number in ASCII."""
+    if text.isascii():
+        return text
+    return unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-").replace("’", "'")
+
+
+def is_number(text: str) -> bool:
+    return NUMBER.fullmatch(tidy(text)) is not None
+
+
+class Numerals:
+    """A column's distinct texts, and what they say about their decimal mark."""
+
+    def __init__(self, texts: Sequence[str] | np.ndarray) -> None:
+        cells = pd.Series([tidy(text) for text in texts], dtype="string[pyarrow]")
+        self.percent = cells.str.endswith("%").to_numpy(bool)
+        self._cells = cells.str.rstrip("% ")
+        self._valid = {mark: self._matches(pattern) for mark, pattern in PATTERNS.items()}
+        self._stored = self._matches(r".*\..*e0")  # a workbook's own numbers, which say nothing about its text
+        self.either_way = self._matches(EITHER_WAY.pattern)
+
+    def _matches(self, pattern: str) -> np.ndarray:
+        return self._cells.str.fullmatch(f"(?:{pattern})").to_numpy(bool)
+
+    def proven_mark(self) -> str | None:
+        """The mark that the cells prove, if any do. Where they conflict the majority wins and the rest are errors."""
+        votes = {
+            mark: int((self._valid[mark] & ~self._valid[other] & ~self._stored).sum())
+            for mark, other in OTHER_MARK.items()
+        }
+        if any(votes.values()):
+            return max(votes, key=votes.__getitem__)
+        if not self.either_way.any():
+            return None
+        mark = self.doubtful_mark()
+        if self._matches(r"[+-]?[1-9]\d{0,2}(?:[ ']\d{3})+").any():
+            return mark  # thousands are marked in another way
+        if self._matches(r"[+-]?[1-9]\d{0,2}").any() and (self.either_way & self._matches(".*0")).any():
+            return OTHER_MARK[mark]  # a format that wrote the decimal 1.230 would write 95 as 95.000
+        return None
+
+    def doubtful_mark(self) -> str:
+        return self._cells[self.either_way].iloc[0][-4]
+
+    def values(self, decimal: str) -> np.ndarray:
+        """NaN where a text is not a number under this decimal mark."""
+        plain = self._cells.str.replace(f"[{OTHER_MARK[decimal]} '+]", "", regex=True).str.replace(",", ".")
+        plain = plain.where(self._valid[decimal]).mask(self._stored & self._valid["."], self._cells)
+        values = plain.astype("float64[pyarrow]").to_numpy(float, na_value=np.nan)
+        return np.where(np.isfinite(values), values, np.nan)

@@ -1,0 +1,137 @@
+"""Tidy tables to bytes. Users' text stays text, and what is written can be read back after a spreadsheet."""
+
+import io
+import re
+import zipfile
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+import openpyxl
+import pandas as pd
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+from openpyxl.styles import Font
+from openpyxl.utils import get_column_letter
+
+from data.tables.numerals import is_number
+from engine.errors import InputError
+
+SUFFIXES = (".csv", ".xlsx", ".parquet", ".zip")
+MOST_SHEET_ROWS = 1_048_575
+FORMULA = re.compile(r"'*[=+\-@]|[\t\r]")
+AGE_COLUMN = re.compile(r"(?:^|[\s_])age(?:s|band|group)?(?:$|[\s_])", re.IGNORECASE)
+BAND = re.compile(r"^(\d{1,3})[-–](\d{1,3})$")
+
+
+def check_suffix(suffix: str) -> str:
+    """Lets a command refuse a file name before it does the work."""
+    if suffix.lower() not in SUFFIXES:
+        ending = f'in "{suffix}"' if suffix else "without a suffix"
+        raise InputError(f"Can't write a file that ends {ending}. End its name in {', '.join(SUFFIXES)}.")
+    return suffix.lower()
+
+
+def write_tables(tables: Mapping[str, pd.DataFrame], suffix: str) -> bytes:
+    """A workbook or a zip of CSV files holds every table. CSV and Parquet hold the first."""
+    suffix = check_suffix(suffix)
+    if suffix == ".xlsx":
+        return _workbook(tables)
+    if suffix == ".zip":
+        return _zip(tables)
+    first = next(iter(tables.values()))
+    return _csv(first) if suffix == ".csv" else _parquet(first)
+
+
+def _map_text(frame: pd.DataFrame, change: Callable[[str, str], str]) -> pd.DataFrame:
+    """Apply `change(column name, text)` once to each distinct text."""
+    changed = frame.copy(deep=False)
+    for position, (name, column) in enumerate(frame.items()):
+        if not pd.api.types.is_numeric_dtype(column):
+            codes, distinct = pd.factorize(column)
+            values = [change(str(name), value) if isinstance(value, str) else value for value in distinct]
+            changed.isetitem(position, np.array([*values, None], dtype=object)[codes])
+    return changed
+
+
+def _never_a_date(column: str, text: str) -> str:
+    return BAND.sub(r"\1 to \2", text) if AGE_COLUMN.search(column) else text
+
+
+def _never_a_formula(text: str) -> str:
+    return f"'{text}" if FORMULA.match(text) and not is_number(text) else text
+
+
+def _csv(frame: pd.DataFrame) -> bytes:
+    safe = _map_text(frame, lambda column, text: _never_a_formula(_never_a_date(column, text)))
+    text = safe.to_csv(index=False, header=[_never_a_formula(str(name)) for name in frame], lineterminator="\n")
+    # Excel needs the byte-order mark to show accents; without accents it only troubles other programs.
+    return text.encode("ascii" if text.isascii() else "utf-8-sig", "replace")
+
+
+def _parquet(frame: pd.DataFrame) -> bytes:
+    mixed = [name for name, column in frame.items() if pd.api.types.infer_dtype(column).startswith("mixed")]
+    return frame.astype(dict.fromkeys(mixed, "string")).rename(columns=str).to_parquet(index=False)
+
+
+def _zip(tables: Mapping[str, pd.DataFrame]) -> bytes:
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, frame in zip(_safe_names(tables, 100), tables.values(), strict=True):
+            # A ZipInfo has a fixed date, so the same tables give the same bytes.
+            archive.writestr(zipfile.ZipInfo(f"{name}.csv"), _csv(frame), zipfile.ZIP_DEFLATED)
+    return buffer.getvalue()
+
+
+def _safe_names(tables: Mapping[str, pd.DataFrame], longest: int) -> list[str]:
+    """Distinct names that serve for a sheet and for a file."""
+    names: list[str] = []
+    for wanted in tables:
+        name = base = re.sub(r"""[\x00-\x1f\\/*?:\[\]<>|"']""", " ", wanted).strip(". ")[:longest] or "table"
+        copy = 1
+        while name.lower() in map(str.lower, names):
+            copy += 1
+            name = f"{base[: longest - 4]} {copy}"
+        names.append(name)
+    return names
+
+
+def _workbook(tables: Mapping[str, pd.DataFrame]) -> bytes:
+    for name, frame in tables.items():
+        if len(frame) > MOST_SHEET_ROWS:
+            raise InputError(
+                f'The table "{name}" has {len(frame):,} rows, and a sheet holds {MOST_SHEET_ROWS:,}. '
+                "Write CSV or Parquet instead."
+            )
+    workbook = openpyxl.Workbook(write_only=True)
+    for name, frame in zip(_safe_names(tables, 31), tables.values(), strict=True):
+        _fill_sheet(workbook.create_sheet(name), _map_text(frame, _never_a_date))
+    buffer = io.BytesIO()
+    workbook.save(buffer)
+    return buffer.getvalue()
+
+
+def _fill_sheet(sheet: Any, frame: pd.DataFrame) -> None:
+    def text_cell(text: str) -> Any:
+        cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("", text))
+        cell.data_type = "s"  # openpyxl would store "=1+1" as a formula
+        cell.number_format = "@"  # and the text stays text when someone edits it
+        return cell
+
+    def stored(value: Any) -> Any:
+        if isinstance(value, str):
+            return value if value[:1].isalpha() and value.isprintable() else text_cell(value)
+        if isinstance(value, list | tuple | dict):
+            return text_cell(str(value))
+        return None if pd.isna(value) or value in (np.inf, -np.inf) else value
+
+    for position, (name, column) in enumerate(frame.head(200).items(), 1):
+        longest = max((len(value) for value in column if isinstance(value, str)), default=10)
+        sheet.column_dimensions[get_column_letter(position)].width = min(max(longest, len(str(name))), 70) + 2
+    sheet.freeze_panes = "A2"
+    headers = [text_cell(str(name)) for name in frame]
+    for header in headers:
+        header.font = Font(bold=True)
+    sheet.append(headers)
+    for row in frame.itertuples(index=False, name=None):
+        sheet.append([stored(value) for value in row])
