@@ -1,0 +1,104 @@
+"""What a regional projection starts from. Cells are area × group × sex × single age; the top age is open."""
+
+from dataclasses import dataclass, field, fields
+from typing import Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from engine.areas.destinations import Destinations
+from engine.draws import Array
+
+Order = Literal["age-first", "age-last"]
+ONE_GROUP = ("all",)
+SHARE_OF_BOYS: dict[Order, float] = {"age-first": 0.51369, "age-last": 0.5}
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """Values by year, area, group, sex and age. Each year's values hold until the next year given.
+
+    An axis of length one holds for all of its kind, so national rates cost no more for many areas than for one.
+    """
+
+    years: NDArray[np.int64]
+    values: Array
+
+    @classmethod
+    def constant(cls, values: ArrayLike) -> Self:
+        """The same values in every year. Their axes are the last of area, group, sex and age."""
+        cells = np.asarray(values, dtype=float)
+        return cls(np.zeros(1, dtype=np.int64), cells.reshape((1,) * (5 - cells.ndim) + cells.shape))
+
+    def at(self, year: int) -> Array:
+        """That year's values, with a first axis of length one to stand for all runs."""
+        index = max(int(np.searchsorted(self.years, year, side="right")) - 1, 0)
+        return self.values[index : index + 1]
+
+
+NOBODY = Schedule.constant(0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class AreaInputs:
+    """Rates are annual probabilities at the age a person has when the event is drawn."""
+
+    areas: tuple[str, ...]
+    population: Array  # area, group, sex, age
+    fertility: Schedule  # per woman: its sex axis has length one
+    mortality: Schedule
+    groups: tuple[str, ...] = ONE_GROUP
+    emigration: Schedule = NOBODY
+    emigration_totals: Schedule | None = None  # one count a year, which the emigration rates are scaled to
+    moves: Schedule = NOBODY
+    immigration: Schedule = NOBODY  # people; with one area where there are many, `destinations` places them
+    destinations: Destinations | None = None
+
+    @property
+    def top_age(self) -> int:
+        return self.population.shape[-1] - 1
+
+
+def _unchanged() -> Array:
+    return np.ones((1, 1))
+
+
+@dataclass(frozen=True, eq=False)
+class Factors:
+    """Multipliers on the inputs by run and step; an axis of length one holds for all. Mortality's is on the hazard."""
+
+    fertility: Array = field(default_factory=_unchanged)
+    mortality: Array = field(default_factory=_unchanged)
+    immigration: Array = field(default_factory=_unchanged)
+    emigration: Array = field(default_factory=_unchanged)
+    moves: Array = field(default_factory=_unchanged)
+
+    @classmethod
+    def constant(cls, **factors: float) -> Self:
+        return cls(**{name: np.full((1, 1), factor, dtype=float) for name, factor in factors.items()})
+
+    def _items(self) -> list[tuple[str, Array]]:
+        return [(part.name, getattr(self, part.name)) for part in fields(self)]
+
+    def __mul__(self, other: "Factors") -> "Factors":
+        return Factors(**{name: values * getattr(other, name) for name, values in self._items()})
+
+    def rows(self, rows: slice) -> "Factors":
+        """The factors of some of the runs."""
+        return Factors(**{name: values[rows] if len(values) > 1 else values for name, values in self._items()})
+
+
+@dataclass(frozen=True, eq=False)
+class Projection:
+    """Inputs with the choices that turn them into a projection from 1 January `start` to 1 January `end`."""
+
+    inputs: AreaInputs
+    start: int
+    end: int
+    order: Order = "age-first"
+    share_of_boys: float | None = None  # None: that of the order's paper
+    factors: Factors = field(default_factory=Factors)
+
+    @property
+    def boys(self) -> float:
+        return SHARE_OF_BOYS[self.order] if self.share_of_boys is None else self.share_of_boys

@@ -1,0 +1,88 @@
+"""Join batches into a result.
+
+Beside the variables that every kind of run has, for the whole, a result holds:
+
+    area_population(run, year, area, group)
+    area_segments(run, year, segment, area, group)      people from one cut age to the next
+    area_births, area_deaths, area_net_migration(run, step, area, group)
+    area_pyramid(run, area, group, sex, age_group)      in the last year
+    emigration_shortfall(run, step)                     emigrants who were due but not there to leave
+    cell_mean, cell_variance(year, area, group, sex, age)
+
+and the benchmark's under `benchmark_<name>`, its cells as `benchmark_cells`.
+"""
+
+from collections.abc import Callable, Iterable
+
+import numpy as np
+import xarray as xr
+
+from engine.areas.recorder import CELL, FLOWS, narrowed, squares_about_zero
+
+Allocate = Callable[[tuple[int, ...], np.dtype], np.ndarray]
+
+_PYRAMID_EVERY = 5
+
+
+def combine(
+    parts: Iterable[xr.Dataset], most_runs: int, benchmark: xr.Dataset | None = None, allocate: Allocate = np.empty
+) -> xr.Dataset:
+    """The result of the batches so far, read one at a time. `allocate` may put the per-run arrays on disk."""
+    stacks: dict[str, xr.Variable] = {}
+    runs: list[int] = []
+    sums = squares = np.zeros(0)
+    for part in parts:
+        if not runs:
+            coords = {name: values for name, values in part.coords.variables.items() if name != "run"}
+            sums, squares = np.zeros(part["cell_sum"].shape), np.zeros(part["cell_sum"].shape)
+        count = part.sizes["run"]
+        for name, variable in _per_run(part).items():
+            stack = stacks.get(name)
+            kind = variable.dtype if stack is None else np.promote_types(stack.dtype, variable.dtype)
+            if stack is None or kind != stack.dtype:
+                stacks[name] = xr.Variable(variable.dims, allocate((most_runs, *variable.shape[1:]), kind))
+                if stack is not None:
+                    stacks[name].data[: len(runs)] = stack.data[: len(runs)]
+            stacks[name].data[len(runs) : len(runs) + count] = variable.values
+        for year, (cell_sum, spread) in enumerate(
+            zip(part["cell_sum"].values, part["cell_spread"].values, strict=True)
+        ):
+            sums[year] += cell_sum
+            squares[year] += spread + squares_about_zero(cell_sum, count)
+        runs.extend(part["run"].values)
+
+    variables = {name: stack[: len(runs)] for name, stack in stacks.items()}
+    variables |= _moments(sums, squares, len(runs))
+    if benchmark is not None:
+        variables |= {f"benchmark_{name}": variable[0] for name, variable in _per_run(benchmark).items()}
+        variables["benchmark_cells"] = benchmark["cell_sum"].variable.astype(np.float32)
+    years = coords["year"].values
+    return xr.Dataset(variables, coords={**coords, "run": runs, "pyramid_year": years[_pyramid_years(years)]})
+
+
+def _per_run(part: xr.Dataset) -> dict[str, xr.Variable]:
+    kept = ("area_segments", "area_pyramid", "emigration_shortfall", *(f"area_{flow}" for flow in FLOWS))
+    variables = {name: part[name].variable for name in kept}
+    by_area = part["area_segments"].values.sum(axis=2, dtype=float)
+    variables["area_population"] = xr.Variable(("run", "year", "area", "group"), narrowed(by_area))
+
+    whole = part["whole"].values.astype(float)
+    pyramids = np.add.reduceat(whole[:, _pyramid_years(part["year"].values)], part["age_group"].values, axis=-1)
+    variables["population"] = xr.Variable(("run", "year"), whole.sum(axis=(2, 3)))
+    variables["people_by_age"] = xr.Variable(("run", "year", "age"), whole.sum(axis=2))
+    variables["pyramid"] = xr.Variable(("run", "pyramid_year", "sex", "age_group"), pyramids)
+    for flow in FLOWS:
+        variables[flow] = xr.Variable(("run", "step"), part[f"area_{flow}"].values.sum(axis=(2, 3), dtype=float))
+    return variables
+
+
+def _pyramid_years(years: np.ndarray) -> np.ndarray:
+    return (years % _PYRAMID_EVERY == 0) | (years == years[0]) | (years == years[-1])
+
+
+def _moments(sums: np.ndarray, squares: np.ndarray, count: int) -> dict[str, xr.Variable]:
+    mean, variance = np.empty(sums.shape, np.float32), np.empty(sums.shape, np.float32)
+    for year in range(len(sums)):
+        mean[year] = sums[year] / count
+        variance[year] = np.maximum(squares[year] - sums[year] ** 2 / count, 0.0) / max(count - 1, 1)
+    return {"cell_mean": xr.Variable(CELL, mean), "cell_variance": xr.Variable(CELL, variance)}

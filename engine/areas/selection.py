@@ -1,0 +1,79 @@
+"""Numbers for any set of areas, groups and ages. Sums are taken within each run, so intervals come out right."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from engine.areas.bands import ALL_AGES, Band
+from engine.areas.recorder import FLOWS
+from engine.draws import Array
+from engine.errors import InputError
+
+
+def holds(result: xr.Dataset, band: Band) -> bool:
+    """Whether the runs kept the band. If not, a replay of the same seeds with the band among their own will."""
+    return band.cuts <= set(result["segment"].values.tolist())
+
+
+def band_segments(result: xr.Dataset, band: Band) -> slice:
+    cuts = result["segment"].values.tolist()
+    if not holds(result, band):
+        raise InputError(
+            f"These runs did not keep ages {band}. Add the band and run again with the same seed.", "bands"
+        )
+    return slice(cuts.index(band.youngest), None if band.oldest is None else cuts.index(band.oldest + 1))
+
+
+def by_area(result: xr.Dataset, year: int, band: Band = ALL_AGES, groups: Sequence[str] = ()) -> Array:
+    """People by run and area in one year."""
+    people = result["area_segments"].sel(year=year).values[:, band_segments(result, band)]
+    return people[..., _positions(result, "group", groups)].sum(axis=(1, 3), dtype=float)
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Some areas and groups of a result; none named means all."""
+
+    result: xr.Dataset
+    areas: Sequence[str] = ()
+    groups: Sequence[str] = ()
+
+    def total(self, name: str) -> xr.DataArray:
+        """A variable by area and group, summed over those chosen."""
+        variable = self.result[name]
+        axes = variable.get_axis_num(("area", "group"))
+        values = variable.values
+        for axis, dimension, chosen in zip(axes, ("area", "group"), (self.areas, self.groups), strict=True):
+            values = values[(slice(None),) * axis + (_positions(self.result, dimension, chosen),)]
+        others = [dimension for dimension in variable.dims if dimension not in ("area", "group")]
+        return xr.DataArray(values.sum(axis=axes, dtype=float), {name: variable[name] for name in others}, others)
+
+    def people(self, band: Band = ALL_AGES, prefix: str = "") -> xr.DataArray:
+        """People in a band by run and year; with the prefix `benchmark_`, the benchmark's by year."""
+        if band == ALL_AGES:
+            return self.total(f"{prefix}area_population")
+        name = f"{prefix}area_segments"
+        segments = self.result[[name]].isel(segment=band_segments(self.result, band))
+        return Selection(segments, self.areas, self.groups).total(name).sum("segment")
+
+    def as_result(self) -> xr.Dataset:
+        """The selection in the form that every kind of run shares, with a pyramid for the last year alone."""
+        variables = {}
+        for prefix in ("", "benchmark_") if "benchmark_population" in self.result else ("",):
+            for name in ("population", "segments", *FLOWS):
+                variables[prefix + name] = self.total(f"{prefix}area_{name}")
+            pyramid = self.total(f"{prefix}area_pyramid")
+            variables[f"{prefix}pyramid"] = pyramid.expand_dims(pyramid_year=self.result["year"].values[-1:], axis=-3)
+        return xr.Dataset(variables, attrs=self.result.attrs)
+
+
+def _positions(result: xr.Dataset, dimension: str, chosen: Sequence[str]) -> slice | np.ndarray:
+    if not len(chosen):
+        return slice(None)
+    labels = list(dict.fromkeys(chosen))
+    positions = result.indexes[dimension].get_indexer(labels)
+    if (positions < 0).any():
+        raise InputError(f"This result has no {dimension} {labels[int(np.argmin(positions))]!r}.", dimension)
+    return positions

@@ -1,0 +1,58 @@
+"""Run a projection, keeping summaries and letting the cells go."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+import xarray as xr
+
+from engine.areas.bands import PLANNING_BANDS, Band
+from engine.areas.inputs import Factors, Projection
+from engine.areas.recorder import Recorder
+from engine.areas.year import ORDERS, Event, Year, whole_counts
+from engine.draws import Array, DrawKind, Draws
+
+# Runs go through a year together up to about this many cells: enough to hide Python's share, few enough for the cache.
+_CELLS_AT_ONCE = 60_000
+
+
+def simulate(
+    projection: Projection,
+    kind: DrawKind = "random",
+    seed: int = 0,
+    runs: range = range(1),
+    bands: Sequence[Band] = PLANNING_BANDS,
+    paths: Factors | None = None,
+    population_of: Callable[[int], Array] | None = None,
+) -> xr.Dataset:
+    """The summaries of a batch of runs; `engine.areas.results.combine` joins batches.
+
+    `paths` has a row per run and multiplies the projection's own factors. `population_of(run)` gives a run a
+    starting population of its own.
+    """
+    factors = projection.factors * paths if paths else projection.factors
+    recorder = Recorder(projection, runs, bands)
+    together = max(_CELLS_AT_ONCE // projection.inputs.population.size, 1)
+    for first in range(0, len(runs), together):
+        rows = slice(first, first + together)
+        draws = Draws(kind, seed, runs[rows])
+        people = np.stack([population_of(run) if population_of else projection.inputs.population for run in runs[rows]])
+        people = np.ascontiguousarray(whole_counts(people.astype(float), draws, Event.START, 0))
+        recorder.stocks(rows, projection.start, people)
+        for year in years(projection, factors.rows(rows), draws, people):
+            recorder.flows(rows, year)
+            recorder.stocks(rows, year.year + 1, people)
+    return recorder.part()
+
+
+def years(projection: Projection, factors: Factors, draws: Draws, people: Array) -> Iterator[Year]:
+    """Take `people` through the projection, pausing at the end of each year."""
+    for number in range(projection.start, projection.end):
+        year = Year(projection, factors, draws, people, number)
+        for event in ORDERS[projection.order]:
+            event(year)
+        yield year
+
+
+def benchmark(projection: Projection, bands: Sequence[Band] = PLANNING_BANDS) -> xr.Dataset:
+    """The cohort-component projection: every event at its expected count."""
+    return simulate(projection, "expected", bands=bands)

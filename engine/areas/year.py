@@ -1,0 +1,174 @@
+"""The events of one year, and the two orders they can come in."""
+
+from collections.abc import Callable
+from enum import IntEnum
+
+import numpy as np
+
+from engine.areas.destinations import place
+from engine.areas.exits import draw_events, draw_exits
+from engine.areas.inputs import Factors, Order, Projection, Schedule
+from engine.draws import Array, Draws
+from engine.rates import probability_over
+from engine.summaries import FEMALE, MALE
+
+
+class Event(IntEnum):
+    """Names the random streams: renumbering changes every seeded result."""
+
+    START = 0
+    BIRTH = 1
+    SEX = 2
+    DEATH = 3
+    EMIGRATION = 4
+    MOVE = 5
+    DESTINATION = 6
+    IMMIGRATION = 7
+    SETTLING = 8
+
+
+class Year:
+    """Some runs passing through one year. `people` is run × area × group × sex × age, and is changed in place."""
+
+    def __init__(self, projection: Projection, factors: Factors, draws: Draws, people: Array, year: int) -> None:
+        self.projection, self.inputs = projection, projection.inputs
+        self.factors, self.draws, self.people, self.year = factors, draws, people, year
+        self.newborns = np.zeros(people.shape[:4])
+        self.deaths = np.zeros(people.shape[:3])
+        self.net_migration = np.zeros(people.shape[:3])
+        self.emigration_shortfall = np.zeros(len(people))
+
+    @property
+    def births(self) -> Array:
+        return self.newborns.sum(axis=-1)
+
+    def factor(self, path: Array) -> Array:
+        """This year's multiplier, shaped to meet the cells."""
+        return path[:, min(self.year - self.projection.start, path.shape[1] - 1)].reshape(-1, 1, 1, 1, 1)
+
+    def scaled(self, schedule: Schedule, path: Array) -> Array:
+        values, factor = schedule.at(self.year), self.factor(path)
+        return values if (factor == 1).all() else values * factor
+
+    def risk_of_death(self) -> Array:
+        risk, factor = self.inputs.mortality.at(self.year), self.factor(self.factors.mortality)
+        if (factor == 1).all():
+            return risk
+        # A hazard f times as high is as deadly as f years of it.
+        return np.concatenate([probability_over(risk, 1.0, times) for times in factor.ravel()])
+
+
+def ageing(year: Year) -> None:
+    people = year.people
+    oldest = people[..., -1].copy()
+    people[..., 1:] = people[..., :-1]
+    people[..., 0] = 0.0
+    people[..., -1] += oldest
+
+
+def births(year: Year) -> None:
+    """Children take their mother's area and group."""
+    women = year.people[:, :, :, FEMALE : FEMALE + 1]
+    rates = np.minimum(year.scaled(year.inputs.fertility, year.factors.fertility), 1.0)
+    children = draw_events(women, rates, year.draws, Event.BIRTH, year.year).sum(axis=(3, 4))
+    boys = year.draws.events(children, np.full((1, *children.shape[1:]), year.projection.boys), Event.SEX, year.year)
+    year.newborns[..., MALE] = boys
+    year.newborns[..., FEMALE] = children - boys
+
+
+def add_newborns(year: Year) -> None:
+    year.people[..., 0] += year.newborns
+
+
+def deaths(year: Year) -> None:
+    (dead,) = draw_exits(year.people, {Event.DEATH: year.risk_of_death()}, year.draws, year.year)
+    year.deaths += _by_area(dead)
+
+
+def death_emigration_or_move(year: Year) -> None:
+    death = year.risk_of_death()
+    risks = {Event.DEATH: death, **_risks_of_migration(year, 1.0 - death)}
+    dead, emigrants, movers = draw_exits(year.people, risks, year.draws, year.year)
+    year.deaths += _by_area(dead)
+    _migrate(year, emigrants, movers)
+
+
+def emigration_or_move(year: Year) -> None:
+    risks = _risks_of_migration(year, np.ones(1))
+    if any(risk.any() for risk in risks.values()):
+        _migrate(year, *draw_exits(year.people, risks, year.draws, year.year))
+
+
+def immigration(year: Year) -> None:
+    """Immigrants meet no event in the year they arrive."""
+    due = year.scaled(year.inputs.immigration, year.factors.immigration)
+    if not due.any():
+        return
+    runs, areas, *cells = year.people.shape
+    arrivals = whole_counts(
+        np.broadcast_to(due, (runs, due.shape[1], *cells)), year.draws, Event.IMMIGRATION, year.year
+    )
+    if arrivals.shape[1] < areas:
+        assert year.inputs.destinations is not None
+        arrivals = place(arrivals, areas, year.inputs.destinations, year.draws, Event.SETTLING, year.year)
+    year.people += arrivals
+    year.net_migration += _by_area(arrivals)
+
+
+def whole_counts(counts: Array, draws: Draws, event: Event, time: int) -> Array:
+    """Given counts in the draws' units. At random, a fraction is the chance of one more person."""
+    if draws.kind != "random":
+        return draws.rounded(counts, event)
+    whole = np.floor(counts)
+    fraction = counts - whole
+    return whole + draws.events(np.ones(counts.shape), fraction, event, time) if fraction.any() else whole
+
+
+def _migrate(year: Year, emigrants: Array, movers: Array) -> None:
+    year.net_migration -= _by_area(emigrants)
+    moved_out = _by_area(movers)
+    if moved_out.any():
+        assert year.inputs.destinations is not None
+        arrivals = place(movers, 0, year.inputs.destinations, year.draws, Event.DESTINATION, year.year)
+        year.people += arrivals
+        year.net_migration += _by_area(arrivals) - moved_out
+
+
+def _risks_of_migration(year: Year, room: Array) -> dict[int, Array]:
+    """Scaling can push the risks past the `room` that death leaves. Emigration gives way first, as a shortfall."""
+    emigration = _risk_of_emigration(year)
+    moving = year.scaled(year.inputs.moves, year.factors.moves)
+    if emigration.max() + moving.max() > room.min():
+        moving = np.minimum(moving, room)
+        if (emigration > room - moving).any():
+            possible = np.minimum(emigration, room - moving)
+            year.emigration_shortfall += _expected(year.people, emigration - possible)
+            emigration = possible
+    return {Event.EMIGRATION: emigration, Event.MOVE: moving}
+
+
+def _risk_of_emigration(year: Year) -> Array:
+    """Where a total is given, each run's rates are scaled so that its expected emigrants equal it."""
+    if year.inputs.emigration_totals is None:
+        return year.scaled(year.inputs.emigration, year.factors.emigration)
+    rates = year.inputs.emigration.at(year.year)
+    total = year.scaled(year.inputs.emigration_totals, year.factors.emigration).ravel()
+    expected = _expected(year.people, rates)
+    year.emigration_shortfall += np.where(expected > 0, 0.0, total)
+    return rates * (total / np.where(expected > 0, expected, np.inf)).reshape(-1, 1, 1, 1, 1)
+
+
+def _expected(people: Array, risk: Array) -> Array:
+    return (people * risk).reshape(len(people), -1).sum(axis=1)
+
+
+def _by_area(cells: Array) -> Array:
+    return np.einsum("ragsx->rag", cells)
+
+
+ORDERS: dict[Order, tuple[Callable[[Year], None], ...]] = {
+    # Jia, Leknes and Løkken (2023), Table A1
+    "age-first": (ageing, births, add_newborns, death_emigration_or_move, immigration),
+    # Lomax and Smith (2017), section 5.3.2, with migration after it
+    "age-last": (births, deaths, ageing, add_newborns, emigration_or_move, immigration),
+}
