@@ -100,7 +100,11 @@ def _named_grids(
         skipped.append(name)
         return []
     grids = read_grids(content, name)
-    sheets = {title: grid for title, grid in grids.items() if not title or holds_numbers(grid)}
+    sheets = {
+        title: grid
+        for title, grid in grids.items()
+        if not title or holds_numbers(grid) or (grid.columns and table_key(title) in (wanted or ()))
+    }
     if len(sheets) == 1 and (wanted is None or table_key(next(iter(sheets))) not in wanted):
         named = [(file_key, grid) for grid in sheets.values()]  # a lone "Sheet1" goes by its file's name
     else:

@@ -14,8 +14,8 @@ BYTE_ORDER_MARKS = (
 )
 STRAY_BYTE = re.compile("[\udc80-\udcff]")
 VALID_NON_ASCII = re.compile("[^\x00-\x7f\udc80-\udcff]")
-# What another code page looks like when read as Western: four accents in a row, or a symbol inside a word.
-NOT_WESTERN = re.compile("[^\x00-\x7f\xa0–—…]{4}|[£¥³¹¼½¾¿¯ƒ‚][a-zà-ÿ]{2}|[a-zà-ÿ][£¥³¹¼½¾¿¯ƒ‚][a-zà-ÿ]|\ufffd")
+# What another code page looks like when read as Western: a string of accents, or a symbol inside a word.
+NOT_WESTERN = re.compile("[À-ÿ]{4}|[^\x00-\x7f\xa0]{5}|[£¥³¹¼½¾¯ƒ‚][a-zà-ÿ]{2}|[a-zà-ÿ][£¥³¹¿¯][a-zà-ÿ]|ƒ.ƒ|\ufffd")
 SAVE_AS_UTF8 = 'Save it as "CSV UTF-8" or as an .xlsx workbook.'
 
 

@@ -65,6 +65,11 @@ def test_a_bundle_reports_every_bad_file_and_says_what_it_skipped():
     assert "fertilty.csv" in tables["c"].notes[0]
 
 
+def test_a_wanted_sheet_needs_no_numbers():
+    sheets = {"population": PEOPLE, "areas": pd.DataFrame({"area": ["A"], "name": ["North"]})}
+    assert read_bundle({"in.xlsx": write_tables(sheets, ".xlsx")}, wanted=sheets)["areas"].cell("name", 0) == "North"
+
+
 def test_limits_are_refused_with_the_figure(monkeypatch):
     monkeypatch.setenv("COHORTIA_MAX_UNPACKED_MB", "2")
     monkeypatch.setenv("COHORTIA_MAX_UPLOAD_MB", "1")
