@@ -1,0 +1,7 @@
+"""`python -m cli` is the `cohortia` command in a checkout."""
+
+import sys
+
+from cli.main import main
+
+sys.exit(main())

@@ -1,0 +1,40 @@
+"""Where Cohortia keeps its files. COHORTIA_HOME moves them all."""
+
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO
+
+import platformdirs
+
+
+def cache_folder(name: str) -> Path:
+    """A folder for what can be fetched or computed again."""
+    return _folder(platformdirs.user_cache_path("cohortia", appauthor=False), name)
+
+
+def lasting_folder(name: str) -> Path:
+    """A folder for what users would miss."""
+    return _folder(platformdirs.user_data_path("cohortia", appauthor=False), name)
+
+
+def _folder(default: Path, name: str) -> Path:
+    folder = Path(os.environ.get("COHORTIA_HOME") or default).expanduser() / name
+    folder.mkdir(parents=True, exist_ok=True)
+    return folder
+
+
+@contextmanager
+def atomic_file(path: Path) -> Iterator[IO[bytes]]:
+    """Write beside `path` and rename at the end, so that a crash or a full disk leaves the old file whole."""
+    draft = path.with_name(f".{secrets.token_hex(8)}.part")
+    try:
+        with draft.open("x+b") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,86 @@
+"""One country's tables, from 1 July 1950 to 1 July 2100."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from engine.country.assumptions import INTERVAL, Assumptions
+from engine.country.benchmark import residual_migration
+from engine.country.forecast import MEDIAN, Bands
+from engine.country.life_table import life_table
+from engine.draws import Array
+from engine.rates import share_of_boys
+
+FIRST_YEAR, LAST_YEAR = 1950, 2100
+GRID_YEARS = np.arange(FIRST_YEAR, LAST_YEAR + 1, INTERVAL)
+
+
+@dataclass(frozen=True)
+class Place:
+    key: str  # what links and settings hold: the three-letter ISO code where there is one
+    name: str
+    code: int = 0  # the UN's
+    region: str = ""
+    aliases: tuple[str, ...] = ()
+    generated: bool = False
+
+
+@dataclass(frozen=True)
+class Country:
+    """Counts are people. A band's last axis is as in engine.country.forecast; NaN marks what is not published."""
+
+    place: Place
+    source: str
+    projection_start: int
+    population: Array  # (grid year, sex, age group)
+    death_rates: Array  # (interval, sex, abridged age)
+    fertility_shares: Array  # (interval, mothers' age group), summing to one
+    boys_per_girl: Array  # (interval,)
+    fertility_bands: Array  # (interval, bound), total fertility
+    fertility_variants: Array  # (interval, low and high)
+    life_expectancy_bands: Array  # (interval, sex, bound)
+    migration_bands: Array  # (calendar year, bound)
+    population_bands: Array  # (grid year, bound)
+    population_variants: Array  # (grid year, low and high)
+    published_flows: Array  # (births, deaths and net migration; interval)
+
+    @property
+    def total_fertility(self) -> Array:
+        return self.fertility_bands[:, MEDIAN]
+
+    @property
+    def fertility(self) -> Array:
+        """Births per woman and year, by interval and age group."""
+        return self.total_fertility[:, None] * self.fertility_shares / INTERVAL
+
+    @cached_property
+    def migration(self) -> Array:
+        """Net migrants by interval, sex and age group at its end, as the residual against the UN's populations."""
+        survival = life_table(self.death_rates).survival_ratios
+        return residual_migration(self.population, survival, self.fertility, share_of_boys(self.boys_per_girl))
+
+    @property
+    def bands(self) -> Bands:
+        migration = None if np.isnan(self.migration_bands).any() else self.migration_bands
+        return Bands(FIRST_YEAR, self.fertility_bands, self.life_expectancy_bands, migration)
+
+    def assumptions(self, start: int = FIRST_YEAR, end: int = LAST_YEAR) -> Assumptions:
+        """The medium variant between two grid years."""
+        span = intervals_between(start, end)
+        return Assumptions(
+            start,
+            self.population[span.start],
+            self.fertility[None, span],
+            self.death_rates[None, span],
+            self.migration[None, span],
+            share_of_boys(self.boys_per_girl[span]),
+        )
+
+
+def intervals_between(start: int, end: int) -> slice:
+    return slice((start - FIRST_YEAR) // INTERVAL, (end - FIRST_YEAR) // INTERVAL)
+
+
+def grid_years_between(start: int, end: int) -> slice:
+    return intervals_between(start, end + INTERVAL)

@@ -1,0 +1,1 @@
+"""One country: life table, cohort-component benchmark, designs and forecast paths."""

@@ -1,0 +1,1 @@
+"""Settings in, stored result out: queue, batches and the run store."""

@@ -1,0 +1,1 @@
+"""Country projections: settings, scenarios and results."""

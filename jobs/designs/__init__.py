@@ -1,0 +1,1 @@
+"""All designs and steps for one country."""

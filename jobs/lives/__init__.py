@@ -1,0 +1,1 @@
+"""One country run replayed as persons."""

@@ -1,0 +1,103 @@
+"""Worker processes, and the supervisor that keeps them alive and sweeps the queue."""
+
+import logging
+import os
+import secrets
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from jobs.broker import BROKER_ERRORS, Lane, broker
+from jobs.model import model_for
+from jobs.tasks import perform
+from jobs.watchdog import Watchdog
+
+IDLE_SECONDS = 0.02
+SWEEP_SECONDS = 1.0
+
+logger = logging.getLogger("cohortia")
+
+
+def log_to_stderr() -> None:
+    handler = logging.StreamHandler()
+    handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
+    logger.handlers = [handler]
+    logger.setLevel(logging.INFO)
+    logger.propagate = False
+
+
+def supervise(processes: int, stop: threading.Event) -> None:
+    """Keep `processes` workers for any run, and one more for quick runs alone, until `stop` is set."""
+    any_run: Sequence[Lane] = ("quick", "long")
+    duties = [any_run] * processes + [any_run[:1]]
+    name = f"worker/{secrets.token_hex(8)}"
+    watchdog = Watchdog()
+    reachable = True
+    children = [_start(lanes) for lanes in duties]
+    try:
+        while True:
+            try:
+                broker().mark(name, time.time())
+                watchdog.sweep()
+                reachable = True
+            except BROKER_ERRORS as error:
+                if reachable:
+                    logger.warning("The queue cannot be used (%s). Trying again every second.", error)
+                reachable = False
+            if stop.wait(SWEEP_SECONDS):
+                return
+            for number, child in enumerate(children):
+                if child.poll() is not None:
+                    logger.warning("A worker ended with status %s. Starting another.", child.returncode)
+                    child.communicate()
+                    children[number] = _start(duties[number])
+    finally:
+        for child in children:
+            child.kill()
+            child.communicate()
+        with suppress(*BROKER_ERRORS):
+            broker().unmark(name)
+
+
+def _start(lanes: Sequence[Lane]) -> "subprocess.Popen[bytes]":
+    program = "import sys; sys.path.insert(0, sys.argv[1]); from jobs.worker import work; work(sys.argv[2:])"
+    command = [sys.executable, "-P", "-c", program, str(Path(__file__).resolve().parents[1]), *lanes]
+    # A session of its own keeps Ctrl-C for the supervisor, which then ends the workers in good order.
+    return subprocess.Popen(command, stdin=subprocess.PIPE, start_new_session=True)
+
+
+def work(lanes: Sequence[Lane]) -> None:
+    """The life of one worker process."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_exit_with_supervisor, daemon=True).start()
+    log_to_stderr()
+    _warm_up()
+    while True:
+        try:
+            task = next(filter(None, (broker().take(lane) for lane in lanes)), None)
+            if task is None:
+                time.sleep(IDLE_SECONDS)
+            else:
+                perform(*task)
+        except BROKER_ERRORS:
+            time.sleep(SWEEP_SECONDS)  # the supervisor reports it
+
+
+def _warm_up() -> None:
+    """Load the compiled loops now, so that the first visitor does not wait for them."""
+    model = model_for("country")
+    for draws in ("random", "sorting"):
+        settings = model.settings.parse({"country": "example-ageing", "end": 1955, "runs": 1, "draws": draws})
+        model.run_batch(settings, range(1))
+
+
+def _exit_with_supervisor() -> None:
+    # The pipe closes however the supervisor ends, even by SIGKILL.
+    while os.read(sys.stdin.fileno(), 1):
+        pass
+    os._exit(0)

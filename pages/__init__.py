@@ -1,0 +1,1 @@
+"""One module per route: layout and callbacks, no arithmetic."""
