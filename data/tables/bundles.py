@@ -55,15 +55,21 @@ def unpack(files: Mapping[str, bytes]) -> dict[str, bytes]:
 
 
 def read_bundle(
-    files: Mapping[str, bytes], problems: Problems | None = None, wanted: Collection[str] | None = None
+    files: Mapping[str, bytes],
+    problems: Problems | None = None,
+    wanted: Collection[str] | None = None,
+    text_only: Collection[str] = (),
 ) -> dict[str, Table]:
-    """Tables by the name of their file or sheet, in lower case with underscores. Only the `wanted` ones, if given."""
+    """Tables by the name of their file or sheet, in lower case with underscores. Only the `wanted` ones, if given.
+
+    A sheet without numbers is taken for notes, unless it is `wanted` or known to be `text_only`.
+    """
     found = Problems() if problems is None else problems
     tables: dict[str, Table] = {}
     skipped: list[str] = []
     for name, content in unpack(files).items():
         try:
-            grids = _named_grids(name, content, wanted, skipped)
+            grids = _named_grids(name, content, wanted, wanted or text_only, skipped)
         except TableError as error:
             found.found.extend(error.problems)
             continue
@@ -91,7 +97,7 @@ def table_key(name: str) -> str:
 
 
 def _named_grids(
-    name: str, content: bytes, wanted: Collection[str] | None, skipped: list[str]
+    name: str, content: bytes, wanted: Collection[str] | None, expected: Collection[str], skipped: list[str]
 ) -> list[tuple[str, Grid]]:
     suffix, file_key = PurePosixPath(name.lower()).suffix, table_key(name)
     if suffix not in TABLE_SUFFIXES or file_key in ("readme", "read_me", "license", "licence"):
@@ -103,7 +109,7 @@ def _named_grids(
     sheets = {
         title: grid
         for title, grid in grids.items()
-        if not title or holds_numbers(grid) or (grid.columns and table_key(title) in (wanted or ()))
+        if not title or holds_numbers(grid) or (grid.columns and table_key(title) in expected)
     }
     if len(sheets) == 1 and (wanted is None or table_key(next(iter(sheets))) not in wanted):
         named = [(file_key, grid) for grid in sheets.values()]  # a lone "Sheet1" goes by its file's name

@@ -6,6 +6,7 @@ import unicodedata
 # Other names for the standard columns, the likeliest first. Spaces and letter case don't count.
 SYNONYMS = {
     "area": (
+        *("middle layer super output areas code", "lower layer super output areas code", "output areas code"),
         *("area code", "area id", "geography code", "msoa", "lsoa", "oa", "ward", "tract", "neighbourhood"),
         *("neighborhood", "municipality", "zone", "district", "region", "geography", "area name"),
     ),

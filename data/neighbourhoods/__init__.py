@@ -1,0 +1,1 @@
+"""Census tables, and the studies whose starting population is synthesised from them."""
