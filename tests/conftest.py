@@ -23,13 +23,14 @@ def pytest_configure(config):
     config.add_cleanup(lambda: shutil.rmtree(home, ignore_errors=True))
 
 
+def skip_outside_ci(reason):
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
 @pytest.fixture(scope="session")
 def shared_data():
     """The folder of real data, with its checks/."""
     folder = Path(os.environ.get("COHORTIA_DATA") or sources.BESIDE_CHECKOUT)
     if not (folder / "checks").is_dir():
-        reason = "needs the real data: set COHORTIA_DATA to a data folder that includes checks/"
-        if os.environ.get("CI"):
-            pytest.fail(reason)
-        pytest.skip(reason)
+        skip_outside_ci("needs the real data: set COHORTIA_DATA to a data folder that includes checks/")
     return folder

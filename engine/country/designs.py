@@ -40,7 +40,7 @@ INTUITIVE = Design(
     events=(births, deaths_by_age, ageing, migration_by_age),
     schedule=schedules.survival_ratios,
     steps=(1, 5),
-    summary="Births, deaths, ageing, migration: the obvious order, which drifts from the UN by up to a fifth or more.",
+    summary="Births, deaths, ageing, migration: the obvious order, which can drift far from the UN's figures.",
     source="Bacon et al. 2023",
 )
 

@@ -132,6 +132,7 @@ def _description(settings: CountrySettings, inputs: Inputs, result: xr.Dataset) 
         "source": country.source,
         "revision": settings.revision,
         "generated": country.place.generated,
+        "period_years": INTERVAL,
         "projection_start": country.projection_start,
         "interval": settings.uncertainty if settings.runs > 1 else "none",
         "interval_note": wording.interval_note(settings, inputs, result.attrs["people_per_agent"]),

@@ -1,0 +1,41 @@
+"""The Dash app. `python app.py` starts the page with its workers; `gunicorn app:server` serves the page alone."""
+
+import os
+import sys
+from pathlib import Path
+
+from dash import Dash
+
+from cli.main import main
+from pages.shared import memo, security, visitor
+from pages.shared.routes import routes
+from pages.shared.shell import shell, tell_of_error
+
+
+def create_app() -> Dash:
+    prefix = "/".join(["", *filter(None, os.environ.get("COHORTIA_PREFIX", "").split("/")), ""])
+    app = Dash(
+        "cohortia",
+        title="Cohortia",
+        update_title="",
+        assets_folder=str(Path(__file__).resolve().parent / "assets"),
+        url_base_pathname=prefix,
+        suppress_callback_exceptions=True,
+        compress=True,
+        on_error=tell_of_error,
+    )
+    icon = f'<link rel="icon" href="{app.get_asset_url("icon.svg")}">'
+    app.index_string = app.index_string.replace("<html>", '<html lang="en">').replace("{%favicon%}", icon)
+    app.layout = shell()
+    app.server.register_blueprint(routes, url_prefix=prefix)
+    app.server.after_request(visitor.keep_cookie)
+    memo.cache.init_app(app.server)
+    security.protect(app)
+    return app
+
+
+if __name__ == "__main__":
+    sys.exit(main(["serve", *sys.argv[1:]]))
+
+app = create_app()
+server = app.server

@@ -1,0 +1,138 @@
+// Keeps the address in step with the page, and follows a run until it is finished.
+window.cohortiaLink = (() => {
+  // `changes` are merged into the address. `drop` names parameters that no longer apply.
+  function update(changes, drop = []) {
+    const query = new URLSearchParams(location.search);
+    drop.forEach((name) => query.delete(name));
+    for (const [name, value] of Object.entries(changes)) {
+      if (value === null || value === undefined || value === "") query.delete(name);
+      else query.set(name, value);
+    }
+    const search = query.toString();
+    if (`?${search}` !== location.search) history.replaceState(null, "", search ? `?${search}` : location.pathname);
+  }
+  return { update, setView: (view) => update(view) };
+})();
+
+(() => {
+  const dash = (window.dash_clientside = window.dash_clientside || {});
+  const panels = new Map();
+  const route = (path) => JSON.parse(document.getElementById("_dash-config").textContent).requests_pathname_prefix + path;
+  const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+  const post = async (path, body) => {
+    const headers = { "Content-Type": "application/json" };
+    const response = await fetch(route(path), { method: "POST", headers, body: JSON.stringify(body) });
+    return response.json();
+  };
+  const WORDS = {
+    waiting: "Waiting for a worker…",
+    "no-worker": "No worker is running, so this run is waiting. Start one with: cohortia worker",
+    offline: "The server cannot be reached. The run goes on when it is back.",
+    cancelled: "Cancelled.",
+    finished: "",
+    idle: "",
+  };
+
+  function show(name, state, message, fraction = 0) {
+    const text = message || (state === "running" ? `Running: ${Math.floor(100 * fraction)}%` : WORDS[state]);
+    const panel = panels.get(name);
+    if (panel.shown === `${state} ${text}`) return;
+    panel.shown = `${state} ${text}`;
+    dash.set_props(`${name}-status`, { className: `run-status ${state}` });
+    dash.set_props(`${name}-message`, { children: text });
+    dash.set_props(`${name}-progress`, { value: String(fraction) });
+  }
+
+  // Asking is also polling, so the run starts again by itself if the server or its queue was restarted.
+  async function follow(name) {
+    const panel = panels.get(name);
+    const turn = ++panel.turn;
+    const { settings, pinned } = panel.request;
+    show(name, "waiting");
+    while (true) {
+      const asking = post("_runs", { settings, pinned }).catch(() => ({ state: "offline" }));
+      panel.asking = asking;
+      const status = await asking;
+      if (turn !== panel.turn) return;
+      if (status.result && status.result !== panel.result) {
+        panel.result = status.result;
+        dash.set_props(`${name}-result`, { data: status.result });
+      }
+      show(name, status.state, status.message, status.fraction);
+      if (status.state === "failed") dash.set_props(`${name}-refusal`, { data: status });
+      if (["finished", "failed"].includes(status.state)) return;
+      await pause(["waiting", "running"].includes(status.state) ? 50 : 1000);
+      if (turn !== panel.turn) return;
+    }
+  }
+
+  // Waits for the poll under way, which would otherwise ask for the run again.
+  async function withdraw(panel) {
+    const asking = panel.asking;
+    panel.turn += 1;
+    panel.asking = null;
+    const status = await asking;
+    if (status?.run && status.state !== "finished") await post(`_runs/${status.run}/withdraw`, {}).catch(() => {});
+  }
+
+  dash.runs = {
+    follow(request) {
+      const name = dash.callback_context.inputs_list[0].id.replace(/-request$/, "");
+      if (!panels.has(name)) panels.set(name, { turn: 0 });
+      const panel = panels.get(name);
+      const earlier = panel.request;
+      const same = JSON.stringify(earlier?.settings) === JSON.stringify(request?.settings);
+      if (same && request?.settings && !/^(cancelled|failed)/.test(panel.shown)) return;
+      panel.request = request;
+      withdraw(panel);
+      if (!request) {
+        panel.result = null;
+        dash.set_props(`${name}-result`, { data: null });
+        return show(name, "idle");
+      }
+      if (!request.settings) return show(name, "refused", request.message);
+      if (request.query !== null) {
+        // A saved run's link pins its stored result, until the settings change.
+        request.pinned = earlier ? null : new URLSearchParams(location.search).get("run");
+        const values = Object.fromEntries(new URLSearchParams(request.query));
+        cohortiaLink.update({ ...values, run: request.pinned }, request.fields);
+      }
+      follow(name);
+    },
+
+    async cancel() {
+      const name = dash.callback_context.triggered_id.replace(/-cancel$/, "");
+      const stopping = withdraw(panels.get(name));
+      show(name, "cancelled");
+      await stopping;
+    },
+
+    async again() {
+      const name = dash.callback_context.triggered_id.replace(/-again$/, "");
+      await withdraw(panels.get(name));
+      follow(name);
+    },
+
+    remember(names, ...values) {
+      cohortiaLink.setView(Object.fromEntries(names.map((name, index) => [name, values[index]])));
+    },
+  };
+
+  document.addEventListener("click", async ({ target }) => {
+    const button = target.closest?.("[data-export], [data-copy-link]");
+    if (!button) return;
+    if (button.dataset.export) {
+      // The address carries the view, so that a report shows what the page does.
+      const link = document.createElement("a");
+      link.href = route(`_runs/${panels.get(button.dataset.panel).result}/${button.dataset.export}`) + location.search;
+      link.download = "";
+      link.click();
+    } else if (navigator.clipboard) {
+      await navigator.clipboard.writeText(location.href);
+      button.dataset.copyLink = "done";
+      setTimeout(() => (button.dataset.copyLink = "ready"), 1500);
+    } else {
+      prompt("Copy this link", location.href);
+    }
+  });
+})();

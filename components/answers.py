@@ -1,0 +1,125 @@
+"""Answers in planners' terms, as headline figures and a table."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from dash import html
+
+from components import cards
+from components.fan import interval_kind
+from components.formatting import digits_for, number, span
+from engine.answers import AGE_RANGES, DEPENDENCY_RATIOS, Answer, Question, answer, peaks
+from engine.errors import InputError
+from engine.summaries import QUANTILES, interval, quantiles
+
+COVERAGE = 0.8
+_INDICATORS = ("population", *AGE_RANGES, *DEPENDENCY_RATIOS, "median-age", "growth")
+
+
+def sentence_case(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def estimate(runs: np.ndarray) -> tuple[str, str]:
+    """The median, and the interval if the runs differ."""
+    low, median, high = interval(runs, COVERAGE).tolist()
+    return number(median, digits_for(low, high)), span(low, high) if high - low > 1e-9 * abs(median) else ""
+
+
+def headline(result: xr.Dataset, label: str, runs: np.ndarray) -> tuple[str, str, str]:
+    """One of `cards.key_figures`."""
+    median, bounds = estimate(runs)
+    return label, median, f"{COVERAGE:.0%} {interval_kind(result)} interval: {bounds}" if bounds else ""
+
+
+def nearest_year(years: np.ndarray, wanted: float | None) -> float:
+    return years[np.abs(years - (wanted or 2050)).argmin()].item()
+
+
+def year_headline(result: xr.Dataset, found: Answer, wanted: float | None) -> tuple[str, str, str]:
+    year = nearest_year(found.per_run["year"].values, wanted)
+    return headline(result, f"{sentence_case(found.what)} in {year:g}", found.per_run.sel(year=year).values)
+
+
+def peak_headlines(result: xr.Dataset, found: Answer) -> list[tuple[str, str, str]]:
+    years, sizes = peaks(found.per_run)
+    first, last = found.per_run["year"].values[[0, -1]]
+
+    def when(year: float) -> str:
+        return f"{year:.0f} or later" if year == last else f"{year:.0f} or earlier" if year == first else f"{year:.0f}"
+
+    early, usual, late = np.quantile(years, [(1 - COVERAGE) / 2, 0.5, (1 + COVERAGE) / 2], method="nearest")
+    bounds = f"{COVERAGE:.0%} {interval_kind(result)} interval: {when(early)} to {when(late)}" if early < late else ""
+    return [
+        ("Year of the peak", when(usual), bounds),
+        headline(result, f"Highest level, {first:.0f}–{last:.0f}", sizes),
+    ]
+
+
+def answer_figures(result: xr.Dataset, found: Answer, wanted_year: float | None, threshold: float | None) -> html.Div:
+    figures = [year_headline(result, found, wanted_year), *peak_headlines(result, found)]
+    if threshold is not None:
+        year = nearest_year(found.per_run["year"].values, wanted_year)
+        above = found.per_run.sel(year=year).values > threshold
+        figures.append((f"Chance above {threshold:,.10g} in {year:g}", *_chance(above, interval_kind(result))))
+    return cards.key_figures(figures)
+
+
+def indicators_card(result: xr.Dataset, question: Question) -> html.Section:
+    years = shown_years(result["year"].values)
+    rows = []
+    for found in _indicators(result, question):
+        cells = [
+            cards.two_lines(*estimate(found.per_run.sel(year=year).values)) if year in found.per_run["year"] else "–"
+            for year in years
+        ]
+        name = [sentence_case(found.what), *([] if found.unit == "People" else [html.Small(found.unit)])]
+        rows.append([html.Th(name, scope="row"), *cells])
+    covers = f"Medians, with {COVERAGE:.0%} {interval_kind(result)} intervals. {result.attrs.get('interval_note', '')}"
+    return cards.card(
+        f"{result.attrs['place']}: planning indicators",
+        cards.table(["Indicator", *(f"{year:g}" for year in years)], rows, "Planning indicators"),
+        cards.note(covers if result.sizes["run"] > 1 else "From a single run, so without intervals."),
+        wide=True,
+    )
+
+
+def indicators_table(result: xr.Dataset, question: Question) -> pd.DataFrame:
+    """Every year of the indicators and of the chosen quantity, for the workbook."""
+    frames = []
+    for found in _indicators(result, question):
+        levels = dict(zip((f"q{level}" for level in QUANTILES), quantiles(found.per_run.values), strict=True))
+        frames.append(
+            pd.DataFrame({"indicator": found.what, "unit": found.unit, "year": found.per_run["year"].values, **levels})
+        )
+    return pd.concat(frames, ignore_index=True)
+
+
+def shown_years(years: np.ndarray) -> list[float]:
+    """The first and last, and up to three round years between."""
+    for gap in (1, 2, 5, 10, 25, 50, 100):
+        between = [year for year in years[1:-1].tolist() if year % gap == 0]
+        if len(between) <= 3:
+            break
+    return [years[0].item(), *between, years[-1].item()]
+
+
+def _indicators(result: xr.Dataset, question: Question) -> Iterator[Answer]:
+    for quantity in dict.fromkeys((*_INDICATORS, question.quantity)):
+        # A regional run may not have kept every band.
+        with suppress(InputError):
+            yield answer(result, replace(question, quantity=quantity))
+
+
+def _chance(above: np.ndarray, kind: str) -> tuple[str, str]:
+    if above.size == 1:
+        return "Above" if above[0] else "Not above", "A single run gives no chance. Ask for more runs."
+    share = above.mean()
+    # No number of runs shows that something is certain.
+    least = max(1 / above.size, 0.01)
+    text = f"Under {least:.0%}" if share < least else f"Over {1 - least:.0%}" if share > 1 - least else f"{share:.0%}"
+    return text, f"{above.sum():,} of {above.size:,} runs" + (", with the rates held fixed" if kind == "chance" else "")

@@ -1,0 +1,48 @@
+"""Form controls in the house style."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import dcc, html
+
+DRAWS = {
+    "random": "Random: each person has a chance",
+    "expected": "Expected: fractions, no chance",
+    "sorting": "Sorting: whole people, remainders carried",
+    "nearest": "Nearest: each cell rounded",
+}
+
+
+def options(labels: Mapping[Any, str]) -> list[dict[str, Any]]:
+    return [{"value": str(value), "label": label} for value, label in labels.items()]
+
+
+def select(id: Any, label: str, labels: Mapping[Any, str], value: Any, **properties: Any) -> dmc.Select:
+    """Its value is always text, or None."""
+    chosen = None if value is None else str(value)
+    return dmc.Select(id=id, label=label, data=options(labels), value=chosen, allowDeselect=False, **properties)
+
+
+def number_input(id: Any, label: str, value: float | None, whole: bool = True, **properties: Any) -> dmc.NumberInput:
+    """Reports on Enter or on leaving the field. Nothing is clamped, so that an impossible value gets its message."""
+    style = {"debounce": True, "hideControls": True, "allowDecimal": not whole, "clampBehavior": "none"}
+    return dmc.NumberInput(id=id, label=label, value="" if value is None else value, **(style | properties))
+
+
+def segments(id: Any, label: str, labels: Mapping[Any, str], value: Any) -> html.Div:
+    control = dmc.SegmentedControl(id=id, data=options(labels), value=str(value), fullWidth=True)
+    return html.Div([html.Span(label, className="label"), control], role="group", **{"aria-label": label})  # type: ignore[arg-type]
+
+
+def folded(label: str, *children: Any, open: bool = False) -> html.Details:
+    return html.Details([html.Summary(label), html.Div(list(children), className="fields")], open=open)
+
+
+def row(*children: Any) -> html.Div:
+    return html.Div(list(children), className="row")
+
+
+def upload(id: Any, label: str, multiple: bool = False) -> dcc.Upload:
+    """A button that also takes dropped files. pages.shared.files reads what it sends."""
+    return dcc.Upload(html.Button(label, type="button", className="upload"), id=id, multiple=multiple)

@@ -1,0 +1,122 @@
+"""The fans, pyramid and components of a country result, each beside the UN's figures."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+import xarray as xr
+
+from components.change import change_figure
+from components.fan import Line, fan_figure
+from components.figure import GREEN, INK, PALETTE, VERMILION, caption, figure, values
+from components.pyramid import pyramid_figure
+from engine.country.assumptions import INTERVAL
+from engine.summaries import percent_of
+
+_SOURCES = {"fertility": "Fertility", "mortality": "Life expectancy", "migration": "Migration", "chance": "Chance"}
+
+
+def population_fan(result: xr.Dataset, un_bands: bool = False) -> go.Figure:
+    years = result["pyramid_year"].values
+    lines = [Line(result.attrs["medium_name"], years, result["un_pyramid"].sum(("sex", "age_group")).values)]
+    if _is_scenario(result):
+        lines.append(
+            Line(
+                result.attrs["benchmark_name"],
+                years,
+                result["benchmark_population"].sel(year=years).values,
+                GREEN,
+                "dot",
+            )
+        )
+    bounds = result["un_bands"].values.T
+    if un_bands and has_un_bands(result):
+        lines.append(Line("UN's 80% band", years, bounds[1], VERMILION, "dash", upper=bounds[3]))
+        lines.append(Line("UN's 95% band", years, bounds[0], VERMILION, "dot", upper=bounds[4]))
+    return fan_figure(result, result["population"], "population", "People on 1 July", lines)
+
+
+def has_un_bands(result: xr.Dataset) -> bool:
+    return bool(np.ptp(result["un_bands"].values[-1]) > 0)
+
+
+def flow_fan(result: xr.Dataset, quantity: str) -> go.Figure:
+    """Yearly means of five-year periods: the UN's rates change once a period, so single years only show the steps."""
+    middles = result["period"].values + INTERVAL / 2
+    yearly = result[["simulated", "un", "published"]].sel(quantity=quantity).assign_coords(period=middles) / INTERVAL
+    lines = [Line(result.attrs["medium_name"], middles, yearly["un"].values)]
+    if _is_scenario(result):
+        benchmark = result[f"benchmark_{quantity}"].values.reshape(len(middles), -1).sum(axis=1) / INTERVAL
+        lines.append(Line(result.attrs["benchmark_name"], middles, benchmark, GREEN, "dot"))
+    if yearly["published"].notnull().all():
+        lines.append(Line("UN as published", middles, yearly["published"].values, VERMILION, "dot"))
+    return fan_figure(
+        result, yearly["simulated"], quantity, f"{quantity.capitalize()} a year, in five-year periods", lines
+    )
+
+
+def pyramid(result: xr.Dataset) -> go.Figure:
+    return pyramid_figure(result, result["un_pyramid"], result.attrs["medium_name"])
+
+
+def components_of_change(result: xr.Dataset) -> go.Figure:
+    published = result["published_net_migration"].values / INTERVAL
+    note = "Net migration is built on the residual in the UN's populations, not on its published figure."
+    lines = {} if np.isnan(published).any() else {"UN's published net migration": published}
+    return change_figure(result, INTERVAL, note if lines else "", lines)
+
+
+def sources_of_spread(result: xr.Dataset) -> go.Figure | None:
+    if "variance" not in result or result.sizes["run"] == 1:
+        return None
+    variance, years = result["variance"].values, result["period"].values + INTERVAL
+    shares = dict(zip(_SOURCES.values(), percent_of(variance, variance.sum(axis=0)), strict=True))
+    traces = [
+        {
+            "type": "bar",
+            "name": name,
+            "x": values(years),
+            "y": values(share),
+            "marker": {"color": color},
+            "hovertemplate": "%{y:.0f}%",
+        }
+        for (name, share), color in zip(shares.items(), PALETTE, strict=False)
+    ]
+    note = "Each source is varied alone; their joint effects are left out."
+    words = caption(result, "sources of the forecast's spread", "Share of the variance in population", note=note)
+    table = pd.DataFrame({"year": years} | {f"{name}, %": share for name, share in shares.items()})
+    return figure(traces, words, table, barmode="stack", yaxis={"ticksuffix": "%", "range": [0, 100]})
+
+
+def course_sketch(starts: np.ndarray, own: np.ndarray, un: np.ndarray, un_name: str) -> go.Figure:
+    """A small chart of one assumption against the UN's, for the editor."""
+    years = values([*starts, starts[-1] + INTERVAL])
+    traces = [
+        {
+            "type": "scatter",
+            "mode": "lines",
+            "name": name,
+            "x": years,
+            "y": values([*course, course[-1]]),
+            "line": line | {"shape": "hv"},
+            "yhoverformat": ",.3~r",
+        }
+        for name, course, line in (
+            ("Assumed", own, {"color": PALETTE[0], "width": 2.5}),
+            (un_name, un, {"color": INK, "width": 1.2, "dash": "dot"}),
+        )
+    ]
+    layout = {
+        "template": {},
+        "height": 115,
+        "font": {"size": 10, "color": INK},
+        "margin": {"l": 36, "r": 14, "t": 18, "b": 18},
+        "hovermode": "x unified",
+        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
+        "xaxis": {"fixedrange": True, "showgrid": False, "nticks": 5},
+        "yaxis": {"fixedrange": True, "nticks": 4},
+    }
+    return go.Figure({"data": traces, "layout": layout}, _validate=False)
+
+
+def _is_scenario(result: xr.Dataset) -> bool:
+    return bool(result.attrs["benchmark_name"] != result.attrs["medium_name"])

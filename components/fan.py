@@ -1,0 +1,155 @@
+"""Fan charts: a median, bands that say what they cover, and lines to compare with."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+import xarray as xr
+
+from components.figure import BLUE, INK, PALETTE, Caption, Trace, caption, figure, projection_mark, tint, values
+from components.formatting import chart_text
+from engine.summaries import interval, quantiles
+
+COVERAGES = (0.5, 0.8, 0.95)
+
+
+@dataclass(frozen=True)
+class Line:
+    name: str
+    years: Any
+    values: Any
+    color: str = INK
+    dash: str = "dash"
+    upper: Any = None  # with it, the line is a pair of bounds
+
+    def trace(self) -> Trace:
+        years, heights = values(self.years), values(self.values)
+        shape = {"type": "scatter", "mode": "lines", "name": chart_text(self.name)}
+        if self.upper is not None:
+            years, heights = [*years, None, *years], [*heights, None, *values(self.upper)]
+            shape["hoverinfo"] = "skip"
+        line = {"color": self.color, "dash": self.dash, "width": 1.6}
+        return shape | {"x": years, "y": heights, "line": line, "yhoverformat": hover_format(self.values)}
+
+    def columns(self) -> dict[str, pd.Series]:
+        bounds = {"": self.values} if self.upper is None else {" lower": self.values, " upper": self.upper}
+        return {
+            self.name + end: pd.Series(np.asarray(heights), np.asarray(self.years)) for end, heights in bounds.items()
+        }
+
+
+def fan_figure(
+    result: xr.Dataset,
+    per_run: xr.DataArray,
+    what: str,
+    unit: str,
+    lines: Sequence[Line] = (),
+    coverages: Sequence[float] = COVERAGES,
+    note: str = "",
+    from_zero: bool = False,
+) -> go.Figure:
+    """`per_run` has the dimensions run and one of time. `result` supplies the words."""
+    years, runs = _years_and_runs(per_run)
+    kind = interval_kind(result)
+    median = quantiles(runs, [0.5])[0]
+    traces, columns = [], {"median": pd.Series(median, years)}
+    for rank, coverage in enumerate(sorted(coverages, reverse=True) if len(runs) > 1 else ()):
+        low, _, high = interval(runs, coverage)
+        name = f"{coverage:.0%} {kind} band"
+        traces.append(band(name, years, low, high, tint(BLUE, 0.14 + 0.09 * rank)) | {"legendrank": 10 - rank})
+        columns |= Line(name, years, low, upper=high).columns()
+    traces.append(median_line("Median" if len(runs) > 1 else "Simulation", years, median, BLUE) | {"legendrank": 1})
+    for line in lines:
+        traces.append(line.trace())
+        columns |= line.columns()
+    notes = " ".join(filter(None, (note, result.attrs.get("interval_note") if len(runs) > 1 else "")))
+    return figure(
+        traces,
+        caption(result, what, unit, note=notes),
+        _table(columns),
+        meta={"overlay": True},
+        yaxis={"rangemode": "tozero" if from_zero else "normal"},
+        **projection_mark(result),
+    )
+
+
+def fans_figure(
+    fans: Sequence[tuple[str, xr.DataArray]], words: Caption, kinds: Sequence[str], coverage: float = 0.8
+) -> go.Figure:
+    """Several named fans over each other, one band each. `kinds` names each band's kind of interval."""
+    traces, columns = [], {}
+    for number, ((name, per_run), kind) in enumerate(zip(fans, kinds, strict=True)):
+        years, runs = _years_and_runs(per_run)
+        low, median, high = interval(runs, coverage)
+        color, group = PALETTE[number % len(PALETTE)], {"legendgroup": str(number)}
+        columns[f"{name}: median"] = pd.Series(median, years)
+        label = name
+        if len(runs) > 1:
+            covers = f"{coverage:.0%} {kind} band"
+            label = f"{name} (median, {covers})"
+            traces.append(
+                band(f"{name}: {covers}", years, low, high, tint(color, 0.15)) | group | {"showlegend": False}
+            )
+            columns |= Line(f"{name}: {covers}", years, low, upper=high).columns()
+        line = median_line(label, years, median, color) | group
+        # Dashes keep the lines apart in a print without colour.
+        line["line"]["dash"] = ("solid", "dash", "dashdot", "dot")[number % 4]
+        traces.append(line)
+    return figure(traces, words, _table(columns), 300, {"overlay": True})
+
+
+def benchmark_line(result: xr.Dataset, name: str) -> list[Line]:
+    """The result's benchmark for one of its series, if it has one."""
+    benchmark = result.get(f"benchmark_{name}")
+    if benchmark is None:
+        return []
+    return [
+        Line(result.attrs.get("benchmark_name", "Benchmark"), benchmark[benchmark.dims[0]].values, benchmark.values)
+    ]
+
+
+def interval_kind(result: xr.Dataset) -> str:
+    return "forecast" if result.attrs.get("interval") == "forecast" else "chance"
+
+
+def band(name: str, years: np.ndarray, low: np.ndarray, high: np.ndarray, fill: str) -> Trace:
+    known = np.isfinite(low) & np.isfinite(high)
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "name": chart_text(name),
+        "x": values([*years[known], *years[known][::-1]]),
+        "y": values([*low[known], *high[known][::-1]]),
+        "fill": "toself",
+        "fillcolor": fill,
+        "line": {"width": 0},
+        "hoverinfo": "skip",
+    }
+
+
+def median_line(name: str, years: np.ndarray, median: np.ndarray, color: str) -> Trace:
+    return {
+        "type": "scatter",
+        "mode": "lines" if len(years) > 2 else "lines+markers",
+        "name": chart_text(name),
+        "x": values(years),
+        "y": values(median),
+        "line": {"color": color, "width": 2.4},
+        "yhoverformat": hover_format(median),
+    }
+
+
+def hover_format(heights: Any) -> str:
+    return ",.0f" if np.nanmax(np.abs(np.asarray(heights, dtype=float)), initial=0) >= 1000 else ",.4~r"
+
+
+def _years_and_runs(per_run: xr.DataArray) -> tuple[np.ndarray, np.ndarray]:
+    per_run = per_run.transpose("run", ...)
+    return per_run[per_run.dims[1]].values, per_run.values
+
+
+def _table(columns: dict[str, pd.Series]) -> pd.DataFrame:
+    return pd.DataFrame(columns).sort_index().rename_axis("year").reset_index()

@@ -1,0 +1,121 @@
+"""The fields of one assumption in the scenario editor, with its editable table."""
+
+from typing import Any
+
+import dash_ag_grid as dag
+import dash_mantine_components as dmc
+from dash import Input, Output, State, callback, ctx, dcc, html, no_update
+
+from components import cards, controls
+from data.series import read_series
+from engine.errors import InputError
+from jobs.country.scenario import Assumption
+
+_UN = {"un": "UN medium"}
+_TABLE = {"table": "My own table"}
+KINDS = {
+    "fertility": _UN
+    | {"high": "UN high", "low": "UN low", "constant": "Constant", "replacement": "Replacement level"}
+    | {"target": "A target by a year", "factor": "A factor on the UN's"}
+    | _TABLE,
+    "life_expectancy": _UN
+    | {"constant": "Constant", "target": "A target by a year", "change": "Years more or less"}
+    | _TABLE,
+    "migration": _UN | {"zero": "Zero", "count": "A count each year", "factor": "A factor on the UN's"} | _TABLE,
+}
+TITLES = {"fertility": "Total fertility", "life_expectancy": "Life expectancy", "migration": "Net migration"}
+_VALUE_LABELS = {"target": "Target", "factor": "Factor", "change": "Years to add", "count": "People a year"}
+_HIGHEST_PASTED = {"fertility": 100.0, "life_expectancy": 1000.0, "migration": None}
+
+
+def field_id(name: str, part: str) -> str:
+    return f"scenario-{name}-{part}"
+
+
+def parts_used(kind: str) -> set[str]:
+    return {"target": {"value", "year"}, "table": {"table"}}.get(kind, {"value"} if kind in _VALUE_LABELS else set())
+
+
+def layout(name: str, assumption: Assumption) -> html.Div:
+    sketch = dcc.Graph(
+        id=field_id(name, "sketch"), config={"displayModeBar": False}, style={"height": 115}, responsive=True
+    )
+    numbers = controls.row(
+        controls.number_input(field_id(name, "value"), "Value", assumption.value, whole=False, display="none"),
+        controls.number_input(field_id(name, "year"), "By the year", assumption.year, display="none"),
+    )
+    return html.Div(
+        [
+            controls.select(field_id(name, "kind"), TITLES[name], KINDS[name], assumption.kind),
+            numbers,
+            html.Div(id=field_id(name, "editor"), **{"data-paste-to": field_id(name, "pasted")}),  # type: ignore[arg-type]
+            *(dmc.Text(id=field_id(name, part), size="xs", c="#b3260c") for part in ("table-error", "paste-error")),
+            dcc.Store(id=field_id(name, "table"), data=assumption.table),
+            dcc.Store(id=field_id(name, "pasted")),
+            sketch,
+        ],
+        className="assumption",
+    )
+
+
+def _register(name: str) -> None:
+    @callback(
+        Output(field_id(name, "value"), "label"),
+        *(Output(field_id(name, part), "display") for part in ("value", "year")),
+        Output(field_id(name, "editor"), "children"),
+        Input(field_id(name, "kind"), "value"),
+        Input(field_id(name, "table"), "data"),
+        State(field_id(name, "grid"), "rowData", allow_optional=True),
+    )
+    def show_fields(
+        kind: str, table: dict[str, float] | None, rows_shown: list[dict[str, Any]] | None
+    ) -> tuple[Any, ...]:
+        used = parts_used(kind)
+        rows = [{"year": int(year), "value": value} for year, value in (table or {}).items()]
+        # Drawing the grid anew after each edit would take the keyboard's focus away.
+        editor = None if "table" not in used else no_update if rows == rows_shown else _grid(name, rows)
+        return (
+            _VALUE_LABELS.get(kind, "Value"),
+            *("block" if part in used else "none" for part in ("value", "year")),
+            editor,
+        )
+
+    @callback(
+        Output(field_id(name, "table"), "data", allow_duplicate=True),
+        Output(field_id(name, "paste-error"), "children"),
+        Input(field_id(name, "pasted"), "data"),
+        Input(field_id(name, "grid"), "cellValueChanged", allow_optional=True),
+        State(field_id(name, "grid"), "rowData", allow_optional=True),
+        prevent_initial_call=True,
+    )
+    def edit_table(pasted: dict[str, Any], changed: Any, rows: list[dict[str, Any]] | None) -> tuple[Any, str | None]:
+        if ctx.triggered_id == field_id(name, "pasted"):
+            try:
+                return read_series(pasted["text"], "The pasted table", _HIGHEST_PASTED[name]), None
+            except InputError as error:
+                return no_update, str(error)
+        if not changed:
+            return no_update, None
+        return {row["year"]: row["value"] for row in rows or () if None not in (row["year"], row["value"])}, None
+
+
+def _grid(name: str, rows: list[dict[str, Any]]) -> list[Any]:
+    column = {"editable": True, "flex": 1, "cellDataType": "number", "sortable": False, "resizable": False}
+    grid = dag.AgGrid(
+        id=field_id(name, "grid"),
+        rowData=rows,
+        columnDefs=[
+            {"field": "year", "headerName": "From", **column},
+            {"field": "value", "headerName": TITLES[name], **column, "flex": 2},
+        ],
+        dashGridOptions={"rowHeight": 28, "headerHeight": 30, "stopEditingWhenCellsLoseFocus": True},
+        style={"height": 205},
+    )
+    return [
+        grid,
+        cards.note("Type in a cell, or click one and paste two columns from a spreadsheet: years and values."),
+    ]
+
+
+for _name in KINDS:
+    _register(_name)

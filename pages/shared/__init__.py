@@ -1,0 +1,1 @@
+"""What the pages share: the frame, the run panel, answers, saving and the routes behind them."""

@@ -1,0 +1,26 @@
+"""Visitors have no accounts. A random cookie tells whose saved runs and requests are whose."""
+
+import secrets
+
+from flask import Response, g, request
+
+from jobs.identity import is_id
+
+_COOKIE = "cohortia_visitor"
+_LONGEST_COOKIE_SECONDS = 400 * 24 * 3600
+
+
+def visitor() -> str:
+    if "visitor" not in g:
+        known = request.cookies.get(_COOKIE)
+        g.visitor = known if is_id(known) else secrets.token_hex(16)
+    return g.visitor
+
+
+def keep_cookie(response: Response) -> Response:
+    """Each visit to a page renews it."""
+    if response.mimetype == "text/html" or ("visitor" in g and g.visitor != request.cookies.get(_COOKIE)):
+        response.set_cookie(
+            _COOKIE, visitor(), max_age=_LONGEST_COOKIE_SECONDS, httponly=True, samesite="Lax", secure=request.is_secure
+        )
+    return response

@@ -1,0 +1,59 @@
+"""Real processes on loopback, for tests and benchmarks."""
+
+import contextlib
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+_QUIET_CHROMIUM = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+
+
+def wait_for(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, f"gave up after {seconds} s"
+        time.sleep(0.05)
+    return found
+
+
+@dataclass
+class Server:
+    address: str
+    process: subprocess.Popen
+    log: Path
+
+
+@contextlib.contextmanager
+def serving(home, root=ROOT, processes=1, **environment):
+    """`python app.py` with its workers, stopped by Ctrl-C at the end."""
+    log = Path(home) / "serve.log"
+    command = [sys.executable, str(root / "app.py"), "--port", "0", "--no-browser", "--processes", str(processes)]
+    environment = os.environ | {"COHORTIA_HOME": str(home), "COHORTIA_OFFLINE": "1", "PYTHONPATH": ""} | environment
+    with log.open("wb") as output:
+        process = subprocess.Popen(command, env=environment, stdout=output, stderr=output, cwd=root)
+
+    def address():
+        assert process.poll() is None, log.read_text()
+        return re.search(r"Cohortia is at (\S+)/ ", log.read_text())
+
+    try:
+        yield Server(wait_for(address, 300)[1], process, log)
+    finally:
+        process.send_signal(signal.SIGINT)
+        try:
+            process.wait(20)
+        finally:
+            process.kill()
+
+
+def launch_chromium(playwright):
+    """The system's Chromium if there is one, and otherwise Playwright's own."""
+    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    return playwright.chromium.launch(executable_path=path, args=_QUIET_CHROMIUM)
