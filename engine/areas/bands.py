@@ -31,7 +31,7 @@ class Band(NamedTuple):
 
 
 ALL_AGES = Band(0)
-PLANNING_BANDS = (Band(1, 5), Band(6, 15), Band(20, 64), Band(65), Band(80))
+PLANNING_BANDS = (Band(1, 5), Band(6, 15), Band(15, 64), Band(65), Band(80))
 
 
 def cut_ages(bands: Iterable[Band], top_age: int) -> list[int]:

@@ -32,6 +32,11 @@ def by_area(result: xr.Dataset, year: int, band: Band = ALL_AGES, groups: Sequen
     return people[..., _positions(result, "group", groups)].sum(axis=(1, 3), dtype=float)
 
 
+def benchmark_by_area(result: xr.Dataset, year: int, band: Band = ALL_AGES, groups: Sequence[str] = ()) -> Array:
+    people = result["benchmark_area_segments"].sel(year=year).values[band_segments(result, band)]
+    return people[..., _positions(result, "group", groups)].sum(axis=(0, 2), dtype=float)
+
+
 @dataclass(frozen=True)
 class Selection:
     """Some areas and groups of a result; none named means all."""
@@ -59,11 +64,15 @@ class Selection:
         return Selection(segments, self.areas, self.groups).total(name).sum("segment")
 
     def as_result(self) -> xr.Dataset:
-        """The selection in the form that every kind of run shares, with a pyramid for the last year alone."""
+        """The selection in the form that every kind of run shares, with a pyramid for the last year alone.
+
+        Its ages are the cut ages: each holds the people up to the next.
+        """
         variables = {}
         for prefix in ("", "benchmark_") if "benchmark_population" in self.result else ("",):
-            for name in ("population", "segments", *FLOWS):
+            for name in ("population", *FLOWS):
                 variables[prefix + name] = self.total(f"{prefix}area_{name}")
+            variables[f"{prefix}people_by_age"] = self.total(f"{prefix}area_segments").rename(segment="age")
             pyramid = self.total(f"{prefix}area_pyramid")
             variables[f"{prefix}pyramid"] = pyramid.expand_dims(pyramid_year=self.result["year"].values[-1:], axis=-3)
         return xr.Dataset(variables, attrs=self.result.attrs)
@@ -77,3 +86,12 @@ def _positions(result: xr.Dataset, dimension: str, chosen: Sequence[str]) -> sli
     if (positions < 0).any():
         raise InputError(f"This result has no {dimension} {labels[int(np.argmin(positions))]!r}.", dimension)
     return positions
+
+
+def regions_of(result: xr.Dataset) -> dict[str, list[str]]:
+    """The areas of each county or other region that the input named."""
+    regions: dict[str, list[str]] = {}
+    for area, region in zip(result["area"].values.tolist(), result["area_region"].values.tolist(), strict=True):
+        if region:
+            regions.setdefault(region, []).append(area)
+    return dict(sorted(regions.items()))

@@ -23,11 +23,12 @@ def simulate(
     bands: Sequence[Band] = PLANNING_BANDS,
     paths: Factors | None = None,
     population_of: Callable[[int], Array] | None = None,
+    progress: Callable[[float], None] = lambda share: None,
 ) -> xr.Dataset:
     """The summaries of a batch of runs; `engine.areas.results.combine` joins batches.
 
     `paths` has a row per run and multiplies the projection's own factors. `population_of(run)` gives a run a
-    starting population of its own.
+    starting population of its own. `progress` hears the share done after each year.
     """
     factors = projection.factors * paths if paths else projection.factors
     recorder = Recorder(projection, runs, bands)
@@ -41,6 +42,8 @@ def simulate(
         for year in years(projection, factors.rows(rows), draws, people):
             recorder.flows(rows, year)
             recorder.stocks(rows, year.year + 1, people)
+            years_done = (year.year + 1 - projection.start) / (projection.end - projection.start)
+            progress((first + years_done * len(people)) / len(runs))
     return recorder.part()
 
 

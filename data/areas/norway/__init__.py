@@ -1,0 +1,1 @@
+"""The `norway` example: real people and boundaries, with local rates derived here."""

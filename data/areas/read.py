@@ -1,0 +1,241 @@
+"""A user's tables as a study. Every problem is found in one pass, and raised together."""
+
+import datetime
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from data import limits
+from data.areas import checks, remarks
+from data.areas.boundaries import Boundaries, read_boundaries
+from data.areas.grids import Grid, spread
+from data.areas.moving import ABROAD, read_destinations
+from data.areas.rows import LAYOUTS, Rows, read_rows
+from data.areas.study import DEFAULT_SPAN, Study, TableRead
+from data.tables import Problem, Problems, Table, TableError, match_labels, read_bundle, unpack
+from data.tables.problems import quoted
+from engine.areas.inputs import NOBODY, ONE_GROUP, AreaInputs, Order, Schedule
+from engine.draws import Array
+from engine.summaries import MALE
+
+NEEDED = ("population", "fertility", "mortality")
+TABLE_NAMES = (*LAYOUTS, "areas")
+ONE_AREA = ("all",)
+
+
+class StudyError(TableError):
+    """The problems, with what could be read in spite of them."""
+
+    def __init__(self, problems: Sequence[Problem], tables: Sequence[TableRead]) -> None:
+        super().__init__(sorted(problems, key=lambda problem: problem.file))
+        self.tables = tuple(tables)
+
+
+def read_study(files: Mapping[str, bytes], order: Order = "age-first") -> Study:
+    """Read CSV files, a zip or a workbook, given as file name -> bytes."""
+    files, problems = unpack(files), Problems()
+    tables = read_bundle(files, problems, TABLE_NAMES)
+    maps = {name: content for name, content in files.items() if name.lower().endswith(".geojson")}
+    maps = maps or {name: content for name, content in files.items() if name.lower() == "areas.json"}
+    return study_from_tables(tables, problems, order, maps)
+
+
+def study_from_tables(
+    tables: Mapping[str, Table], problems: Problems, order: Order = "age-first", maps: Mapping[str, bytes] | None = None
+) -> Study:
+    """The tables must report to `problems`."""
+    rows = _read_all(tables, problems)
+    read = [remarks.summarise(name, found) for name, found in rows.items()]
+    if "population" not in rows:
+        raise StudyError(problems.found, read)
+    areas, groups = (tuple(rows["population"].labels[axis]) for axis in ("area", "group"))
+    ages = _top_age(rows) + 1
+    limits.CELLS.check(len(areas) * len(groups) * 2 * ages, "Areas × groups × sexes × ages")
+
+    grids = {name: spread(found, ages) for name, found in rows.items() if name != "destinations"}
+    matrix = read_destinations(rows["destinations"], len(areas), ages) if "destinations" in rows else None
+    if "mortality" in grids:
+        checks.check_every_age(grids["mortality"], problems)
+    competing = ("mortality", "emigration", "moves")[order == "age-last" :]
+    checks.check_competing({name: grids[name] for name in competing if name in grids})
+    if matrix is not None or "destinations" not in tables:
+        checks.check_migration(grids, areas, matrix, tables["destinations"].name if matrix else "", problems)
+    if "emigration_totals" in tables and "emigration" not in tables:
+        problems.add(tables["emigration_totals"].name, "there are no rates to scale to it. Add a table emigration.")
+    boundaries, map_read, map_notes = _read_map(maps or {}, areas, problems)
+    names, regions = _names_and_regions(tables.get("areas"), areas, boundaries, problems)
+    if "areas" in tables:
+        read.append(TableRead("areas", tables["areas"].name, f"{len(tables['areas']):,} rows"))
+    if problems:
+        raise StudyError(problems.found, read + map_read)
+
+    first_years = {grid.rows.table.name: int(grid.years[0]) for grid in grids.values() if "year" in grid.rows.keys}
+    dated = "year" in rows["population"].keys
+    start = (
+        int(grids["population"].years[0]) if dated else max(first_years.values(), default=datetime.date.today().year)
+    )
+    notes = [f"{table.name}: {note[0].lower()}{note[1:]}" for table in tables.values() for note in table.notes]
+    notes += [
+        f"{grid.rows.table.name}: {note}"
+        for name, grid in grids.items()
+        for note in remarks.assumptions(name, grid, len(groups))
+    ]
+    return Study(
+        title=names[0] if len(areas) == 1 and areas != ONE_AREA else "Your tables",
+        source="Your own tables",
+        inputs=replace(_inputs(grids, areas, groups, start), destinations=matrix),
+        names=names,
+        start=start,
+        end=start + DEFAULT_SPAN,
+        order=order,
+        regions=regions,
+        boundaries=boundaries,
+        tables=(*read, *map_read),
+        notes=(*notes, *map_notes),
+        first_years=first_years,
+        dated=dated,
+    )
+
+
+def _read_all(tables: Mapping[str, Table], problems: Problems) -> dict[str, Rows]:
+    unreadable = " ".join(problem.file.lower() for problem in problems.found)
+    for name in NEEDED:
+        if name not in tables and name not in unreadable:
+            problems.add(name, f"this table is missing. Add a file {name}.csv, or a sheet named {name}.")
+    rows: dict[str, Rows] = {}
+    known: dict[str, Sequence[str]] = {}
+    for name, layout in LAYOUTS.items():
+        if name not in tables:
+            continue
+        if not len(tables[name]):
+            if name in NEEDED:
+                problems.add(tables[name].name, "there are no rows below the header.")
+            continue
+        if (found := read_rows(tables[name], layout, _known_for(tables[name], known), problems)) is None:
+            continue
+        if name == "population":
+            found = _one_population(found, problems)
+            known = {"area": ONE_AREA, "group": ONE_GROUP} | found.labels
+            known |= {"origin": [*known["area"], ABROAD], "destination": known["area"]}
+            found = replace(found, labels=known)
+        elif name == "fertility" and "sex" in found.keys:
+            found = _mothers_only(found)
+        elif name == "mortality" or (
+            "mortality" in rows and name != "immigration" and found.highest_age >= rows["mortality"].highest_age
+        ):
+            found = found if name == "fertility" else found.with_open_top()
+        if len(found):
+            rows[name] = found
+    return rows
+
+
+def _known_for(table: Table, known: dict[str, Sequence[str]]) -> dict[str, Sequence[str]]:
+    """Where the population has no area column, another table may still name the one place."""
+    if known.get("area") == ONE_AREA and (column := table.find("area")) and len(table.cells[column].texts) == 1:
+        return {name: labels for name, labels in known.items() if name != "area"}
+    return known
+
+
+def _one_population(rows: Rows, problems: Problems) -> Rows:
+    if "year" in rows.keys and len(years := np.unique(rows.keys["year"])) > 1:
+        problems.add(rows.table.name, f"it holds the years {years[0]} to {years[-1]}. Keep the year you start from.")
+    if np.isfinite(rows.values).all() and not rows.values.any():
+        problems.add(rows.table.name, "every count is zero, so there is nobody to project.")
+    if not rows.other_columns:
+        return rows
+    # Rows that differ only in a further attribute, such as tenure, are parts of one cell.
+    # True repeats stay, to be reported.
+    place = pd.DataFrame({**rows.keys, "lower": rows.lower, "upper": rows.upper})
+    further = {f"other {column}": rows.table.cells[column].codes[rows.index] for column in rows.other_columns}
+    if place.assign(**further).duplicated().any():
+        return rows
+    cell = place.groupby(list(place), sort=False).ngroup().to_numpy()
+    return replace(
+        rows.where(np.unique(cell, return_index=True)[1]), values=np.bincount(cell, rows.values).astype(float)
+    )
+
+
+def _mothers_only(rows: Rows) -> Rows:
+    men = rows.keys["sex"] == MALE
+    bad = np.flatnonzero(men & (rows.values > 0))
+    cause = "has a fertility rate, but births are counted by mother. Remove the men's rows."
+    rows.report({row: f"the row for {rows.who(row)} {cause}" for row in bad[:10]}, bad)
+    women = rows.where(~men)
+    return replace(women, keys={name: values for name, values in women.keys.items() if name != "sex"})
+
+
+def _top_age(rows: dict[str, Rows]) -> int:
+    """The highest age that any table tells apart. Rows of zeros beyond mortality's ages tell nothing apart."""
+    telling = [
+        found if name in ("population", "mortality") else found.where(found.values > 0) for name, found in rows.items()
+    ]
+    return max(1, *(found.highest_age for found in telling))
+
+
+def _inputs(grids: dict[str, Grid], areas: tuple[str, ...], groups: tuple[str, ...], start: int) -> AreaInputs:
+    rates = {name: grid.rates() for name, grid in grids.items() if name not in ("population", "immigration")}
+    survivors = _survivors(rates["mortality"].at(start)[0])
+    counts = grids["population"].rows.values
+    population = grids["population"].counts(survivors, whole=bool((counts == np.rint(counts)).all())).values[0]
+    immigration: Schedule = grids["immigration"].counts(survivors, whole=False) if "immigration" in grids else NOBODY
+    return AreaInputs(
+        areas,
+        population,
+        rates["fertility"],
+        rates["mortality"],
+        groups,
+        emigration=rates.get("emigration", NOBODY),
+        emigration_totals=rates.get("emigration_totals"),
+        moves=rates.get("moves", NOBODY),
+        immigration=immigration,
+    )
+
+
+def _survivors(mortality: Array) -> Array:
+    """The age structure that a risk of death leaves, with everyone beyond the top age gathered in it."""
+    survivors = np.cumprod(1.0 - np.minimum(mortality, 0.99), axis=-1, dtype=np.float64)
+    survivors[..., -1] /= np.maximum(mortality[..., -1], 0.1)
+    return survivors
+
+
+def _read_map(
+    maps: Mapping[str, bytes], areas: tuple[str, ...], problems: Problems
+) -> tuple[Boundaries | None, list[TableRead], list[str]]:
+    if not maps:
+        return None, [], []
+    name = min(maps, key=lambda name: (name.lower() != "areas.geojson", name))
+    try:
+        boundaries = read_boundaries(maps[name], areas, name)
+    except TableError as error:
+        problems.found.extend(error.problems)
+        return None, [], []
+    lacking = [area for area, centre in zip(areas, boundaries.centres, strict=True) if np.isnan(centre).any()]
+    read = TableRead("boundaries", name, f"outlines of {len(areas) - len(lacking):,} of {len(areas):,} areas")
+    listed = ", ".join(map(quoted, lacking[:5])) + (f" and {len(lacking) - 5:,} more" if len(lacking) > 5 else "")
+    return (
+        boundaries,
+        [read],
+        [f"{name}: there is no outline for {listed}, which the map leaves out."] if lacking else [],
+    )
+
+
+def _names_and_regions(
+    table: Table | None, areas: tuple[str, ...], boundaries: Boundaries | None, problems: Problems
+) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    names = [name or area for name, area in zip(boundaries.names if boundaries else areas, areas, strict=True)]
+    regions = [""] * len(areas)
+    try:
+        if table is not None:
+            column = table.require("area")
+            written = [table.cell(column, row) for row in range(len(table))]
+            found = match_labels(written, areas)
+            table.report(found < 0, lambda row: f"{quoted(written[row])} is no area of the population table.")
+            for target, source in ((names, table.find("name")), (regions, table.find("region", "county"))):
+                for row in np.flatnonzero(found >= 0).tolist() if source and source != column else ():
+                    target[found[row]] = table.cell(source or "", row) or target[found[row]]
+    except TableError as error:
+        problems.found.extend(error.problems)
+    return tuple(re.sub(r"\s+", " ", name) for name in names), tuple(regions) if any(regions) else ()

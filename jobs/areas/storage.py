@@ -1,0 +1,70 @@
+"""How the work on many areas is cut into batches, and where its large arrays go."""
+
+import math
+import tempfile
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+import xarray as xr
+
+from data import limits
+from data.areas.boundaries import Boundaries
+from data.home import cache_folder
+from engine.areas.bands import Band, cut_ages
+from engine.areas.inputs import Projection
+
+_CELL_YEARS_PER_BATCH = 90e6  # a few seconds
+_MOST_BATCH_BYTES = 100e6
+_FEWEST_RUNS, _MOST_RUNS = 8, 250  # every batch carries sums for all cells, so very small ones are wasteful
+_ON_DISK_FROM_BYTES = 16e6
+
+
+def cell_years(projection: Projection, runs: int) -> int:
+    return projection.inputs.population.size * (projection.end - projection.start) * runs
+
+
+def plan_batches(projection: Projection, runs: int, bands: Sequence[Band]) -> list[range]:
+    """Refuses a result beyond the limit. A long run opens with small batches, for an early first picture."""
+    areas, groups, sexes, ages = projection.inputs.population.shape
+    years = projection.end - projection.start + 1
+    numbers_per_run = (
+        areas * groups * (years * (len(cut_ages(bands, ages - 1)) + 4) + sexes * math.ceil(ages / 5)) + 3 * years * ages
+    )
+    result_bytes = 4 * runs * numbers_per_run + 12 * years * projection.inputs.population.size
+    limits.RESULT_MEGABYTES.check(result_bytes / limits.MEGABYTE, "This run", "runs")
+    size = max(_CELL_YEARS_PER_BATCH / cell_years(projection, 1), _FEWEST_RUNS)
+    size = max(int(min(size, _MOST_RUNS, _MOST_BATCH_BYTES / (8 * numbers_per_run))), 1)
+    opening = [min(2, size), max(size // 4, 1)] if runs > size else []
+    edges = np.minimum(np.cumsum([0, *opening, *[size] * math.ceil(runs / size)]), runs).tolist()
+    return [range(first, beyond) for first, beyond in pairwise(edges) if beyond > first]
+
+
+def allocate(shape: tuple[int, ...], kind: np.dtype) -> np.ndarray:
+    """A large array lives in a file without a name, which goes when the array does."""
+    if math.prod(shape) * kind.itemsize < _ON_DISK_FROM_BYTES:
+        return np.empty(shape, kind)
+    with tempfile.TemporaryFile(dir=cache_folder("scratch")) as file:
+        # Writing the zeros finds a full disk here, as an error. Through the mapping it would be a crash.
+        row = bytes(math.prod(shape[1:]) * kind.itemsize)
+        for _ in range(shape[0]):
+            file.write(row)
+        file.flush()
+        return np.asarray(np.memmap(file, kind, "r+", shape=shape))
+
+
+def with_places(
+    result: xr.Dataset, names: Sequence[str], regions: Sequence[str], boundaries: Boundaries | None
+) -> xr.Dataset:
+    """Add what pages need to name and draw the areas, so that a saved result stands alone."""
+    result = result.assign(
+        area_name=("area", np.array(names)), area_region=("area", np.array(regions or [""] * len(names)))
+    )
+    if boundaries is None:
+        return result
+    return result.assign(
+        outline_points=(("point", "xy"), np.concatenate(boundaries.outlines).astype(np.float32)),
+        outline_length=("area", [len(outline) for outline in boundaries.outlines]),
+        outline_centre=(("area", "xy"), boundaries.centres),
+        outline_size=("area", boundaries.sizes),
+    )
