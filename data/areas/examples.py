@@ -7,6 +7,7 @@ from data.areas.norway.study import norway
 from data.areas.read import read_study
 from data.areas.study import Study
 from data.areas.templates import template_file
+from data.neighbourhoods.examples import EXAMPLES as NEIGHBOURHOODS
 
 GENERATED = "example-region"
 
@@ -23,4 +24,8 @@ def generated_region() -> Study:
     )
 
 
-EXAMPLES: dict[str, Callable[[], Study]] = {"norway": norway, GENERATED: generated_region}
+EXAMPLES: dict[str, Callable[[], Study]] = {
+    "norway": norway,
+    GENERATED: generated_region,
+    **{name: example.as_study for name, example in NEIGHBOURHOODS.items()},
+}

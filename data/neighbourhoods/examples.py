@@ -36,6 +36,7 @@ class Example:
             start=self.start,
             end=self.start + DEFAULT_SPAN,
             dated=True,
+            generated=self.generated,
             notes=(*self.notes, *found.study.notes),
         )
         return replace(found, study=study)

@@ -1,26 +1,24 @@
 """Tables that can't simply be joined one after another: their overlaps form a cycle, or a seed sample weighs in.
 
 Iterative proportional fitting gives the expected counts. They are rounded so that two of the tables hold; wherever
-another is then missed, an integer programme rounds that part again.
+another is then missed, the rounding is repaired.
 """
 
 from collections.abc import Sequence
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse.csgraph import connected_components
 
+from engine.areas.synthesis import repair
 from engine.areas.synthesis.counts import CheckSize, Counts, Indices, Pairing, cell_keys
 from engine.areas.synthesis.rounding import round_keeping_totals
 from engine.draws import Array
 from engine.errors import InputError
-from engine.streams import Key
+from engine.streams import Key, subkey
 
 _MOST_SWEEPS = 500
 _FITTED_WITHIN = 1e-8
-_SEARCH = {"mip_rel_gap": 1.0, "time_limit": 60.0}  # the first exact solution will do
-_INFEASIBLE = 2  # a status of scipy's milp
 
 
 class NoPopulation(InputError):
@@ -39,10 +37,10 @@ class Fit:
         self.members = [_members(table, start) for table in self.tables]
         self.expected = start.with_values(self._fit_proportionally(start.values))
 
-        # One row for each cell of each table. Parts that no table cell links are rounded one by one.
+        # One row for each cell of each table. Parts that no table cell links can be solved one by one.
         offsets = np.cumsum([0, *map(len, self.tables)])
-        rows = np.concatenate([members + offset for members, offset in zip(self.members, offsets, strict=False)])
-        columns = np.tile(np.arange(len(start)), len(tables))
+        self.rows_of_cell = np.column_stack(self.members) + offsets[:-1]
+        rows, columns = self.rows_of_cell.ravel(), np.repeat(np.arange(len(start)), len(tables))
         self.sums = sparse.csr_array((np.ones(len(rows)), (rows, columns)))
         self.totals = np.concatenate([table.values for table in self.tables])
         links = sparse.coo_array((np.ones(len(rows)), (rows, self.members[0][columns])), (offsets[-1], offsets[-1]))
@@ -63,14 +61,15 @@ class Fit:
     def draw(self, key: Key) -> Counts:
         expected, rows = self.expected.values, self.members[0]
         columns = self.members[1] if len(self.members) > 1 else np.zeros_like(rows)
-        people = round_keeping_totals(expected, rows, columns, key)
-        random = np.random.default_rng(int(key))
+        rounded = round_keeping_totals(expected, rows, columns, key)
+        key = np.uint64(subkey(key, len(expected)))
+        people = repair.by_search(rounded, expected, self.sums, self.totals, self.rows_of_cell, key)
         for part in np.unique(self.part_of_row[self.sums @ people != self.totals]):
             rows = np.flatnonzero(self.part_of_row == part)
             sums = self.sums[rows]
             cells, columns = np.unique(sums.indices, return_inverse=True)
             within = sparse.csr_array((sums.data, columns, sums.indptr))
-            found, proven = _round_by_programme(expected[cells], within, self.totals[rows], random)
+            found, proven = repair.by_programme(rounded[cells], within, self.totals[rows], key)
             if found is None:
                 raise NoPopulation(self.tables[0].take(rows[rows < len(self.tables[0])]), proven, is_each=False)
             people[cells] = found
@@ -98,36 +97,3 @@ def _members(table: Counts, cells: Counts) -> Indices:
     position = np.zeros(size, dtype=np.int64)
     position[own] = np.arange(len(table))
     return position[theirs]
-
-
-def _round_by_programme(
-    expected: Array, sums: sparse.csr_array, totals: Array, random: np.random.Generator
-) -> tuple[Array | None, bool]:
-    """Whole counts with exactly these sums; or None, and whether it is proven that there are none.
-
-    Rounding a cell up costs a logistic draw less the log-odds of its fraction. Left alone, each cell would then be
-    rounded up with the chance of its fraction, so small cells are not always the ones to give way.
-    """
-    below = np.floor(expected)
-    fraction = np.clip(expected - below, 1e-9, 1 - 1e-9)
-    cost = random.logistic(size=len(expected)) - np.log(fraction / (1 - fraction))
-    missing = totals - sums @ below
-    rounded = milp(
-        cost, integrality=1, bounds=Bounds(0, 1), constraints=LinearConstraint(sums, missing, missing), options=_SEARCH
-    )
-    if rounded.x is not None:
-        return below + np.rint(rounded.x), False
-
-    # No rounding will do, so cells may move further up or down, at a price.
-    further = np.abs(cost).max() + 1 + random.random(2 * len(expected))
-    moved = milp(
-        np.concatenate([cost, further]),
-        integrality=1,
-        bounds=Bounds(0, np.concatenate([np.ones(len(below)), np.full(len(below), totals.max()), below])),
-        constraints=LinearConstraint(sparse.hstack([sums, sums, -sums]), missing, missing),
-        options=_SEARCH,
-    )
-    if moved.x is None:
-        return None, moved.status == _INFEASIBLE
-    up, further_up, further_down = np.rint(moved.x).reshape(3, -1)
-    return below + up + further_up - further_down, False

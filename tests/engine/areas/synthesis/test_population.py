@@ -1,10 +1,12 @@
 from itertools import product
+from unittest import mock
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from engine.areas.synthesis import repair
 from engine.areas.synthesis.agreement import disagreements, reconcile
 from engine.areas.synthesis.counts import Counts
 from engine.areas.synthesis.fitting import NoPopulation
@@ -81,6 +83,13 @@ def test_a_cycle_is_refused_exactly_when_no_population_exists(diagonals):
         assert error.proven and not exists
 
 
+@given(populations(), st.sampled_from(CYCLES))
+def test_the_integer_programme_finishes_what_the_search_leaves(truth, layout):
+    tables = {axes: margin(truth, axes) for axes in layout}
+    with mock.patch.object(repair, "by_search", lambda people, *_: people.copy()):
+        assert_meets(Synthesis([counts(*table) for table in tables.items()]).draw(), tables)
+
+
 def test_tables_that_disagree_never_yield_a_near_miss():
     with pytest.raises(NoPopulation):
         Synthesis([counts("a", [3, 4]), counts("b", [5, 3])]).draw()
@@ -113,7 +122,7 @@ def test_small_cells_get_their_share_in_a_cycle():
     synthesis = Synthesis([counts(axes, margin(truth, axes)) for axes in CYCLES[0]])
     expected = dense(synthesis.expected(), "abc", truth.shape)
     small = expected < 0.5
-    mean = many_draws(synthesis, "abc", truth.shape, 150).mean(axis=0)
+    mean = many_draws(synthesis, "abc", truth.shape, 500).mean(axis=0)
     assert mean[small].sum() == pytest.approx(expected[small].sum(), rel=0.1)
 
 

@@ -1,0 +1,1 @@
+"""The run that makes one population from census tables."""
