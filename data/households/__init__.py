@@ -1,0 +1,1 @@
+"""Inputs of the household model: users' persons and rates, and the examples."""

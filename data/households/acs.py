@@ -1,0 +1,139 @@
+"""The American Community Survey's sample as a table of persons, with calibrated household weights."""
+
+import numpy as np
+import pandas as pd
+
+RACES = ("white", "black", "hispanic", "other")
+EDUCATION = ("no diploma", "high school", "some college", "degree")
+AREAS = {
+    101: "New Castle 101",
+    102: "New Castle 102",
+    103: "New Castle 103",
+    104: "New Castle 104",
+    200: "Kent",
+    300: "Sussex",
+}
+# Relationships to the reference person (RELP).
+HEAD, SPOUSE, BIOLOGICAL, ADOPTED, STEPCHILD, SIBLING, PARENT, IN_LAW, PARTNER, INSTITUTION = (
+    0,
+    1,
+    2,
+    3,
+    4,
+    5,
+    6,
+    8,
+    13,
+    16,
+)
+_STATUS = {1: "married", 2: "widowed", 3: "divorced", 4: "married", 5: "never married"}  # 4 is separated
+_SCHOOLING_DONE = 25
+_KEPT = (
+    "SERIALNO SPORDER puma_id PWGTP AGEP SEX RELP MAR MARHM MARHD MARHW FER MIG MIGPUMA MIGSP SCHL RAC1P HISP SFN SFR"
+)
+
+
+def survey_persons(people: pd.DataFrame, homes: pd.DataFrame) -> pd.DataFrame:
+    """The columns of Cohortia's persons table, beside the survey's own in capitals. A person's id is its row + 1."""
+    survey = people.rename(columns=str)[_KEPT.split()].fillna(0).astype(int)
+    survey = survey.sort_values(["SERIALNO", "SPORDER"], ignore_index=True)
+    relationship = survey["RELP"]
+    survey = survey.assign(
+        household=pd.factorize(survey["SERIALNO"])[0] + 1,
+        person=survey.index + 1,
+        area=survey["puma_id"].map(AREAS),
+        relationship=np.where((relationship == HEAD) | (relationship >= INSTITUTION), "head", "other"),
+        sex=np.where(survey["SEX"] == 2, "female", "male"),
+        age=survey["AGEP"],
+        marital_status=survey["MAR"].map(_STATUS),
+        group_quarters=np.where(relationship >= INSTITUTION, "yes", "no"),
+        race=np.select(
+            [survey["HISP"] > 1, survey["RAC1P"] == 1, survey["RAC1P"] == 2], ["hispanic", *RACES[:2]], "other"
+        ),
+        education=np.array(EDUCATION)[np.searchsorted((16, 18, 21), survey["SCHL"], "right")],
+    )
+    survey = survey.assign(**_links(survey))
+    survey["education"] = _eventual_education(survey)
+    given = survey["SERIALNO"].map(homes.rename(columns=str).set_index("SERIALNO")["WGTP"]).astype(float)
+    survey["weight"] = _calibrated(survey, given.where(relationship < INSTITUTION, survey["PWGTP"]).to_numpy())
+    return survey
+
+
+def education_of_young_adults(survey: pd.DataFrame) -> pd.DataFrame:
+    """Shares by race at ages 25–39, drawn a little toward those of all races."""
+    young = survey[survey["age"].between(_SCHOOLING_DONE, 39)]
+    return smoothed_shares(young["race"], young["education"], young["PWGTP"])
+
+
+def smoothed_shares(rows: pd.Series, columns: pd.Series, weights: pd.Series) -> pd.DataFrame:
+    """Each row's shares, after adding five respondents who are spread as all are."""
+    counts = pd.crosstab(
+        rows.to_numpy(), columns.to_numpy(), weights.to_numpy() / weights.mean(), aggfunc="sum"
+    ).fillna(0)
+    counts += 5 * counts.sum() / counts.to_numpy().sum()
+    return counts.div(counts.sum(axis=1), axis=0)
+
+
+def _eventual_education(survey: pd.DataFrame) -> np.ndarray:
+    """The young are given the level that they will reach, since no event changes it later."""
+    shares = education_of_young_adults(survey)
+    chance = np.random.default_rng(2013).random(len(survey))
+    drawn = (chance[:, None] > shares.cumsum(axis=1).loc[survey["race"]].to_numpy()[:, :-1]).sum(axis=1)
+    return np.where(survey["age"] < _SCHOOLING_DONE, shares.columns.to_numpy()[drawn], survey["education"])
+
+
+def _links(survey: pd.DataFrame) -> dict[str, pd.api.extensions.ExtensionArray]:
+    """Spouses and parents, from each person's relationship to the head and from the survey's subfamilies."""
+    links = {name: np.zeros(len(survey), int) for name in ("spouse", "mother", "father")}
+    relationship, subfamily, role = (survey[name].to_numpy() for name in ("RELP", "SFN", "SFR"))
+    female, age, married = survey["SEX"].to_numpy() == 2, survey["age"].to_numpy(), survey["MAR"].to_numpy() == 1
+
+    def wed(pair: np.ndarray) -> None:
+        if len(pair) == 2 and married[pair].all():
+            links["spouse"][pair] = pair[::-1] + 1
+
+    def beget(parents: np.ndarray, children: np.ndarray) -> None:
+        for parent in parents[::-1]:  # of two parents of one sex, the first stands
+            links["mother" if female[parent] else "father"][children[age[children] <= age[parent] - 14]] = parent + 1
+
+    for rows in survey.groupby("household").indices.values():
+
+        def who(*codes: int, rows: np.ndarray = rows) -> np.ndarray:
+            return rows[np.isin(relationship[rows], codes)]
+
+        wed(who(HEAD, SPOUSE))
+        beget(who(HEAD, SPOUSE, PARTNER), who(BIOLOGICAL, ADOPTED))
+        beget(who(SPOUSE, PARTNER), who(STEPCHILD))
+        for elders, children in ((who(PARENT), who(HEAD, SIBLING)), (who(IN_LAW), who(SPOUSE))):
+            wed(elders)
+            beget(elders, children)
+        for number in set(subfamily[rows]) - {0}:
+            family = rows[subfamily[rows] == number]
+            wed(family[role[family] <= 2])
+            beget(family[role[family] <= 3], family[role[family] > 3])
+    return {name: pd.arrays.IntegerArray(ids, ids == 0) for name, ids in links.items()}
+
+
+def _calibrated(survey: pd.DataFrame, given: np.ndarray) -> np.ndarray:
+    """Rake the household weights until their members add up to the person weights' totals.
+
+    The totals are people by sex and age, race, marital status, area and group quarters, and households by area.
+    """
+    age_group = np.minimum(survey["age"] // 5, 17).astype(str)
+    margins = [
+        survey["sex"] + age_group,
+        *(survey[name] for name in ("race", "marital_status", "area", "group_quarters")),
+    ]
+    persons = np.hstack([pd.get_dummies(margin).to_numpy(float) for margin in margins])
+    heads = pd.get_dummies(survey["area"]).to_numpy(float) * (survey["RELP"] == HEAD).to_numpy()[:, None]
+    totals = np.concatenate((survey["PWGTP"].to_numpy() @ persons, given @ heads))
+    home = survey["household"].to_numpy() - 1
+    first = np.unique(home, return_index=True)[1]
+    counts = np.add.reduceat(np.hstack((persons, heads)), first)
+    weights = given[first]
+    for _ in range(50):  # Newton's method on the raking multipliers
+        missing = totals - weights @ counts
+        if np.abs(missing).max() < 1e-3:
+            return weights[home].round(4)
+        weights = weights * np.exp(counts @ np.linalg.lstsq((counts.T * weights) @ counts, missing, rcond=1e-10)[0])
+    raise ArithmeticError("The household weights could not be raked to the person totals.")

@@ -1,0 +1,97 @@
+"""Persons and their rates, read from a folder, a zip or a workbook."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from data.households import generated
+from data.households.persons import read_persons
+from data.households.rates import read_choices, read_numbers, read_rates
+from data.households.rules import read_rules
+from data.tables import Problems, Table, TableError, read_bundle, read_table, write_tables
+from engine.households.sample import Sample
+from engine.households.tables import RATED_EVENTS, Assumptions, ChoiceTable, NumberTable, Rule
+
+_WEIGHTS = ("fertility_weights", "arrival_weights")
+# A table of choices: the column of its outcomes, and the attribute whose labels they are.
+_CHOICES = {"multiple_births": ("babies", ""), "destinations": ("destination", "area"), "partner_age": ("gap", "")}
+TABLES = ("persons", *RATED_EVENTS, *_WEIGHTS, "group_quarters", *_CHOICES, "rules")
+_PREFIXES = ("partner_", "newborn_")
+
+
+@dataclass(frozen=True)
+class Study:
+    sample: Sample
+    assumptions: Assumptions
+    tables: tuple[tuple[str, int], ...]  # what was read: name and rows
+    notes: tuple[str, ...]
+    first_year: int | None  # from which every rate is known, if any table has years
+
+
+class _TableNames:
+    """The fixed names, and those that end in an attribute."""
+
+    def __contains__(self, name: object) -> bool:
+        return name in TABLES or str(name).startswith(_PREFIXES)
+
+
+def read_study(files: Mapping[str, bytes]) -> Study:
+    """Raises one TableError with every problem of the persons or, if they have none, of the other tables."""
+    problems = Problems()
+    tables = read_bundle(files, problems, _TableNames())  # type: ignore[arg-type]
+    if "persons" not in tables and not problems:
+        problems.add("persons", "this table is missing. Name its file persons.csv, or its sheet persons.")
+    problems.raise_if_any()
+    labelled = [name.partition("_")[2] for name in tables if name.startswith(_PREFIXES)]
+    sample = read_persons(tables["persons"], labelled)
+    problems.raise_if_any()
+    assert sample is not None
+
+    read = tuple((table.name, len(table)) for table in tables.values())
+    notes = _add_defaults(tables)
+    numbers: dict[str, NumberTable] = {}
+    choices: dict[str, ChoiceTable] = {}
+    rules: list[Rule] = []
+    for name, table in tables.items():
+        try:
+            if name in RATED_EVENTS:
+                numbers[name] = read_rates(name, table, sample)
+            elif name in _WEIGHTS:
+                numbers[name] = read_numbers(table, "weight", sample)
+            elif name == "group_quarters":
+                numbers[name] = read_numbers(table, "share", sample, maximum=1)
+            elif name == "rules":
+                rules = read_rules(table, sample)
+            elif name != "persons":
+                outcome, attribute = _CHOICES.get(name, (name, name.partition("_")[2]))
+                choices[name] = read_choices(table, outcome, attribute, sample)
+        except TableError as error:
+            problems.found.extend(error.problems)
+    problems.raise_if_any()
+
+    notes += [f"{table.name}: {note}" for table in tables.values() for note in table.notes]
+    if missing := [event for event in RATED_EVENTS if event not in numbers]:
+        notes.append(f"These events have no table, and happen only if a model gives a rate: {', '.join(missing)}.")
+    dated = [table.lookup.conditions["year"] for table in numbers.values() if "year" in table.lookup.conditions]
+    first_year = max((min(cell.low for cell in cells) for cells in dated), default=0)
+    assumptions = Assumptions(numbers, choices, tuple(rules))
+    return Study(sample, assumptions, read, tuple(notes), int(first_year) if first_year > 0 else None)
+
+
+def as_files(frames: Mapping[str, pd.DataFrame]) -> dict[str, bytes]:
+    return {f"{name}.csv": write_tables({name: frame}, ".csv") for name, frame in frames.items()}
+
+
+def _add_defaults(tables: dict[str, Table]) -> list[str]:
+    defaults = {
+        "multiple_births": (generated.multiple_births, "fertility", "twins and triplets are as in the US in 2015"),
+        "partner_age": (generated.partner_age, "marriage", "husbands are assumed to be about two years older"),
+    }
+    notes = []
+    for name, (make, event, meaning) in defaults.items():
+        if name not in tables:
+            if event in tables:
+                notes.append(f"There is no table {name}, so {meaning}.")
+            tables[name] = read_table(write_tables({name: make()}, ".csv"), name)
+    return notes

@@ -1,0 +1,23 @@
+"""Deaths. Babies are at risk from their birthday, and nobody outlives the oldest age."""
+
+import numpy as np
+
+from engine.households import homes
+from engine.households.population import NOBODY, OLDEST_AGE, WIDOWED
+from engine.households.step import Step
+from engine.rates import probability_from_rate
+
+
+def deaths(step: Step) -> None:
+    persons, clock = step.population.persons, step.clock
+    rate = step.rate("mortality", step.select(None))
+    newborn = np.flatnonzero(persons["born"] > clock.start)
+    rate[newborn] *= (clock.end - persons["born"][newborn]) / clock.years
+    probability = step.outside.adjust("mortality", step.select(None), probability_from_rate(rate, clock.years))
+    dying = (step.chance("mortality", None) < probability) | step.population.aged_at_least(OLDEST_AGE + 1, clock.end)
+
+    dead = np.flatnonzero(dying)
+    step.record("died", dead)
+    spouses = persons["spouse"][dead]
+    persons["marital_status"][spouses[spouses != NOBODY]] = WIDOWED
+    homes.remove(step, dead)

@@ -1,0 +1,76 @@
+"""What every event needs: the population, the date, its risks and its random numbers."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numba import njit
+
+from engine.draws import Array
+from engine.households.attributes import Clock, Selection
+from engine.households.outside import Outside
+from engine.households.population import NOBODY, Column, Population, Rows, keyed_uniforms
+from engine.households.tables import Assumptions
+from engine.rates import probability_from_rate
+from engine.streams import Key, subkey, uniform
+
+
+@dataclass
+class Step:
+    """One run's present step. Risks are those of a person's age in the middle of it."""
+
+    population: Population
+    assumptions: Assumptions
+    outside: Outside
+    clock: Clock
+    first_year: int
+    on_event: Callable[[str, Selection], None]
+    arrivals_due: float = 0.0  # carried from step to step, since households arrive whole
+    births_short: float = 0.0  # babies due so far for whom no mother could be found
+
+    def select(self, rows: Rows | None, date: float | None = None) -> Selection:
+        return Selection(self.population, rows, self.clock.middle if date is None else date, self.clock)
+
+    def record(self, happening: str, rows: Rows) -> None:
+        if len(rows):
+            self.on_event(happening, self.select(rows))
+
+    def chance(self, purpose: str, rows: Rows | None) -> Array:
+        return keyed_uniforms(self.clock.key(purpose), self.select(rows).values("id"))
+
+    def rate(self, event: str, persons: Selection) -> Array:
+        """Events per person and year, from the table or function and then the rules."""
+        if event in self.outside.rates:
+            rate = self.outside.annual_rate(event, persons)
+        else:
+            rate = self.assumptions.numbers[event](persons)
+        for rule in self.assumptions.rules:
+            if rule.event == event:
+                rule.apply(rate, persons, self.first_year)
+        return rate
+
+    def probability(self, event: str, rows: Rows, date: float | None = None) -> Array:
+        persons = self.select(rows, date)
+        return self.outside.adjust(event, persons, probability_from_rate(self.rate(event, persons), self.clock.years))
+
+    def draw_couples(self, event: str, rows: Rows, partners: Rows) -> tuple[Rows, Rows]:
+        """Who meets an event that partners meet together: one of each couple, and the partner or NOBODY.
+
+        A couple has one draw at the mean of its two probabilities, which keeps the number of persons right.
+        """
+        probability = np.full(len(self.population), np.nan)
+        probability[rows] = self.probability(event, rows)
+        met = _couples_met(self.clock.key(event), rows, partners, probability, self.population.persons["id"])
+        return rows[met], partners[met]
+
+
+@njit(cache=True, nogil=True)
+def _couples_met(key: Key, rows: Rows, partners: Rows, probability: Array, ids: Column) -> Column:
+    met = np.zeros(len(rows), np.bool_)
+    for index in range(len(rows)):
+        row, partner = rows[index], partners[index]
+        alone = partner == NOBODY or np.isnan(probability[partner])  # a partner who is not at risk just follows
+        risk = probability[row] if alone else (probability[row] + probability[partner]) / 2
+        if uniform(subkey(key, ids[row])) < risk:
+            met[index] = alone or ids[row] < ids[partner]
+    return met

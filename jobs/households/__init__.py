@@ -1,0 +1,1 @@
+"""Persons in households as a kind of run."""
