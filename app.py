@@ -8,6 +8,7 @@ from dash import Dash
 
 from cli.main import main
 from pages.shared import memo, security, visitor
+from pages.shared.health import health
 from pages.shared.routes import routes
 from pages.shared.shell import shell, tell_of_error
 
@@ -23,14 +24,18 @@ def create_app() -> Dash:
         suppress_callback_exceptions=True,
         compress=True,
         on_error=tell_of_error,
+        meta_tags=[security.upload_limit_tag()],
     )
     icon = f'<link rel="icon" href="{app.get_asset_url("icon.svg")}">'
     app.index_string = app.index_string.replace("<html>", '<html lang="en">').replace("{%favicon%}", icon)
     app.layout = shell()
     app.server.register_blueprint(routes, url_prefix=prefix)
+    # A container's own check need not know the prefix, and a monitor behind the proxy sees nothing outside it.
+    app.server.register_blueprint(health, url_prefix="/")
+    app.server.register_blueprint(health, url_prefix=prefix, name="prefixed_health")
+    security.protect(app)
     app.server.after_request(visitor.keep_cookie)
     memo.cache.init_app(app.server)
-    security.protect(app)
     return app
 
 

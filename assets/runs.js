@@ -5,7 +5,7 @@ window.cohortiaLink = (() => {
     const query = new URLSearchParams(location.search);
     drop.forEach((name) => query.delete(name));
     for (const [name, value] of Object.entries(changes)) {
-      if (value === null || value === undefined || value === "") query.delete(name);
+      if (value === null || value === undefined || String(value) === "") query.delete(name);
       else query.set(name, value);
     }
     const search = query.toString();
@@ -22,6 +22,8 @@ window.cohortiaLink = (() => {
   const post = async (path, body) => {
     const headers = { "Content-Type": "application/json" };
     const response = await fetch(route(path), { method: "POST", headers, body: JSON.stringify(body) });
+    // Any other answer that is no JSON, such as a proxy's during a restart, counts as being offline.
+    if (response.status === 413) return { state: "failed", message: "These settings are too large to send." };
     return response.json();
   };
   const WORDS = {
@@ -49,11 +51,14 @@ window.cohortiaLink = (() => {
     const turn = ++panel.turn;
     const { settings, pinned } = panel.request;
     show(name, "waiting");
+    let shown = null;
     while (true) {
-      const asking = post("_runs", { settings, pinned }).catch(() => ({ state: "offline" }));
+      const asking = post("_runs", { settings, pinned, shown }).catch(() => ({ state: "offline" }));
       panel.asking = asking;
       const status = await asking;
       if (turn !== panel.turn) return;
+      shown = status.result ?? shown;
+      if (status.run) panel.run = status.run;
       if (status.result && status.result !== panel.result) {
         panel.result = status.result;
         dash.set_props(`${name}-result`, { data: status.result });
@@ -71,8 +76,11 @@ window.cohortiaLink = (() => {
     const asking = panel.asking;
     panel.turn += 1;
     panel.asking = null;
+    const known = panel.run;
+    panel.run = null;
     const status = await asking;
-    if (status?.run && status.state !== "finished") await post(`_runs/${status.run}/withdraw`, {}).catch(() => {});
+    const run = status?.run ?? known;
+    if (run && status?.state !== "finished") await post(`_runs/${run}/withdraw`, {}).catch(() => {});
   }
 
   dash.runs = {

@@ -12,6 +12,7 @@ from werkzeug.serving import make_server, select_address_family
 
 from cli import worker
 from engine.errors import InputError
+from jobs import upkeep
 from jobs.opening import prepare_opening
 from jobs.worker import log_to_stderr, supervise
 
@@ -40,6 +41,7 @@ def run(arguments: argparse.Namespace) -> None:
         print(f"Cohortia is at {address} (Ctrl-C stops it)", file=sys.stderr, flush=True)
         if not arguments.no_browser and _has_screen():
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+        upkeep.start(prepare=False)
         supervise(arguments.processes, stop)
         server.shutdown()
 

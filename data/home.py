@@ -1,5 +1,6 @@
 """Where Cohortia keeps its files. COHORTIA_HOME moves them all."""
 
+import errno
 import os
 import secrets
 from collections.abc import Iterator
@@ -8,6 +9,10 @@ from pathlib import Path
 from typing import IO
 
 import platformdirs
+
+from engine.errors import InputError
+
+DRAFTS = ".*.part"  # the files of `atomic_file` while they are written
 
 
 def cache_folder(name: str) -> Path:
@@ -22,7 +27,14 @@ def lasting_folder(name: str) -> Path:
 
 def _folder(default: Path, name: str) -> Path:
     folder = Path(os.environ.get("COHORTIA_HOME") or default).expanduser() / name
-    folder.mkdir(parents=True, exist_ok=True)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT):
+            raise
+        raise InputError(
+            f"Cohortia cannot keep its files in {folder}: {error.strerror}. Set COHORTIA_HOME to a folder it may write."
+        ) from None
     return folder
 
 

@@ -1,11 +1,13 @@
 """What one request may ask for. A host sets each limit through its environment variable."""
 
+import math
 import os
 from dataclasses import dataclass
 
 from engine.errors import InputError
 
 MEGABYTE = 1_000_000
+_LARGEST_SHOWN = 10**18
 
 
 @dataclass(frozen=True)
@@ -26,12 +28,20 @@ class Limit:
     def check(self, amount: float, what: str = "This request", field: str | None = None) -> None:
         """Refuse an amount beyond the limit, with both figures."""
         if amount > self.value:
-            shown = f"{amount:,.0f}" if amount == int(amount) else f"{amount:,.1f}"
-            raise InputError(
-                f"{what} comes to {shown} {self.unit}, and the limit is {self.value:,}. "
-                f"Ask for less, or have the host raise {self.variable}.",
-                field,
-            )
+            raise InputError(self.refusal(_figure(amount), what), field)
+
+    def refusal(self, figure: str, what: str) -> str:
+        return (
+            f"{what} comes to {figure} {self.unit}, and the limit is {self.value:,}. "
+            f"Ask for less, or have the host raise {self.variable}."
+        )
+
+
+def _figure(amount: float) -> str:
+    """Rounded up, so that an amount just beyond the limit does not read as the limit."""
+    if amount > _LARGEST_SHOWN:
+        return f"more than {_LARGEST_SHOWN:,}"
+    return f"{int(amount):,}" if amount == int(amount) else f"{math.ceil(round(amount * 10, 7)) / 10:,.1f}"
 
 
 RUNS = Limit("COHORTIA_MAX_RUNS", 10_000, "runs")
@@ -44,3 +54,12 @@ UNPACKED_MEGABYTES = Limit("COHORTIA_MAX_UNPACKED_MB", 1_000, "MB unpacked")
 RESULT_MEGABYTES = Limit("COHORTIA_MAX_RESULT_MB", 2_000, "MB of results")
 QUEUED_RUNS = Limit("COHORTIA_MAX_QUEUED", 50, "waiting runs")
 SAVED_MEGABYTES = Limit("COHORTIA_MAX_SAVED_MB", 2_000, "MB of saved runs")
+ALL_SAVED_MEGABYTES = Limit("COHORTIA_MAX_ALL_SAVED_MB", 20_000, "MB of saved runs")
+ALL_UPLOADS_MEGABYTES = Limit("COHORTIA_MAX_ALL_UPLOADS_MB", 5_000, "MB of uploads")
+CACHE_MEGABYTES = Limit("COHORTIA_MAX_CACHE_MB", 6_000, "MB of unsaved results")
+PROXIES = Limit("COHORTIA_PROXIES", 0, "proxies")
+
+
+def in_force() -> dict[str, int]:
+    """Every limit, by its variable. Called at the start, so that a mistyped one is reported then."""
+    return {limit.variable: limit.value for limit in globals().values() if isinstance(limit, Limit)}

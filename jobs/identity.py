@@ -46,8 +46,8 @@ def _secret(folder: Path) -> bytes:
         return chosen.encode()
     path = folder / "secret"
     with FileLock(folder / "secret.lock"):
-        if not path.exists():
+        if not path.exists() or not path.stat().st_size:
+            folder.chmod(0o700)
             with atomic_file(path) as file:
                 file.write(secrets.token_hex(32).encode())
-            path.chmod(0o600)
     return path.read_bytes()

@@ -3,15 +3,21 @@
 import io
 import logging
 
-from data import wpp
+from filelock import FileLock
+
+from data import limits, wpp
 from data.cache import STORAGE_ERRORS
+from data.home import cache_folder
 from data.sources import DataUnavailable
+from engine.country.assumptions import INTERVAL
+from engine.errors import InputError
 from jobs import result_file, results
 from jobs.country.settings import CountrySettings
 from jobs.identity import run_id
 from jobs.local import run_now
 
 FORECAST_RUNS = 300
+_START = 2025
 
 logger = logging.getLogger("cohortia")
 
@@ -27,23 +33,36 @@ def opening_place() -> dict[str, object]:
 
 
 def opening_settings() -> CountrySettings:
-    return CountrySettings.parse(opening_place() | {"uncertainty": "forecast", "start": 2025, "runs": FORECAST_RUNS})
+    """As large as the host's limits allow."""
+    end = min(wpp.LAST_YEAR, _START + limits.YEARS.value // INTERVAL * INTERVAL)
+    size = {"start": _START, "end": end, "runs": min(FORECAST_RUNS, limits.RUNS.value)}
+    return CountrySettings.parse(opening_place() | size | {"uncertainty": "forecast"})
 
 
 def prepare_opening() -> None:
     """Find or download the UN's tables, convert them, and store the opening run. Without them, go on with examples."""
+    try:
+        _convert_tables()
+        keep_opening_run()
+    except (InputError, *STORAGE_ERRORS) as error:
+        logger.warning("The opening run could not be prepared: %s", error)
+
+
+def keep_opening_run() -> None:
+    # The web processes start together, and one of them does the work.
+    with FileLock(cache_folder("locks") / "opening"):
+        settings = opening_settings()
+        if not results.exists(run_id(settings)):
+            file = io.BytesIO()
+            result_file.write(run_now(settings), file)
+            results.keep(run_id(settings), file)
+
+
+def _convert_tables() -> None:
     for revision in wpp.REVISIONS:
         if not wpp.is_converted(revision):
             logger.info("Preparing WPP %d. This happens once.", revision)
-            try:
-                wpp.countries(revision)
-            except DataUnavailable as error:
-                logger.warning("%s", error)
-    settings = opening_settings()
-    if not results.exists(run_id(settings)):
-        file = io.BytesIO()
-        result_file.write(run_now(settings), file)
         try:
-            results.keep(run_id(settings), file)
-        except STORAGE_ERRORS as error:
-            logger.warning("The opening run could not be stored: %s", error)
+            wpp.countries(revision)
+        except DataUnavailable as error:
+            logger.warning("%s", error)

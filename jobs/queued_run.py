@@ -1,25 +1,27 @@
 """A run's state in the queue, as marks under `run/<id>/`. Its tasks are `batch-<n>` and `combine-<batches>`."""
 
-import time
+import logging
 from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
 
 from jobs.broker import Lane, broker
 
+logger = logging.getLogger("cohortia")
+
 
 @dataclass(frozen=True)
 class QueuedRun:
     """A snapshot of one run's marks.
 
-    record           settings, batches, lane and time of submission
-    watcher/<who>    a visitor who wants the result
+    record           settings, batches, lane, uploads, code version and time of submission
+    watcher/<who>    when a visitor who wants the result last asked for it
     claim/<task>     the heartbeat of the worker that has the task, with the share done
     attempts/<task>  how often the task was started
-    done/<task>      when the task finished
+    done/<task>      the task has finished
     file/<task>      the task's output
-    failed           the message and its time
-    collected        when a web process took the result
+    failed           the message
+    collected        a web process has taken the result
     """
 
     id: str
@@ -99,17 +101,52 @@ class QueuedRun:
         # Early batches go first, so runs take turns and a new one need not wait for an old one to end.
         broker().enqueue(self.lane, (self.id, task), -number_of(task) if task.startswith("batch") else 1)
 
-    def fail(self, message: str) -> None:
-        broker().mark_if_new(self.key("failed"), {"message": message, "time": time.time()})
+    def enqueue_all(self) -> None:
+        for number in range(len(self.batches)):
+            self.enqueue(f"batch-{number}")
 
-    def forget(self) -> None:
-        """Take the run off the queue. Workers stop when they find its record gone."""
-        broker().unmark(self.key("record"))
+    def start_over(self) -> None:
+        """After a part was lost. The attempts stand, so a run that keeps losing its parts is given up in the end."""
+        for name in ("collected", *(f"done/{task}" for task in self.under("done"))):
+            broker().unmark(self.key(name))
+        self.drop_files()
+        self.enqueue_all()
+
+    def fail(self, message: str) -> None:
+        # Dropping the parts first makes room for the message on a full disk.
+        QueuedRun.read(self.id).drop_files()
+        if broker().mark_if_new(self.key("failed"), message):
+            self.log("failed")
+
+    def stop(self, outcome: str) -> None:
+        """End a run that is under way."""
+        if self.forget():
+            self.log(outcome)
+
+    def forget(self) -> bool:
+        """Take the run off the queue, and say whether it was there. Workers stop when they find its record gone."""
+        was_there = self.exists and broker().unmark(self.key("record"))
         for name in self.marks:
-            if name.startswith("file/"):
-                broker().drop_file(self.key(name))
-            elif name != "record":
+            if name != "record" and not name.startswith("file/"):
                 broker().unmark(self.key(name))
+        self.drop_files()
+        return was_there
+
+    def drop_files(self) -> None:
+        for task in self.under("file"):
+            broker().drop_file(self.key(f"file/{task}"))
+
+    def log(self, outcome: str) -> None:
+        """The run's one line in the log."""
+        logger.info(
+            "run=%s kind=%s runs=%d batches=%d seconds=%.2f outcome=%s",
+            self.id[:8],  # the whole id would open the result to whoever reads the log
+            self.record["settings"]["kind"],
+            self.record["settings"]["runs"],
+            len(self.batches),
+            broker().now() - self.record["submitted"],
+            outcome,
+        )
 
 
 def number_of(task: str) -> int:

@@ -15,6 +15,9 @@ from engine.errors import InputError
 FORMAT_VERSION = 1
 _INDEX = "dataset.json"
 _LOCAL_HEADER_BYTES = 30
+_ZIP64_BYTES = 20
+_PADDING_FIELD = 0xD935  # the zip format's field for alignment
+_ALIGNMENT = 64
 
 
 class DamagedResult(InputError):
@@ -27,13 +30,22 @@ def write(result: xr.Dataset, file: IO[bytes]) -> None:
     with zipfile.ZipFile(file, "w") as archive:
         for number, (name, variable) in enumerate(result.variables.items()):
             values = variable.values
-            with archive.open(f"{number}.npy", "w", force_zip64=True) as member:
+            with archive.open(_aligned_entry(f"{number}.npy", file.tell()), "w", force_zip64=True) as member:
                 np.save(member, values.astype(str) if values.dtype.kind in "OT" else values, allow_pickle=False)
             variables.append(
                 {"name": name, "dims": variable.dims, "attrs": variable.attrs, "coordinate": name in result.coords}
             )
         index = {"format_version": FORMAT_VERSION, "attrs": result.attrs, "variables": variables}
         archive.writestr(zipfile.ZipInfo(_INDEX), json.dumps(index, default=lambda value: value.tolist()))
+
+
+def _aligned_entry(name: str, offset: int) -> zipfile.ZipInfo:
+    """Padded so that the mapped array lies on a boundary: NumPy is slow on one that does not, and numba refuses it."""
+    entry = zipfile.ZipInfo(name)
+    field = struct.Struct("<HH")
+    padding = -(offset + _LOCAL_HEADER_BYTES + len(name) + _ZIP64_BYTES + field.size) % _ALIGNMENT
+    entry.extra = field.pack(_PADDING_FIELD, padding) + bytes(padding)
+    return entry
 
 
 def read(file: IO[bytes]) -> xr.Dataset:

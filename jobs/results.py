@@ -2,9 +2,11 @@
 
 import contextlib
 import io
+import os
 import re
 import threading
 from collections import OrderedDict
+from collections.abc import Iterator
 from pathlib import Path
 from typing import IO
 
@@ -13,6 +15,7 @@ import xarray as xr
 
 from data import limits
 from data.cache import STORAGE_ERRORS, open_cache
+from data.databases import recheck_after
 from data.home import lasting_folder
 from engine.errors import InputError
 from jobs import result_file
@@ -21,7 +24,8 @@ KEPT_SECONDS = 7 * 24 * 3600
 PREVIEW_SECONDS = 600
 _MOST_OPEN = 12
 
-_open: OrderedDict[str, xr.Dataset] = OrderedDict()
+# By a file's inode, size and time of change, so that one that was damaged after it was opened is checked anew.
+_open: OrderedDict[tuple[str, int, int, int], xr.Dataset] = OrderedDict()
 _open_lock = threading.Lock()
 
 
@@ -35,7 +39,7 @@ def preview_id(run_id: str, batches: int) -> str:
 
 
 def cache() -> diskcache.Cache:
-    return open_cache("results", 3 * limits.RESULT_MEGABYTES.value)
+    return open_cache("results", None)
 
 
 def saved_path(run_id: str) -> Path:
@@ -43,14 +47,20 @@ def saved_path(run_id: str) -> Path:
 
 
 def keep(result_id: str, file: IO[bytes]) -> None:
+    """The oldest results make room. diskcache would drop ten at once, and among large ones the new one too."""
     file.seek(0)
     cache().set(result_id, file, read=True, expire=PREVIEW_SECONDS if "-" in result_id else KEPT_SECONDS, retry=True)
+    for oldest in cache():
+        if cache().volume() <= limits.CACHE_MEGABYTES.value * limits.MEGABYTE:
+            break
+        if oldest != result_id:
+            cache().delete(oldest, retry=True)
 
 
 def exists(result_id: str) -> bool:
     """Whether `load` would succeed."""
     try:
-        load(result_id)
+        _find(result_id)
     except ResultGone:
         return False
     return True
@@ -58,18 +68,7 @@ def exists(result_id: str) -> bool:
 
 def load(result_id: str) -> xr.Dataset:
     """A result by its run's id, or a preview by `preview_id`. The arrays are read-only."""
-    with _open_lock:
-        if _checked(result_id) in _open and _is_stored(result_id):
-            _open.move_to_end(result_id)
-            return _open[result_id].copy()
-    result = _from_cache(result_id)
-    if result is None:
-        result = _from_saved(result_id)
-    with _open_lock:
-        _open[result_id] = result
-        while len(_open) > _MOST_OPEN:
-            _open.popitem(last=False)
-    return result.copy()
+    return _find(result_id).copy()
 
 
 def _checked(result_id: object) -> str:
@@ -78,28 +77,35 @@ def _checked(result_id: object) -> str:
     return result_id
 
 
-def _is_stored(result_id: str) -> bool:
-    with contextlib.suppress(*STORAGE_ERRORS):
-        if result_id in cache():
-            return True
-    return saved_path(result_id).is_file()
+def _find(result_id: str) -> xr.Dataset:
+    for file in _copies(_checked(result_id)):
+        with file, contextlib.suppress(result_file.DamagedResult):
+            return _read(result_id, file)
+    raise ResultGone
 
 
-def _from_cache(result_id: str) -> xr.Dataset | None:
-    with contextlib.suppress(*STORAGE_ERRORS):
-        file = cache().get(result_id, read=True, retry=True)
-        if file is not None:
-            with contextlib.suppress(result_file.DamagedResult):
-                if isinstance(file, io.BufferedIOBase):
-                    with file:
-                        return result_file.read(file)  # type: ignore[arg-type]
-            cache().delete(result_id, retry=True)
-    return None
-
-
-def _from_saved(result_id: str) -> xr.Dataset:
+def _copies(result_id: str) -> Iterator[IO[bytes]]:
+    """The cache's copy, which is dropped if the caller comes back for another, and then the saved one."""
     try:
-        with saved_path(result_id).open("rb") as file:
-            return result_file.read(file)
-    except (FileNotFoundError, result_file.DamagedResult):
-        raise ResultGone from None
+        if isinstance(file := cache().get(result_id, read=True, retry=True), io.BufferedReader):
+            yield file
+            cache().delete(result_id, retry=True)
+    except STORAGE_ERRORS as error:
+        recheck_after(error)
+    with contextlib.suppress(OSError):
+        yield saved_path(result_id).open("rb")
+
+
+def _read(result_id: str, file: IO[bytes]) -> xr.Dataset:
+    status = os.fstat(file.fileno())
+    key = result_id, status.st_ino, status.st_size, status.st_mtime_ns
+    with _open_lock:
+        if key in _open:
+            _open.move_to_end(key)
+            return _open[key]
+    result = result_file.read(file)
+    with _open_lock:
+        _open[key] = result
+        while len(_open) > _MOST_OPEN:
+            _open.popitem(last=False)
+    return result

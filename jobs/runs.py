@@ -1,20 +1,23 @@
 """The web process's side of the queue: ask for a run, see how it stands, withdraw."""
 
 import tempfile
-import time
 from dataclasses import dataclass
 from typing import Literal
+
+from filelock import FileLock
 
 from data import limits
 from data.home import cache_folder
 from jobs import results, uploads
-from jobs.broker import MissingFile, broker
-from jobs.identity import run_id
+from jobs.broker import Lane, MissingFile, broker
+from jobs.identity import engine_version, run_id
 from jobs.model import model_for
 from jobs.queued_run import QueuedRun
 from jobs.settings import RunSettings
 
 WORKER_SILENT_SECONDS = 10
+ABANDONED_SECONDS = 300  # browsers let a tab in the background ask once a minute
+_WATCHER_SECONDS = 5
 
 State = Literal["waiting", "no-worker", "running", "finished", "failed"]
 
@@ -36,15 +39,15 @@ def request(settings: RunSettings, visitor: str) -> Status:
     wanted = run_id(settings)
     if results.exists(wanted):
         return Status(wanted, "finished", 1.0, wanted)
-    run = QueuedRun.read(wanted)
+    run, now = QueuedRun.read(wanted), broker().now()
     if not run.exists:
-        run = _submit(run, settings)
-    if f"watcher/{visitor}" not in run.marks:
-        broker().mark(run.key(f"watcher/{visitor}"), True)
+        run = _submit(wanted, settings, visitor)
     if not run.exists:
         return Status(wanted, "waiting")
     if "failed" in run.marks:
-        return Status(wanted, "failed", message=run.marks["failed"]["message"])
+        return Status(wanted, "failed", message=run.marks["failed"])
+    if now - run.marks.get(f"watcher/{visitor}", 0) > _WATCHER_SECONDS:
+        broker().mark(run.key(f"watcher/{visitor}"), now)
     result = _collect(run)
     if result == wanted:
         return Status(wanted, "finished", 1.0, wanted)
@@ -57,35 +60,66 @@ def withdraw(wanted: str, visitor: str) -> None:
     """The run stops only when the last visitor who wants it has withdrawn. A failed one is cleared for a new try."""
     broker().unmark(f"run/{wanted}/watcher/{visitor}")
     run = QueuedRun.read(wanted)
-    if "failed" in run.marks or (run.active and not run.under("watcher")):
+    if "failed" in run.marks:
         run.forget()
+    elif run.active and not run.under("watcher"):
+        run.stop("cancelled")
 
 
 def live_workers() -> int:
-    return sum(time.time() - beat < WORKER_SILENT_SECONDS for beat in broker().marks("worker/").values())
+    """How many worker processes have been heard from lately, those kept for quick runs aside."""
+    now = broker().now()
+    beats = broker().marks("worker/").values()
+    return sum(beat["processes"] for beat in beats if now - beat["time"] < WORKER_SILENT_SECONDS)
 
 
-def _submit(run: QueuedRun, settings: RunSettings) -> QueuedRun:
+def collect_finished() -> None:
+    """Move the results whose visitors have left from the queue to the cache, where they wait for their return."""
+    for run in QueuedRun.all():
+        if run.finished and "collected" not in run.marks:
+            _collect(run)
+
+
+def _submit(wanted: str, settings: RunSettings, visitor: str) -> QueuedRun:
     model = model_for(settings.kind)
     batches = model.plan(settings)
-    lane = "quick" if model.is_quick(settings) else "long"
-    # Each lane has its own bound, so a queue full of long runs still takes quick ones.
-    queued = sum(other.active and other.lane == lane for other in QueuedRun.all())
-    limits.QUEUED_RUNS.check(queued + 1, "The queue is full just now. With this run it")
+    lane: Lane = "quick" if model.is_quick(settings) else "long"
+    for upload_id in settings.uploads():
+        uploads.publish(upload_id)
     record = {
         "settings": settings.stored(),
         "batches": [[batch.start, batch.stop] for batch in batches],
         "lane": lane,
         "uploads": settings.uploads(),
-        "submitted": time.time(),
+        "version": engine_version(),
+        "submitted": broker().now(),
     }
-    for upload_id in settings.uploads():
-        uploads.publish(upload_id)
-    if broker().mark_if_new(run.key("record"), record):
-        fresh = QueuedRun(run.id, {"record": record})
-        for task in fresh.batches_due():
-            fresh.enqueue(task)
-    return QueuedRun.read(run.id)
+    run = QueuedRun(wanted, {"record": record})
+    with _lock("submit"):
+        _make_room(wanted, lane)
+        broker().mark(run.key(f"watcher/{visitor}"), record["submitted"])
+        is_new = broker().mark_if_new(run.key("record"), record)
+    if is_new:
+        run.enqueue_all()
+    return QueuedRun.read(wanted)
+
+
+def _make_room(wanted: str, lane: Lane) -> None:
+    """Each lane has its own bound, so a queue full of long runs still takes quick ones.
+
+    A run goes on when its visitors leave, but in a full queue it gives way to one that somebody is waiting for.
+    """
+    others = [run for run in QueuedRun.all() if run.active and run.lane == lane and run.id != wanted]
+    if others and len(others) >= limits.QUEUED_RUNS.value:
+        least_wanted = min(others, key=_last_asked_for)
+        if broker().now() - _last_asked_for(least_wanted) > ABANDONED_SECONDS:
+            least_wanted.stop("abandoned")
+            others.remove(least_wanted)
+    limits.QUEUED_RUNS.check(len(others) + 1, "The queue is full just now. With this run it")
+
+
+def _last_asked_for(run: QueuedRun) -> float:
+    return max(run.under("watcher").values(), default=run.record["submitted"])
 
 
 def _collect(run: QueuedRun) -> str | None:
@@ -93,18 +127,28 @@ def _collect(run: QueuedRun) -> str | None:
     if not run.batches_combined:
         return None
     result_id = run.id if run.finished else results.preview_id(run.id, run.batches_combined)
-    if results.exists(result_id):
-        return result_id
-    try:
-        with tempfile.TemporaryFile(dir=cache_folder("scratch")) as file:
-            broker().get_file(run.key(f"file/combine-{run.batches_combined}"), file)
-            results.keep(result_id, file)
-    except MissingFile:
-        pass  # a newer preview has replaced it, or it is damaged
     if not results.exists(result_id):
-        if run.finished:
-            run.forget()
-        return None
+        # Visitors who share a run wait for one copy. Runs share 256 lock files.
+        with _lock(run.id[:2]):
+            if not results.exists(result_id) and not _fetch(run, result_id):
+                # A preview is missing when a newer one has replaced it. The result itself is lost or damaged.
+                if run.finished and (run := QueuedRun.read(run.id)).finished:
+                    run.start_over()
+                return None
     if run.finished:
-        broker().mark(run.key("collected"), time.time())
+        broker().mark(run.key("collected"), True)
     return result_id
+
+
+def _fetch(run: QueuedRun, result_id: str) -> bool:
+    with tempfile.TemporaryFile(dir=cache_folder("scratch")) as file:
+        try:
+            broker().get_file(run.key(f"file/combine-{run.batches_combined}"), file)
+        except MissingFile:
+            return False
+        results.keep(result_id, file)
+    return results.exists(result_id)
+
+
+def _lock(name: str) -> FileLock:
+    return FileLock(cache_folder("locks") / name)

@@ -1,13 +1,12 @@
 """A worker's side of the queue: claim one task, keep its heartbeat, store what it makes."""
 
-import errno
 import io
 import logging
 import sqlite3
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 import redis
@@ -16,69 +15,76 @@ import xarray as xr
 from data.home import cache_folder
 from engine.errors import InputError
 from jobs import result_file
-from jobs.broker import BROKER_ERRORS, MissingFile, broker
+from jobs.broker import BROKER_ERRORS, NO_SPACE, MissingFile, broker, is_out_of_space
 from jobs.local import combined
 from jobs.model import Cancelled, checkpoint, model_for, on_checkpoint, parse_settings
 from jobs.queued_run import QueuedRun, number_of
 
 BEAT_SECONDS = 0.5
 MOST_ATTEMPTS = 3
-NO_SPACE = "The server has run out of storage space. Saved runs are safe. Ask the host to free some, then try again."
 
 logger = logging.getLogger("cohortia")
 
 
-def is_out_of_space(error: BaseException) -> bool:
-    return (
-        (isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG))
-        or getattr(error, "sqlite_errorcode", None) in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR_WRITE)
-        or isinstance(error, redis.exceptions.OutOfMemoryError)
-    )
-
-
-def perform(run_id: str, task: str | None) -> None:
+def perform(run_id: str, task: str | None, version: str) -> None:
     """Do a task, and then any combining that it makes due. A task that is done or taken is passed over."""
     while task is not None:
-        run = QueuedRun.read(run_id)
-        if not run.active or f"done/{task}" in run.marks:
-            return
-        if not broker().mark_if_new(run.key(f"claim/{task}"), {"time": time.time(), "fraction": 0.0}):
+        claim = f"run/{run_id}/claim/{task}"
+        if broker().read_mark(f"run/{run_id}/record") is None or not broker().mark_if_new(claim, _beat(0.0)):
             return
         try:
-            _attempt(run, task)
+            # Read under the claim, so that a task which another worker has just finished is seen as done.
+            run = QueuedRun.read(run_id)
+            if not run.active or f"done/{task}" in run.marks:
+                return
+            _attempt_or_fail(run, task, version)
         except Cancelled:
-            return
-        except (MissingFile, result_file.DamagedResult):
-            # A part is lost. The page's next poll starts the run afresh.
-            if (run := QueuedRun.read(run_id)).active:
-                run.forget()
-            return
-        except InputError as error:
-            _fail(run, str(error))
-        except (redis.ConnectionError, redis.TimeoutError):
-            raise  # no fault of the task; the watchdog or the page queues it again
-        except Exception as error:
-            logger.exception("run=%s task=%s crashed", run.id[:8], task)
-            crashed = (
-                f"The run stopped on an internal error ({type(error).__name__}). The worker's log has the details."
-            )
-            _fail(run, NO_SPACE if is_out_of_space(error) else crashed)
+            continue  # somebody may have asked for the run again meanwhile
         finally:
-            broker().unmark(run.key(f"claim/{task}"))
+            broker().unmark(claim)
         run = QueuedRun.read(run_id)
         task = run.combine_due() if run.active else None
 
 
-def _attempt(run: QueuedRun, task: str) -> None:
+def _attempt_or_fail(run: QueuedRun, task: str, version: str) -> None:
+    try:
+        _admit(run, task, version)
+        _attempt(run, task)
+    except Cancelled:
+        raise
+    except (MissingFile, result_file.DamagedResult):
+        if (run := QueuedRun.read(run.id)).active:
+            run.start_over()
+    except InputError as error:
+        run.fail(str(error))
+    except Exception as error:
+        if is_out_of_space(error):
+            run.fail(NO_SPACE)
+        elif isinstance(error, redis.RedisError | sqlite3.Error):
+            raise  # no fault of the task; the watchdog or the page queues it again
+        else:
+            logger.exception("Task %s of run %s crashed.", task, run.id[:8])
+            run.fail(f"The run stopped on an internal error ({type(error).__name__}). The worker's log has details.")
+
+
+def _admit(run: QueuedRun, task: str, version: str) -> None:
+    if run.record["version"] != version:
+        raise InputError(
+            "A worker runs another version of Cohortia than this page, and could give other numbers. "
+            "Ask the host to restart both on the same version, then run it again."
+        )
     attempts = run.marks.get(f"attempts/{task}", 0)
     if attempts >= MOST_ATTEMPTS:
         raise InputError(
-            f"A worker died {attempts} times on the same part of this run, so it was given up. "
-            "It may need more memory than the worker has: try a smaller run."
+            f"The same part of this run was lost {attempts} times, so the run was given up. "
+            "It may need more memory than a worker has: try a smaller run."
         )
     broker().mark(run.key(f"attempts/{task}"), attempts + 1)
-    settings = parse_settings(run.record["settings"])
+
+
+def _attempt(run: QueuedRun, task: str) -> None:
     with _heartbeat(run, task), tempfile.TemporaryFile(dir=cache_folder("scratch")) as file:
+        settings = parse_settings(run.record["settings"])
         if task.startswith("batch"):
             output = model_for(settings.kind).run_batch(settings, run.batches[number_of(task)])
         else:
@@ -87,11 +93,10 @@ def _attempt(run: QueuedRun, task: str) -> None:
         if not _is_wanted(run):
             raise Cancelled
         broker().put_file(run.key(f"file/{task}"), file)
-    broker().mark(run.key(f"done/{task}"), time.time())
+    if broker().mark_if_new(run.key(f"done/{task}"), True) and task == run.last_task:
+        run.log("finished")
     if task.startswith("combine"):
         _drop_outdated(QueuedRun.read(run.id))
-    if task == run.last_task:
-        _log(run, "finished")
 
 
 def _parts(run: QueuedRun, count: int) -> Iterator[xr.Dataset]:
@@ -113,27 +118,29 @@ def _is_wanted(run: QueuedRun) -> bool:
     return broker().read_mark(run.key("record")) is not None and broker().read_mark(run.key("failed")) is None
 
 
+def _beat(fraction: float) -> dict[str, float]:
+    return {"time": time.time(), "fraction": fraction}
+
+
 @contextmanager
 def _heartbeat(run: QueuedRun, task: str) -> Iterator[None]:
-    ended, cancelled = threading.Event(), threading.Event()
-    fraction_done = 0.0
+    ended = threading.Event()
+    fraction_done, wanted = 0.0, True
 
     def listen(fraction: float) -> None:
         nonlocal fraction_done
         fraction_done = fraction
-        if cancelled.is_set():
+        if not wanted:
             raise Cancelled
 
     def beat() -> None:
+        nonlocal wanted
         while not ended.wait(BEAT_SECONDS):
             with suppress(*BROKER_ERRORS):
-                if not _is_wanted(run):
-                    cancelled.set()
-                    return
-                broker().mark(run.key(f"claim/{task}"), {"time": time.time(), "fraction": fraction_done})
+                if wanted := _is_wanted(run):
+                    broker().mark(run.key(f"claim/{task}"), _beat(fraction_done))
 
-    listener: Callable[[float], None] = listen
-    token = on_checkpoint.set(listener)
+    token = on_checkpoint.set(listen)
     thread = threading.Thread(target=beat, daemon=True)
     thread.start()
     try:
@@ -142,25 +149,3 @@ def _heartbeat(run: QueuedRun, task: str) -> Iterator[None]:
         ended.set()
         thread.join()
         on_checkpoint.reset(token)
-
-
-def _fail(run: QueuedRun, message: str) -> None:
-    # Dropping the parts first makes room for the message on a full disk.
-    for task in QueuedRun.read(run.id).under("file"):
-        with suppress(*BROKER_ERRORS):
-            broker().drop_file(run.key(f"file/{task}"))
-    run.fail(message)
-    _log(run, "failed")
-
-
-def _log(run: QueuedRun, outcome: str) -> None:
-    settings = run.record["settings"]
-    logger.info(
-        "run=%s kind=%s runs=%d batches=%d seconds=%.2f outcome=%s",
-        run.id[:8],  # the whole id would open the result to whoever reads the log
-        settings["kind"],
-        settings["runs"],
-        len(run.batches),
-        time.time() - run.record["submitted"],
-        outcome,
-    )

@@ -3,18 +3,24 @@
 import contextlib
 import hashlib
 import io
+import os
 import re
 import time
 import zipfile
 from collections.abc import Mapping
 from pathlib import Path
 
+from filelock import FileLock
+
+from data import limits
 from data.home import atomic_file, lasting_folder
 from engine.errors import InputError
+from jobs import saved
 from jobs.broker import MissingFile, broker
 from jobs.settings import UPLOAD_ID
 
 KEPT_SECONDS = 7 * 24 * 3600  # since last used, unless a saved run needs them
+IN_USE_SECONDS = 3600
 
 
 def is_upload(text: object) -> bool:
@@ -27,11 +33,14 @@ def store(files: Mapping[str, bytes]) -> str:
     with zipfile.ZipFile(packed, "w") as archive:
         for name in sorted(files):
             # A bare ZipInfo has a fixed date, so the same files make the same bytes.
-            archive.writestr(zipfile.ZipInfo(name), files[name])
+            entry = zipfile.ZipInfo(name.encode(errors="replace").decode().replace("\0", "?") or "file")
+            archive.writestr(entry, files[name])
     upload_id = _id_of(packed.getvalue())
     try:
-        with atomic_file(_path(upload_id)) as file:
-            file.write(packed.getbuffer())
+        with FileLock(lasting_folder("uploads") / "lock"):
+            _make_room(upload_id, packed.tell())
+            with atomic_file(_path(upload_id)) as file:
+                file.write(packed.getbuffer())
     except OSError as error:
         raise InputError(
             f"The files could not be kept: {error.strerror}. Free some disk space and try again."
@@ -47,15 +56,45 @@ def load(upload_id: str) -> dict[str, bytes]:
 
 def publish(upload_id: str) -> None:
     """Put the files where any worker can fetch them."""
-    if not broker().has_file(f"upload/{upload_id}"):
-        broker().put_file(f"upload/{upload_id}", io.BytesIO(_packed(upload_id)))
+    key = f"upload/{upload_id}"
+    if listing := broker().read_mark(key):
+        broker().mark(key, listing | {"wanted": time.time()})  # the watchdog drops only what has stood still
+    else:
+        broker().put_file(key, io.BytesIO(_packed(upload_id)))
 
 
-def expire(needed: set[str]) -> None:
-    for path in lasting_folder("uploads").iterdir():
+def expire() -> None:
+    """Drop the uploads that nobody has used for a week and no saved run needs."""
+    for path, status in _unsaved():
+        if time.time() - status.st_mtime > KEPT_SECONDS:
+            path.unlink(missing_ok=True)
+
+
+def _make_room(upload_id: str, size: int) -> None:
+    """Beyond the limit the least recently used go early, but not from under a visitor who is working with them."""
+    expire()
+    others = [(path, status) for path, status in _stored() if path.stem != upload_id]
+    total = size + sum(status.st_size for _, status in others)
+    for path, status in _unsaved():
+        fits = total <= limits.ALL_UPLOADS_MEGABYTES.value * limits.MEGABYTE
+        if not fits and path.stem != upload_id and time.time() - status.st_mtime > IN_USE_SECONDS:
+            path.unlink(missing_ok=True)
+            total -= status.st_size
+    limits.ALL_UPLOADS_MEGABYTES.check(total / limits.MEGABYTE, "With these files, what this server holds")
+
+
+def _stored() -> list[tuple[Path, os.stat_result]]:
+    """Least recently used first."""
+    found = []
+    for path in lasting_folder("uploads").glob("upload-*.zip"):
         with contextlib.suppress(FileNotFoundError):
-            if path.stem not in needed and time.time() - path.stat().st_mtime > KEPT_SECONDS:
-                path.unlink()
+            found.append((path, path.stat()))
+    return sorted(found, key=lambda entry: entry[1].st_mtime)
+
+
+def _unsaved() -> list[tuple[Path, os.stat_result]]:
+    needed = saved.needed_uploads()
+    return [(path, status) for path, status in _stored() if path.stem not in needed]
 
 
 def _id_of(packed: bytes) -> str:
@@ -70,13 +109,14 @@ def _path(upload_id: str) -> Path:
 
 def _packed(upload_id: str) -> bytes:
     path = _path(upload_id)
+    with contextlib.suppress(FileNotFoundError):
+        if _id_of(packed := path.read_bytes()) == upload_id:
+            os.utime(path)
+            return packed
     fetched = io.BytesIO()
-    if path.is_file():
-        path.touch()
-        fetched.write(path.read_bytes())
-    else:
-        with contextlib.suppress(MissingFile):
-            broker().get_file(f"upload/{upload_id}", fetched)
+    with contextlib.suppress(MissingFile):
+        broker().get_file(f"upload/{upload_id}", fetched)
     if _id_of(fetched.getvalue()) != upload_id:
+        broker().drop_file(f"upload/{upload_id}")  # so that a damaged copy is published afresh
         raise InputError("The uploaded files are no longer here: unsaved ones are kept for a week. Upload them again.")
     return fetched.getvalue()

@@ -1,5 +1,6 @@
 """Queue again what dead workers took with them, and clear away what nobody needs."""
 
+import logging
 import time
 from typing import Any
 
@@ -9,6 +10,8 @@ from jobs.queued_run import QueuedRun
 LOST_SECONDS = 8.0
 UNCOLLECTED_SECONDS = 24 * 3600
 SETTLED_SECONDS = 60
+
+logger = logging.getLogger("cohortia")
 
 
 class Watchdog:
@@ -21,19 +24,27 @@ class Watchdog:
     def sweep(self) -> None:
         self._seen_before, self._seen = self._seen, {}
         waiting = broker().waiting()
-        runs = QueuedRun.all()
-        for run in runs:
-            if run.active:
-                self._requeue_lost(run, waiting)
-            elif self._unchanged_for(run.id, run.marks) > _kept_seconds(run):
+        files = {key: value for kind in ("upload/", "draft/") for key, value in _keyed_marks(kind).items()}
+        for run in QueuedRun.all():
+            try:
+                self._tend(run, waiting)
+                for upload_id in run.record["uploads"] if run.active else ():
+                    files.pop(f"upload/{upload_id}", None)
+            except (KeyError, TypeError, ValueError):
+                logger.exception("Run %s is not in a form that this version knows, and is dropped.", run.id[:8])
                 run.forget()
-        needed = {upload_id for run in runs if run.active for upload_id in run.record["uploads"]}
-        for upload_id, listing in broker().marks("upload/").items():
-            if upload_id not in needed and self._unchanged_for(upload_id, listing) > SETTLED_SECONDS:
-                broker().drop_file(f"upload/{upload_id}")
-        for worker, beat in broker().marks("worker/").items():
-            if self._unchanged_for(worker, beat) > SETTLED_SECONDS:
-                broker().unmark(f"worker/{worker}")
+        for key, listing in files.items():
+            if self._unchanged_for(key, listing) > SETTLED_SECONDS:
+                broker().drop_file(key)
+        for key, beat in _keyed_marks("worker/").items():
+            if self._unchanged_for(key, beat) > SETTLED_SECONDS:
+                broker().unmark(key)
+
+    def _tend(self, run: QueuedRun, waiting: set[tuple[str, str]]) -> None:
+        if run.active:
+            self._requeue_lost(run, waiting)
+        elif self._unchanged_for(run.id, run.marks) > _kept_seconds(run):
+            run.forget()
 
     def _requeue_lost(self, run: QueuedRun, waiting: set[tuple[str, str]]) -> None:
         for task in filter(None, [*run.batches_due(), run.combine_due()]):
@@ -52,6 +63,10 @@ class Watchdog:
         return now - self._seen[key][1]
 
 
+def _keyed_marks(prefix: str) -> dict[str, Any]:
+    return {prefix + name: value for name, value in broker().marks(prefix).items()}
+
+
 def _kept_seconds(run: QueuedRun) -> float:
-    """A result waits a day for its visitor to come back. Failures and leftovers go soon."""
+    """A result waits a day for a web process to take it. Failures and leftovers go soon."""
     return UNCOLLECTED_SECONDS if run.finished and "collected" not in run.marks else SETTLED_SECONDS

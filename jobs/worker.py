@@ -12,7 +12,10 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from jobs.broker import BROKER_ERRORS, Lane, broker
+from data.databases import recheck_after
+from engine.errors import InputError
+from jobs.broker import BROKER_ERRORS, LANES, Lane, broker
+from jobs.identity import engine_version
 from jobs.model import model_for
 from jobs.tasks import perform
 from jobs.watchdog import Watchdog
@@ -33,22 +36,24 @@ def log_to_stderr() -> None:
 
 def supervise(processes: int, stop: threading.Event) -> None:
     """Keep `processes` workers for any run, and one more for quick runs alone, until `stop` is set."""
-    any_run: Sequence[Lane] = ("quick", "long")
-    duties = [any_run] * processes + [any_run[:1]]
+    duties = [LANES] * processes + [LANES[:1]]
     name = f"worker/{secrets.token_hex(8)}"
     watchdog = Watchdog()
-    reachable = True
+    trouble = None
     children = [_start(lanes) for lanes in duties]
     try:
         while True:
             try:
-                broker().mark(name, time.time())
-                watchdog.sweep()
-                reachable = True
-            except BROKER_ERRORS as error:
-                if reachable:
-                    logger.warning("The queue cannot be used (%s). Trying again every second.", error)
-                reachable = False
+                _sweep(watchdog, name, processes)
+                if trouble:
+                    logger.info("The queue is back.")
+                trouble = None
+            except Exception as error:  # whatever it is, ending here would end every worker too
+                recheck_after(error)
+                if type(error) is not trouble:
+                    unforeseen = not isinstance(error, BROKER_ERRORS)
+                    logger.warning("The queue cannot be used (%s). Trying every second.", error, exc_info=unforeseen)
+                trouble = type(error)
             if stop.wait(SWEEP_SECONDS):
                 return
             for number, child in enumerate(children):
@@ -64,36 +69,45 @@ def supervise(processes: int, stop: threading.Event) -> None:
             broker().unmark(name)
 
 
+def _sweep(watchdog: Watchdog, name: str, processes: int) -> None:
+    try:
+        broker().mark(name, {"time": broker().now(), "processes": processes})
+    finally:
+        watchdog.sweep()  # a full queue takes no heartbeat, and this is what empties it
+
+
 def _start(lanes: Sequence[Lane]) -> "subprocess.Popen[bytes]":
-    program = "import sys; sys.path.insert(0, sys.argv[1]); from jobs.worker import work; work(sys.argv[2:])"
-    command = [sys.executable, "-P", "-c", program, str(Path(__file__).resolve().parents[1]), *lanes]
+    program = "import sys; sys.path.insert(0, sys.argv[1]); from jobs.worker import work; work(*sys.argv[2:])"
+    command = [sys.executable, "-P", "-c", program, str(Path(__file__).resolve().parents[1]), engine_version(), *lanes]
     # A session of its own keeps Ctrl-C for the supervisor, which then ends the workers in good order.
     return subprocess.Popen(command, stdin=subprocess.PIPE, start_new_session=True)
 
 
-def work(lanes: Sequence[Lane]) -> None:
+def work(version: str, *lanes: Lane) -> None:
     """The life of one worker process."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_exit_with_supervisor, daemon=True).start()
     log_to_stderr()
-    _warm_up()
+    warm_up()
     while True:
         try:
             task = next(filter(None, (broker().take(lane) for lane in lanes)), None)
             if task is None:
                 time.sleep(IDLE_SECONDS)
             else:
-                perform(*task)
-        except BROKER_ERRORS:
+                perform(*task, version)
+        except BROKER_ERRORS as error:
+            recheck_after(error)
             time.sleep(SWEEP_SECONDS)  # the supervisor reports it
 
 
-def _warm_up() -> None:
+def warm_up() -> None:
     """Load the compiled loops now, so that the first visitor does not wait for them."""
     model = model_for("country")
-    for draws in ("random", "sorting"):
-        settings = model.settings.parse({"country": "example-ageing", "end": 1955, "runs": 1, "draws": draws})
-        model.run_batch(settings, range(1))
+    with suppress(InputError, *BROKER_ERRORS):  # a host's limit may forbid even this, and the disk may be full
+        for draws in ("random", "sorting"):
+            settings = model.settings.parse({"country": "example-ageing", "end": 1955, "runs": 1, "draws": draws})
+            model.run_batch(settings, range(1))
 
 
 def _exit_with_supervisor() -> None:

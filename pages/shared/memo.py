@@ -9,7 +9,7 @@ from flask_caching import Cache
 from flask_caching.backends.base import BaseCache
 from plotly.io.json import to_json_plotly
 
-from data.cache import STORAGE_ERRORS, open_cache
+from data.cache import STORAGE_ERRORS, views
 from jobs.identity import code_version
 
 
@@ -18,12 +18,12 @@ class DiskBackend(BaseCache):
 
     def get(self, key: str) -> Any:
         with contextlib.suppress(*STORAGE_ERRORS, orjson.JSONDecodeError):
-            return orjson.loads(open_cache("views", 300).get(key, b"null"))
+            return orjson.loads(views().get(key, b"null"))
         return None
 
     def set(self, key: str, value: Any, timeout: Any = None) -> bool:
         with contextlib.suppress(*STORAGE_ERRORS):
-            return open_cache("views", 300).set(key, to_json_plotly(value).encode(), expire=timeout)
+            return views().set(key, to_json_plotly(value).encode(), expire=timeout)
         return False
 
 

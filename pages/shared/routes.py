@@ -1,5 +1,6 @@
 """The routes behind the run panel. They begin with an underscore: they serve the pages, and are not public."""
 
+import functools
 import io
 import logging
 import time
@@ -10,18 +11,21 @@ from flask import Blueprint, Response, abort, request, send_file
 
 from components.formatting import slug
 from components.report import report_html
+from data.databases import recheck_after
 from engine.errors import InputError
 from jobs import results, runs
-from jobs.broker import BROKER_ERRORS
+from jobs.broker import BROKER_ERRORS, NO_SPACE, is_out_of_space
 from jobs.exports import SUFFIXES, export
 from jobs.identity import is_id
 from jobs.model import parse_settings
-from jobs.tasks import NO_SPACE, is_out_of_space
+from jobs.settings import RunSettings
 from pages.shared.answers import answer_tables
 from pages.shared.visitor import visitor
 from pages.site import PAGES
 
 _LONGEST_POLL_SECONDS = 0.5
+_LOOK_SECONDS = 0.025
+_LARGEST_BODY_BYTES = 2_000_000
 
 logger = logging.getLogger("cohortia")
 routes = Blueprint("runs", __name__)
@@ -29,33 +33,34 @@ routes = Blueprint("runs", __name__)
 
 @routes.post("_runs")
 def follow() -> dict[str, Any]:
-    """Ask for a run and hear how it stands. The answer waits a moment, so that a quick run needs no second poll."""
-    body = request.get_json()
-    if not isinstance(body, dict) or not isinstance(body.get("settings"), dict):
+    """Ask for a run and hear how it stands. `shown` is the preview that the page has, and `pinned` a saved run."""
+    body = _body()
+    if not isinstance(body.get("settings"), dict):
         abort(400)
     try:
         settings = parse_settings(body["settings"])
         pinned = body.get("pinned")
         if is_id(pinned) and results.exists(str(pinned)) and _has_settings(str(pinned), settings.stored()):
             return asdict(runs.Status(str(pinned), "finished", 1.0, pinned))
-        deadline = time.monotonic() + _LONGEST_POLL_SECONDS
-        while (status := runs.request(settings, visitor())).state in (
-            "waiting",
-            "running",
-        ) and time.monotonic() < deadline:
-            time.sleep(0.04)
-        return asdict(status)
+        return asdict(_news(settings, body.get("shown")))
     except InputError as error:
         return {"state": "failed", "message": str(error), "field": error.field}
     except BROKER_ERRORS as error:
-        logger.warning("The queue or the cache cannot be used: %s", error)
+        recheck_after(error)
         if is_out_of_space(error):
+            logger.warning("A run was refused for lack of space: %s", error)
             return {"state": "failed", "message": NO_SPACE}
+        _warn_once_a_minute(str(error), int(time.monotonic() // 60))
         return {"state": "offline", "message": "The queue cannot be reached. The run goes on when it is back."}
+    except Exception as error:
+        logger.exception("A run could not be queued.")
+        message = f"The run stopped on an internal error ({type(error).__name__}). The server's log has details."
+        return {"state": "failed", "message": message}
 
 
 @routes.post("_runs/<run_id>/withdraw")
 def withdraw(run_id: str) -> dict[str, Any]:
+    _body()
     if not is_id(run_id):
         abort(404)
     try:
@@ -91,6 +96,32 @@ def tables(result_id: str, suffix: str) -> Response:
 @routes.errorhandler(InputError)
 def refuse(error: InputError) -> Response:
     return Response(str(error), 404 if isinstance(error, results.ResultGone) else 400, mimetype="text/plain")
+
+
+def _body() -> dict[str, Any]:
+    """Only JSON is taken, which a form on another site cannot send."""
+    request.max_content_length = _LARGEST_BODY_BYTES
+    try:
+        body = request.get_json()
+    except RecursionError:
+        abort(400)
+    return body if isinstance(body, dict) else abort(400)
+
+
+def _news(settings: RunSettings, shown: object) -> runs.Status:
+    """Waits a moment for something to draw, so that the page hears of it at once and a quick run needs one poll."""
+    deadline = time.monotonic() + _LONGEST_POLL_SECONDS
+    while True:
+        status = runs.request(settings, visitor())
+        under_way = status.state in ("waiting", "running") and status.result in (None, shown)
+        if not under_way or time.monotonic() > deadline:
+            return status
+        time.sleep(_LOOK_SECONDS if shown is None else 4 * _LOOK_SECONDS)
+
+
+@functools.lru_cache(maxsize=8)
+def _warn_once_a_minute(cause: str, minute: int) -> None:
+    logger.warning("The queue or the cache cannot be used: %s", cause)
 
 
 def _has_settings(result_id: str, wanted: dict[str, Any]) -> bool:

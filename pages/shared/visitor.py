@@ -2,6 +2,7 @@
 
 import secrets
 
+from dash import get_relative_path
 from flask import Response, g, request
 
 from jobs.identity import is_id
@@ -18,9 +19,16 @@ def visitor() -> str:
 
 
 def keep_cookie(response: Response) -> Response:
-    """Each visit to a page renews it."""
-    if response.mimetype == "text/html" or ("visitor" in g and g.visitor != request.cookies.get(_COOKIE)):
+    """Each visit to a page renews it. Another site's form comes without the cookie, and must not get it replaced."""
+    is_page = request.method == "GET" and response.status_code == 200 and response.mimetype == "text/html"
+    if is_page or ("visitor" in g and g.visitor != request.cookies.get(_COOKIE)):
         response.set_cookie(
-            _COOKIE, visitor(), max_age=_LONGEST_COOKIE_SECONDS, httponly=True, samesite="Lax", secure=request.is_secure
+            _COOKIE,
+            visitor(),
+            max_age=_LONGEST_COOKIE_SECONDS,
+            path=get_relative_path("/"),
+            httponly=True,
+            samesite="Lax",
+            secure=request.is_secure,
         )
     return response
