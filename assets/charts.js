@@ -21,7 +21,7 @@ window.cohortiaCharts = (() => {
     ruler.font = `11px ${family}`;
     const widths = traces
       .filter((trace) => trace.name && trace.showlegend !== false && !/choropleth|heatmap/.test(trace.type))
-      .map((trace) => ruler.measureText(trace.name).width + 46);
+      .map((trace) => ruler.measureText(trace.name).width + 45);
     if (!widths.length) return 0;
     const total = widths.reduce((sum, each) => sum + each);
     const columns = total <= width ? widths.length : Math.max(Math.floor(width / Math.max(...widths)), 1);
@@ -46,6 +46,7 @@ window.cohortiaCharts = (() => {
     const frame = frames?.[year] || frames?.[2050] || {};
     const data = structuredClone(frame.data || figure.data);
     const layout = structuredClone({ ...figure.layout, meta: undefined });
+    if (meta.aspect) meta.plot_height = Math.min(meta.plot_height, Math.round(width * meta.aspect));
     const own = overlayOf(meta, overlays);
     if (own) {
       data.push({

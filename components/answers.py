@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,7 @@ from engine.errors import InputError
 from engine.summaries import QUANTILES, interval, quantiles
 
 COVERAGE = 0.8
-_INDICATORS = ("population", *AGE_RANGES, *DEPENDENCY_RATIOS, "median-age", "growth")
+INDICATORS = ("population", *AGE_RANGES, *DEPENDENCY_RATIOS, "median-age", "growth")
 
 
 def sentence_case(text: str) -> str:
@@ -65,7 +66,7 @@ def answer_figures(result: xr.Dataset, found: Answer, wanted_year: float | None,
     if threshold is not None:
         year = nearest_year(found.per_run["year"].values, wanted_year)
         above = found.per_run.sel(year=year).values > threshold
-        figures.append((f"Chance above {threshold:,.10g} in {year:g}", *_chance(above, interval_kind(result))))
+        figures.append((f"Chance above {threshold:,.10g} in {year:g}", *chance_above(above, interval_kind(result))))
     return cards.key_figures(figures)
 
 
@@ -77,7 +78,7 @@ def indicators_card(result: xr.Dataset, question: Question) -> html.Section:
             cards.two_lines(*estimate(found.per_run.sel(year=year).values)) if year in found.per_run["year"] else "–"
             for year in years
         ]
-        name = [sentence_case(found.what), *([] if found.unit == "People" else [html.Small(found.unit)])]
+        name: list[Any] = [sentence_case(found.what), *([] if found.unit == "People" else [html.Small(found.unit)])]
         rows.append([html.Th(name, scope="row"), *cells])
     covers = f"Medians, with {COVERAGE:.0%} {interval_kind(result)} intervals. {result.attrs.get('interval_note', '')}"
     return cards.card(
@@ -109,13 +110,13 @@ def shown_years(years: np.ndarray) -> list[float]:
 
 
 def _indicators(result: xr.Dataset, question: Question) -> Iterator[Answer]:
-    for quantity in dict.fromkeys((*_INDICATORS, question.quantity)):
+    for quantity in dict.fromkeys((*INDICATORS, question.quantity)):
         # A regional run may not have kept every band.
         with suppress(InputError):
             yield answer(result, replace(question, quantity=quantity))
 
 
-def _chance(above: np.ndarray, kind: str) -> tuple[str, str]:
+def chance_above(above: np.ndarray, kind: str) -> tuple[str, str]:
     if above.size == 1:
         return "Above" if above[0] else "Not above", "A single run gives no chance. Ask for more runs."
     share = above.mean()

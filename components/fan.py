@@ -77,11 +77,16 @@ def fan_figure(
 
 
 def fans_figure(
-    fans: Sequence[tuple[str, xr.DataArray]], words: Caption, kinds: Sequence[str], coverage: float = 0.8
+    fans: Sequence[tuple[str, xr.DataArray]],
+    words: Caption,
+    kinds: Sequence[str],
+    coverage: float = 0.8,
+    first_color: int = 0,
 ) -> go.Figure:
     """Several named fans over each other, one band each. `kinds` names each band's kind of interval."""
-    traces, columns = [], {}
-    for number, ((name, per_run), kind) in enumerate(zip(fans, kinds, strict=True)):
+    traces: list[Trace] = []
+    columns = {}
+    for number, ((name, per_run), kind) in enumerate(zip(fans, kinds, strict=True), first_color):
         years, runs = _years_and_runs(per_run)
         low, median, high = interval(runs, coverage)
         color, group = PALETTE[number % len(PALETTE)], {"legendgroup": str(number)}
@@ -94,7 +99,7 @@ def fans_figure(
                 band(f"{name}: {covers}", years, low, high, tint(color, 0.15)) | group | {"showlegend": False}
             )
             columns |= Line(f"{name}: {covers}", years, low, upper=high).columns()
-        line = median_line(label, years, median, color) | group
+        line: Trace = median_line(label, years, median, color) | group
         # Dashes keep the lines apart in a print without colour.
         line["line"]["dash"] = ("solid", "dash", "dashdot", "dot")[number % 4]
         traces.append(line)

@@ -17,6 +17,7 @@ def number(value: float, digits: int = 3) -> str:
             return number(value / size, digits) + word
     if value == 0:
         return "0"
+    value = float(f"{value:.{digits}g}")
     decimals = min(digits - 1 - math.floor(math.log10(abs(value))), 4)
     return f"{round(value, decimals) + 0.0:,.{max(decimals, 0)}f}".replace("-", MINUS)
 

@@ -86,7 +86,7 @@ def _download(name: str) -> Path:
     target = cache_folder("downloads") / name
     pooch.get_logger().setLevel("WARNING")
     try:
-        with tqdm(desc=name, unit="B", unit_scale=True, file=sys.stderr, delay=1e-3, total=1) as progress:
+        with tqdm(desc=name, unit="B", unit_scale=True, file=sys.stderr, total=1) as progress:
             # pooch writes to a temporary file and moves it into place only once the checksum matches.
             pooch.retrieve(
                 f"{mirror.rstrip('/')}/{name}" if mirror else source.url,

@@ -57,6 +57,9 @@ def save(visitor: str, run_id: str, name: str) -> SavedRun:
         paths = {results.saved_path(other.run) for other in saved_runs(visitor) if other.run != run_id}
         size = result.nbytes + sum(path.stat().st_size for path in paths if path.exists())
         limits.SAVED_MEGABYTES.check(size / limits.MEGABYTE, "With this run, your list")
+        added = 0 if results.saved_path(run_id).exists() else result.nbytes
+        held = sum(path.stat().st_size for path in lasting_folder("saved").rglob("*.*"))
+        limits.ALL_SAVED_MEGABYTES.check((held + added) / limits.MEGABYTE, "With this run, what this server holds")
         with atomic_file(results.saved_path(run_id)) as file:
             result_file.write(result, file)
         _write(visitor, entry)
@@ -70,12 +73,12 @@ def saved_runs(visitor: str) -> list[SavedRun]:
 
 def rename(visitor: str, entry_id: str, name: str) -> None:
     with _writing():
-        _write(visitor, replace(_own(visitor, entry_id), name=_checked_name(name)))
+        _write(visitor, replace(own_run(visitor, entry_id), name=_checked_name(name)))
 
 
 def delete(visitor: str, entry_id: str) -> None:
     with _writing():
-        entry = _own(visitor, entry_id)
+        entry = own_run(visitor, entry_id)
         (_folder(visitor) / f"{entry.id}.json").unlink()
         if all(other.run != entry.run for other in _everyones()):
             results.saved_path(entry.run).unlink(missing_ok=True)
@@ -107,7 +110,7 @@ def _folder(visitor: str) -> Path:
     return lasting_folder("saved/visitors") / visitor
 
 
-def _own(visitor: str, entry_id: str) -> SavedRun:
+def own_run(visitor: str, entry_id: str) -> SavedRun:
     entry = _read(_folder(visitor) / f"{entry_id}.json") if is_id(entry_id) else None
     if entry is None:
         raise InputError("That run is not among your saved runs. Reload the list.")

@@ -1,5 +1,5 @@
 """The pages, in the order of the menu."""
 
-from pages import country
+from pages import atlas, compare, country, designs, regions
 
-PAGES = {module.PAGE.path: module.PAGE for module in (country,)}
+PAGES = {module.PAGE.path: module.PAGE for module in (country, regions, compare, designs, atlas)}

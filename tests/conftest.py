@@ -7,6 +7,9 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from data import sources
+from tests.servers import skip_outside_ci
+
+pytest_plugins = ["tests.pages.fixtures"]
 
 settings.register_profile(
     "quick", max_examples=25, deadline=None, derandomize=True, database=None, suppress_health_check=list(HealthCheck)
@@ -21,10 +24,6 @@ def pytest_configure(config):
     home = tempfile.mkdtemp(prefix="cohortia-tests-")
     os.environ.update(COHORTIA_HOME=home, COHORTIA_OFFLINE="1")
     config.add_cleanup(lambda: shutil.rmtree(home, ignore_errors=True))
-
-
-def skip_outside_ci(reason):
-    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
 
 
 @pytest.fixture(scope="session")

@@ -17,7 +17,7 @@ from engine.errors import InputError
 REVISIONS = (2024, 2019)
 DEFAULT_REVISION = 2024
 
-_CONVERSION_VERSION = 1
+_CONVERSION_VERSION = 2
 _CONVERTERS = {2019: convert_2019, 2024: convert_2024}
 _PROJECTION_START = {2019: 2020, 2024: 2025}  # the first grid year that is a projection's or its base
 

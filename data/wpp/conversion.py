@@ -79,6 +79,8 @@ def convert_2024() -> dict[str, np.ndarray]:
     births, deaths, change = columns(
         _r_data("misc1dt", "miscproj1dt"), ["births", "deaths", "PopChange"], _CALENDAR_YEARS
     )
+    net_migration = change - births + deaths
+    migration = band(_r_data("migproj1dt"), "mig", _CALENDAR_YEARS)
     return places | {
         "population": population,
         "death_rates": np.stack([text(f"mx{sex}5", ABRIDGED_AGES) for sex in "FM"], axis=2),
@@ -89,10 +91,10 @@ def convert_2024() -> dict[str, np.ndarray]:
             grid.array(fertility, "tfr", _INTERVAL_STARTS), columns(fertility, ["tfr_low", "tfr_high"])
         ),
         "life_expectancy_bands": np.stack([band(life_expectancy, f"e0{sex}") for sex in "FM"], axis=2),
-        "migration_bands": np.nan_to_num(band(_r_data("migproj1dt"), "mig", _CALENDAR_YEARS)) * _THOUSANDS,
+        "migration_bands": np.where(np.isnan(migration), net_migration[..., None], migration) * _THOUSANDS,
         "population_bands": _band(totals, list(midyear_bounds * _THOUSANDS)),
         "population_variants": _filled(totals, [people(name).sum(axis=2) for name in ("pop_low", "pop_high")]),
-        "published_flows": midyear_intervals(np.stack([births, deaths, change - births + deaths], axis=1)) * _THOUSANDS,
+        "published_flows": midyear_intervals(np.stack([births, deaths, net_migration], axis=1)) * _THOUSANDS,
     }
 
 

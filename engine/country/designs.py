@@ -6,12 +6,14 @@ from dataclasses import dataclass
 from engine.country import schedules
 from engine.country.assumptions import Assumptions
 from engine.country.benchmark import Benchmark
+from engine.country.converted_rates import converted_rates
 from engine.country.events import (
     ageing,
     arrivals_and_departures,
     births,
     deaths_by_age,
     deaths_by_cohort,
+    deaths_by_cohort_and_age,
     half_of_births,
     late_infant_deaths,
     migration_by_age,
@@ -75,13 +77,13 @@ CONVERTED_RATES = Design(
     events=(
         pick_emigrants,
         half_of_births,
-        deaths_by_cohort,
+        deaths_by_cohort_and_age,
         ageing,
         arrivals_and_departures,
         half_of_births,
         late_infant_deaths,
     ),
-    schedule=schedules.converted_rates,
+    schedule=converted_rates,
     steps=(1,),
     summary="Annual rates are solved so that five years add up to the UN's five-year step, in every country.",
     source="Cohortia",

@@ -8,6 +8,7 @@ import functools
 import numpy as np
 
 from engine.country.assumptions import AGE_GROUPS, INTERVAL, MOTHER_GROUPS, OLDEST_AGE, by_group
+from engine.country.converted_rates import AGES_LIVED, COHORTS
 from engine.country.population import Pool
 from engine.country.state import State, Stream, share_due
 from engine.draws import Array
@@ -36,6 +37,11 @@ def deaths_by_age(state: State) -> None:
 def deaths_by_cohort(state: State) -> None:
     """Deaths, by age at the interval's start"""
     die(state, _risk_classes(state.step, state.elapsed))
+
+
+def deaths_by_cohort_and_age(state: State) -> None:
+    """Deaths, by cohort and current age"""
+    die(state, _graded_risk_classes(state.elapsed))
 
 
 def ageing(state: State) -> None:
@@ -145,6 +151,13 @@ def _emigrate(state: State, due: Array) -> Array:
 def _risk_classes(step: int, years_back: int) -> np.ndarray:
     """Each slot's class of risk, by its age `years_back` ago. Those not yet born then are class 0."""
     return (np.arange(0, OLDEST_AGE + 1, step) - years_back) // INTERVAL + 1
+
+
+@functools.cache
+def _graded_risk_classes(elapsed: int) -> np.ndarray:
+    ages = np.arange(OLDEST_AGE + 1)
+    cohorts = np.minimum((ages - elapsed) // INTERVAL, COHORTS - 1)
+    return np.where(cohorts < 0, 0, 1 + cohorts * AGES_LIVED + ages - cohorts * INTERVAL)
 
 
 @functools.cache

@@ -21,7 +21,7 @@ MEDIAN = 2
 
 FERTILITY_PERSISTENCE = 0.9
 MORTALITY_PERSISTENCE = 1.0
-MIGRATION_PERSISTENCE = 0.9  # per year; fitted by benchmarks/forecast_bands.py
+MIGRATION_PERSISTENCE = 0.85  # per year; fitted by benchmarks/forecast_bands.py
 
 _LOWEST_FERTILITY_FACTOR = 0.1
 _LIFE_EXPECTANCY_RANGE = (10.0, 130.0)

@@ -60,7 +60,7 @@ def layout(settings: CountrySettings) -> html.Details:
         html.Div(
             [html.Span("Base population", className="label"), cards.note(html.Span(id="scenario-population-note"))]
         ),
-        dcc.Store(id="scenario-population", data=scenario.population and scenario.population.model_dump()),
+        dcc.Store(id="scenario-population", data=scenario.model_dump()["population"]),
         controls.upload("scenario-census", "Use my own census table"),
         dmc.Button(
             "Back to the UN's population", id="scenario-census-remove", variant="default", size="xs", display="none"

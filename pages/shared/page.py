@@ -38,7 +38,8 @@ def two_columns(title: str, lead: str, controls: Sequence[Any], results: Sequenc
 
 def from_link(kind: type[Settings], query: Query, defaults: Mapping[str, Any]) -> tuple[Settings, str]:
     """A link's settings over the page's defaults. One that cannot be used is dropped, and the message says why."""
-    given, problems = dict(query), []
+    given = dict(query)
+    problems: list[str] = []
     while True:
         try:
             return kind.from_query({**defaults, **given}), " ".join(problems)

@@ -58,10 +58,9 @@ def open_page(pathname: str, search: str) -> tuple[Any, Any, str | None]:
     path = "/" + (strip_relative_path(pathname) or "")
     query = dict(parse_qsl((search or "").removeprefix("?")))
     # Plain links load each page afresh, so no page is left following another's run.
+    current: dict[str, Any] = {"aria-current": "page"}
     links = [
-        html.A(
-            page.name, href=get_relative_path(page.path), **{"aria-current": "page" if page.path == path else "false"}
-        )  # type: ignore[arg-type]
+        html.A(page.name, href=get_relative_path(page.path), **(current if page.path == path else {}))
         for page in PAGES.values()
     ]
     masthead = [

@@ -165,7 +165,7 @@ def _steps(design: str) -> list[dict[str, Any]]:
 
 
 def _years_after(start: int) -> dict[int, str]:
-    return {year: str(year) for year in GRID_YEARS if year > start}
+    return {year: str(year) for year in GRID_YEARS.tolist() if year > start}
 
 
 def _without_effect(draws: str, uncertainty: str) -> tuple[bool, bool, bool]:

@@ -1,0 +1,21 @@
+"""What the country benchmarks share."""
+
+import argparse
+import time
+
+
+def is_quick(description):
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--quick", action="store_true", help="a smaller case, only to see that the script works")
+    return parser.parse_args().quick
+
+
+def best_seconds(work, repeats=3):
+    """The shortest of several wall times, after one call that loads the compiled loops."""
+    work()
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)

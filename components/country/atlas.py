@@ -1,0 +1,124 @@
+"""One design's divergence in every country, as a map and as a table's rows."""
+
+import functools
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+import xarray as xr
+from dash import html
+
+from components import cards
+from components.figure import GRID, MUTED, caption, figure, values
+
+MEASURES = {"largest": "Largest of the three", "births": "Births", "deaths": "Deaths", "population": "Population"}
+
+_WORLD = Path(__file__).resolve().parents[2] / "assets" / "maps" / "world_50m.json"
+_SMALL_DEGREES = 1.6
+_CLASS_BOUNDS = (0.1, 0.3, 1, 3, 10)
+_CLASSES = ("Under 0.1%", "0.1 to 0.3%", "0.3 to 1%", "1 to 3%", "3 to 10%", "10% and over")
+_COLORS = ("#c9e1ee", "#fdf0c2", "#fdc97a", "#f08c3a", "#c9480c", "#6b2004")
+
+
+def atlas_table(result: xr.Dataset) -> pd.DataFrame:
+    table = result["divergence"].to_pandas().rename_axis(columns=None)
+    table["largest"] = table.max(axis=1)
+    described = {name: result[name].values for name in ("name", "region", "migration")}
+    return table.assign(**described).reset_index().sort_values("largest", ascending=False)
+
+
+def atlas_headline(result: xr.Dataset) -> html.Div:
+    table = atlas_table(result)
+    worst, largest = table.iloc[0], table["largest"]
+    return cards.key_figures(
+        [
+            ("More than 1% off", f"{(largest > 1).sum()} of {len(table)}", "in births, deaths or population"),
+            ("The median country", f"{largest.median():.2f}%", "in the largest of the three"),
+            (
+                "Furthest off",
+                f"{worst['largest']:.2f}%",
+                worst["name"] if worst["largest"] >= 0.005 else "in any country",
+            ),
+        ]
+    )
+
+
+def atlas_map(result: xr.Dataset, measure: str) -> go.Figure:
+    table, extents = atlas_table(result), _extents()
+    table["class"] = np.searchsorted(_CLASS_BOUNDS, table[measure], side="right")
+    mapped = table[table["country"].isin(list(extents))]
+    traces: list[dict[str, Any]] = []
+    dots: list[dict[str, Any]] = []
+    for number, (name, color) in enumerate(zip(_CLASSES, _COLORS, strict=True)):
+        rows = mapped[mapped["class"] == number]
+        small = rows[rows["country"].map(extents) < _SMALL_DEGREES]
+        edge = {"line": {"color": MUTED, "width": 0.4}}
+        flat = {"z": [0] * len(rows), "colorscale": [[0, color], [1, color]], "showscale": False}
+        traces.append({"type": "choropleth", "marker": edge, **flat, **_places(rows, measure)})
+        dots.append(
+            {
+                "type": "scattergeo",
+                "marker": edge | {"color": color, "size": 7},
+                "showlegend": False,
+                **_places(small, measure),
+            }
+        )
+        # A trace of its own keeps a class in the legend even when no country falls in it.
+        swatch = {"color": color, "symbol": "square", "size": 12}
+        dots.append(
+            {"type": "scattergeo", "name": name, "lat": [None], "lon": [None], "mode": "markers", "marker": swatch}
+        )
+    what = "largest divergence of births, deaths and population" if measure == "largest" else f"divergence in {measure}"
+    missing = len(table) - len(mapped)
+    note = "Dots mark small countries. " + (f"{missing} places have no shape on this map. " if missing else "")
+    words = caption(result, what, "Against the cohort-component benchmark", note=note + "Boundaries: Natural Earth.")
+    geo = {
+        "resolution": 50,
+        "projection": {"type": "equal earth"},
+        "lataxis": {"range": [-56, 84]},
+        "showframe": False,
+        "showcoastlines": False,
+        "showland": True,
+        "landcolor": GRID,
+    }
+    numbers = table[["country", "name", "births", "deaths", "population"]]
+    legend = {"itemclick": False, "itemdoubleclick": False}
+    return figure(
+        [*traces, *dots],
+        words,
+        numbers,
+        460,
+        {"aspect": 0.45},
+        geo=geo,
+        legend=legend,
+        margin={"l": 8, "r": 8, "b": 6},
+        hovermode="closest",
+        dragmode=False,
+    )
+
+
+def _places(rows: pd.DataFrame, measure: str) -> dict[str, Any]:
+    return {
+        "locations": rows["country"].tolist(),
+        "locationmode": "ISO-3",
+        "hovertext": rows["name"].tolist(),
+        "customdata": values(rows[measure]),
+        "hovertemplate": "%{hovertext}: %{customdata:.2f}%<extra></extra>",
+    }
+
+
+@functools.cache
+def _extents() -> dict[str, float]:
+    """How many degrees each country's longest stretch of border spans."""
+    world = json.loads(_WORLD.read_bytes())
+    spans = [(np.ptp(np.cumsum(arc, axis=0), axis=0) * world["transform"]["scale"]).max() for arc in world["arcs"]]
+
+    def longest(arcs: int | list[Any]) -> float:
+        return spans[arcs if arcs >= 0 else ~arcs] if isinstance(arcs, int) else max(map(longest, arcs), default=0)
+
+    return {
+        shape["id"]: longest(shape["arcs"]) for shape in world["objects"]["countries"]["geometries"] if "id" in shape
+    }

@@ -1,0 +1,199 @@
+"""A visitor's saved runs, and up to four of them on one page."""
+
+from collections import Counter
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ALL, Input, Output, State, callback, ctx, dcc, get_relative_path, html, no_update
+from dash.exceptions import PreventUpdate
+
+from components import cards, compare
+from components.areas.choice import chosen_result, common_choices
+from engine.errors import InputError
+from jobs import results, saved
+from pages.areas.picker import area_field, offer
+from pages.shared.answers import QuestionForm, question_in
+from pages.shared.page import Page, Query, number_in, remember, two_columns
+from pages.shared.visitor import visitor
+
+MOST_COMPARED = 4
+QUESTION = QuestionForm("compare")
+
+remember(runs="compare-chosen", areas="compare-areas")
+
+
+def layout(query: Query) -> html.Div:
+    entries = saved.saved_runs(visitor())
+    own = [entry.id for entry in entries]
+    chosen = [entry_id for entry_id in query.get("runs", "").split(",") if entry_id in own] or own[-2:]
+    sidebar = [
+        dmc.CheckboxGroup(_list(entries), id="compare-chosen", value=chosen[:MOST_COMPARED]),
+        area_field("compare-areas", query.get("areas"), shown=False),
+        _dialogue(),
+        dcc.Store(id="compare-editing"),
+        dcc.Store(id="compare-edited"),
+    ]
+    shown = cards.grid(
+        html.Div(id="compare-notice", className="contents"),
+        html.Div(
+            cards.card("Ask a question", QUESTION.layout(query)), id="compare-question", className="wide", hidden=True
+        ),
+        cards.chart_card("compare-fans"),
+        cards.chart_card("compare-differences"),
+        html.Div(id="compare-table", className="contents"),
+        *(cards.chart_card(f"compare-pyramid-{number}") for number in range(MOST_COMPARED)),
+    )
+    return two_columns(
+        "Compare", "Your saved runs. Tick up to four; the first ticked is the baseline.", sidebar, [shown]
+    )
+
+
+def _list(entries: list[saved.SavedRun]) -> html.Div:
+    def action(name: str, entry: saved.SavedRun) -> html.Button:
+        return html.Button(
+            name.capitalize(), id={"type": "compare-action", "action": name, "entry": entry.id}, type="button"
+        )
+
+    rows = [
+        html.Div(
+            [
+                dmc.Checkbox(
+                    label=entry.name, value=entry.id, description=f"{entry.method}. Saved {entry.saved[:10]}."
+                ),
+                html.Div(
+                    [
+                        html.A("Open", href=get_relative_path(entry.link)),
+                        action("rename", entry),
+                        action("delete", entry),
+                    ],
+                    className="saved-actions",
+                ),
+            ],
+            className="saved-run",
+        )
+        for entry in entries
+    ]
+    return html.Div(rows)
+
+
+def _dialogue() -> dmc.Modal:
+    fields = [
+        dmc.TextInput(id="compare-name", label="Name"),
+        dmc.Group(dmc.Button(id="compare-confirm"), justify="end"),
+    ]
+    return dmc.Modal(
+        html.Div(fields, className="fields"), id="compare-dialogue", closeButtonProps={"aria-label": "Close"}
+    )
+
+
+@callback(
+    Output("compare-editing", "data"),
+    Output("compare-dialogue", "opened"),
+    Output("compare-dialogue", "title"),
+    Output("compare-confirm", "children"),
+    Output("compare-name", "value"),
+    Output("compare-name", "disabled"),
+    Input({"type": "compare-action", "action": ALL, "entry": ALL}, "n_clicks"),
+    prevent_initial_call=True,
+)
+def begin_edit(clicks: list[int | None]) -> tuple[Any, ...]:
+    if not ctx.triggered_id or not ctx.triggered[0]["value"]:
+        raise PreventUpdate
+    name = saved.own_run(visitor(), ctx.triggered_id["entry"]).name
+    if ctx.triggered_id["action"] == "rename":
+        return ctx.triggered_id, True, "Rename this run", "Rename run", name, False
+    return ctx.triggered_id, True, "Delete this run for good?", "Delete run", name, True
+
+
+@callback(
+    Output("compare-dialogue", "opened", allow_duplicate=True),
+    Output("compare-name", "error"),
+    Output("compare-chosen", "children"),
+    Output("compare-edited", "data"),
+    Input("compare-confirm", "n_clicks"),
+    Input("compare-name", "n_submit"),
+    State("compare-editing", "data"),
+    State("compare-name", "value"),
+    prevent_initial_call=True,
+)
+def finish_edit(clicks: int, submits: int, editing: dict[str, str], name: str) -> tuple[Any, ...]:
+    try:
+        if editing["action"] == "rename":
+            saved.rename(visitor(), editing["entry"], name)
+        else:
+            saved.delete(visitor(), editing["entry"])
+    except InputError as error:
+        return True, str(error), no_update, no_update
+    return False, None, _list(saved.saved_runs(visitor())), [clicks, submits]
+
+
+@callback(
+    output={
+        "notice": Output("compare-notice", "children"),
+        "no_question": Output("compare-question", "hidden"),
+        "table": Output("compare-table", "children"),
+        "fans": [cards.chart_output("compare-fans"), cards.chart_output("compare-differences")],
+        "pyramids": [cards.chart_output(f"compare-pyramid-{number}") for number in range(MOST_COMPARED)],
+    },
+    inputs={
+        "chosen": Input("compare-chosen", "value"),
+        "values": QUESTION.inputs,
+        "edited": Input("compare-edited", "data"),
+        "areas": Input("compare-areas", "value"),
+    },
+)
+def draw(chosen: list[str], values: dict[str, Any], edited: Any, areas: list[str]) -> dict[str, Any]:
+    own = {entry.id: entry for entry in saved.saved_runs(visitor())}
+    entries = [own[entry_id] for entry_id in chosen if entry_id in own]
+    blank = {"no_question": not entries, "table": None, "fans": [None, None], "pyramids": [None] * MOST_COMPARED}
+    if not entries:
+        advice = (
+            "Tick a run to see it."
+            if own
+            else "Nothing is saved yet. Run a projection, and press Save above its charts."
+        )
+        return blank | {"notice": cards.notice(advice, kind="info")}
+    view = QUESTION.view(values)
+    question, year = question_in(view), number_in(view, "in_year")
+    try:
+        runs = _named(entries)
+        shared = common_choices([run.result for run in runs])
+        areas = [area for area in areas or () if area in shared]
+        runs = [compare.Named(run.name, chosen_result(run.result, areas)) for run in runs] if areas else runs
+        shown = {
+            "table": compare.difference_card(runs, question, year, number_in(view, "threshold")),
+            "fans": [compare.overlaid_fans(runs, question), compare.difference_fans(runs, question)],
+            "pyramids": [*compare.pyramids(runs, year), *[None] * (MOST_COMPARED - len(runs))],
+        }
+    except InputError as error:
+        return blank | {"notice": cards.notice(str(error), kind="error")}
+    generated = any(run.result.attrs.get("generated") for run in runs)
+    return blank | shown | {"notice": cards.result_notices({"generated": generated})}
+
+
+@callback(
+    *(Output("compare-areas", part) for part in ("data", "value", "style")),
+    Input("compare-chosen", "value"),
+    *(State("compare-areas", part) for part in ("data", "value")),
+)
+def offer_areas(chosen: list[str], offered: Any, areas: list[str]) -> list[Any]:
+    entries = [entry for entry in saved.saved_runs(visitor()) if entry.id in chosen and results.exists(entry.run)]
+    return offer(common_choices([results.load(entry.run) for entry in entries]), offered, areas)
+
+
+def _named(entries: list[saved.SavedRun]) -> list[compare.Named]:
+    if len(entries) > MOST_COMPARED:
+        raise InputError(f"{len(entries)} runs are ticked, and {MOST_COMPARED} fit on the page. Untick some.")
+    runs, uses = [], Counter[str]()
+    for entry in entries:
+        if not results.exists(entry.run):
+            raise InputError(f"The stored result of “{entry.name}” is damaged. Open it to run it again, and save that.")
+        result = results.load(entry.run)
+        if "population" not in result or "pyramid" not in result:
+            raise InputError(f"“{entry.name}” is no projection, so it cannot be compared. Untick it.")
+        uses[entry.name] += 1
+        runs.append(compare.Named(entry.name + (f" ({uses[entry.name]})" if uses[entry.name] > 1 else ""), result))
+    return runs
+
+
+PAGE = Page("/compare", "Compare", layout)

@@ -1,0 +1,31 @@
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from pages.site import PAGES
+
+
+@pytest.mark.parametrize("path", PAGES)
+def test_a_page_is_accessible_and_fits_a_phone(visit, path):
+    visit.open(path, finished=path != "/compare").settle()
+    expect(visit.page).to_have_title(f"{PAGES[path].name} · Cohortia")
+    faults = set()
+    for tab in [None, *visit.page.get_by_role("tab").all()[1:]]:
+        if tab:
+            tab.click()
+        visit.page.evaluate("document.querySelectorAll('details').forEach((fold) => (fold.open = true))")
+        for width in (1440, 390):
+            visit.page.set_viewport_size({"width": width, "height": 900})
+            visit.settle()
+            assert visit.page.evaluate("document.documentElement.scrollWidth") == width
+        violations = Axe().run(visit.page).response["violations"]
+        serious = [violation for violation in violations if violation["impact"] in ("serious", "critical")]
+        faults |= {(violation["id"], node["html"][:200]) for violation in serious for node in violation["nodes"]}
+        expect(visit.page.locator(".mantine-Notification-root")).to_have_count(0)
+    assert faults == set()
+
+
+def test_an_unknown_address_says_so(visit):
+    expect(visit.open("/nowhere", finished=False).page.get_by_role("alert").first).to_contain_text(
+        "no page at this address"
+    )
