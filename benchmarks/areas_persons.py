@@ -1,6 +1,7 @@
-"""The `age-first` year with a row per person, in vectorised NumPy, after Table A1 of Jia, Leknes and Løkken (2023).
+"""The `age-first` year with an entry per person, in vectorised NumPy, after Table A1 of Jia, Leknes and Løkken (2023).
 
 It shares no step with the engine. The benchmark times it as the baseline, and the tests compare means and spreads.
+To make it a hard baseline, a person is one number, that of their cell, and every attribute or rate is one look-up.
 """
 
 import numpy as np
@@ -13,14 +14,10 @@ from engine.summaries import FEMALE
 def project_persons(projection: Projection, random: np.random.Generator) -> Array:
     """One run: people by year, area, group, sex and age."""
     inputs = projection.inputs
-    shape = inputs.population.shape
-    area, group, sex, age = (
-        np.repeat(column.ravel(), inputs.population.ravel().astype(int)) for column in np.indices(shape, np.int16)
-    )
-    counts = [inputs.population]
-
-    def cell_of(area, group, sex, age):
-        return ((area.astype(np.int32) * shape[1] + group) * shape[2] + sex) * shape[3] + age
+    shape, cells = inputs.population.shape, np.arange(inputs.population.size)
+    area, _, sex, age = np.unravel_index(cells, shape)
+    cells_per_area, ages = cells.size // shape[0], shape[3]
+    a_year_older = cells + (age < ages - 1)
 
     def table(schedule, year):
         return np.broadcast_to(schedule.at(year)[0], shape).ravel()
@@ -30,45 +27,39 @@ def project_persons(projection: Projection, random: np.random.Generator) -> Arra
         running_shares = np.cumsum(matrix.shares)
         rows_before = np.cumsum(np.diff(matrix.offsets) > 0) - 1
 
-    def destination(origin, sex, age):
-        row = matrix.row_of[origin, sex, age]
+    def placed(origin, persons):
+        row = matrix.row_of[origin, sex[persons], age[persons]]
         entry = np.searchsorted(running_shares, rows_before[row] + random.random(row.size))
-        return matrix.areas[entry.clip(matrix.offsets[row], matrix.offsets[row + 1] - 1)].astype(np.int16)
+        destination = matrix.areas[entry.clip(matrix.offsets[row], matrix.offsets[row + 1] - 1)]
+        return persons + (destination - area[persons]) * cells_per_area
 
+    persons = np.repeat(cells, inputs.population.ravel().astype(int))
+    counts = [inputs.population.ravel()]
     for year in range(projection.start, projection.end):
-        age += age < shape[3] - 1
-        cell = cell_of(area, group, sex, age)
+        persons = a_year_older.take(persons)
 
-        fertility = table(inputs.fertility, year) * (np.arange(inputs.population.size) // shape[3] % 2 == FEMALE)
-        women = np.flatnonzero((fertility > 0)[cell])
-        mothers = women[random.random(women.size) < fertility[cell[women]]]
-        boys = (random.random(mothers.size) < projection.boys).astype(np.int16)
-        newborns = (area[mothers], group[mothers], boys, np.zeros_like(boys))
-        area, group, sex, age = map(np.concatenate, zip((area, group, sex, age), newborns, strict=True))
-        cell = np.concatenate([cell, cell_of(*newborns)])
+        fertility = table(inputs.fertility, year) * (sex == FEMALE)
+        women = persons[(fertility > 0).take(persons)]
+        mothers = women[random.random(women.size) < fertility.take(women)]
+        newborns = mothers - age[mothers] + ages * (random.random(mothers.size) < projection.boys)
+        persons = np.concatenate([persons, newborns])
 
         emigration = table(inputs.emigration, year)
         if inputs.emigration_totals is not None:
-            expected = np.bincount(cell, minlength=emigration.size) @ emigration
+            expected = counts[-1] @ emigration[a_year_older] + emigration[newborns].sum()
             emigration = emigration * inputs.emigration_totals.at(year).item() / expected
         leaving = table(inputs.mortality, year) + emigration
-        luck = random.random(cell.size)
-        struck = np.flatnonzero(luck < (leaving + table(inputs.moves, year))[cell])
-        gone = luck[struck] < leaving[cell[struck]]
+        luck = random.random(persons.size)
+        struck = np.flatnonzero(luck < (leaving + table(inputs.moves, year)).take(persons))
+        gone = luck[struck] < leaving[persons[struck]]
         if (movers := struck[~gone]).size:
-            area[movers] = destination(area[movers], sex[movers], age[movers])
-        staying = np.ones(cell.size, bool)
-        staying[struck[gone]] = False
+            persons[movers] = placed(area[persons[movers]], persons[movers])
 
         due = inputs.immigration.at(year)[0]
-        due = np.broadcast_to(due, (len(due), *shape[1:]))
-        number = np.floor(due + random.random(due.shape)).astype(int).ravel()
-        immigrants = [np.repeat(column.ravel(), number) for column in np.indices(due.shape, np.int16)]
-        if len(due) < shape[0] and number.any():
-            immigrants[0] = destination(shape[0], immigrants[2], immigrants[3])
-        area, group, sex, age = (
-            np.concatenate([column[staying], new])
-            for column, new in zip((area, group, sex, age), immigrants, strict=True)
-        )
-        counts.append(np.bincount(cell_of(area, group, sex, age), minlength=inputs.population.size).reshape(shape))
-    return np.stack(counts)
+        due = np.broadcast_to(due, (len(due), *shape[1:])).ravel()
+        immigrants = np.repeat(cells[: due.size], np.floor(due + random.random(due.size)).astype(int))
+        if due.size < cells.size and immigrants.size:
+            immigrants = placed(shape[0], immigrants)
+        persons = np.concatenate([np.delete(persons, struck[gone]), immigrants])
+        counts.append(np.bincount(persons, minlength=cells.size))
+    return np.stack(counts).reshape(-1, *shape)

@@ -9,7 +9,6 @@ import xarray as xr
 
 from cli import running
 from data.areas.examples import EXAMPLES
-from data.areas.study import Study
 from data.areas.templates import template_file
 from data.tables import read_files, write_tables
 from data.wpp import load_country
@@ -18,7 +17,7 @@ from engine.areas.selection import by_area
 from engine.errors import InputError
 from engine.summaries import interval
 from jobs import uploads
-from jobs.areas.inputs import resolved, study_of
+from jobs.areas.inputs import resolved
 from jobs.areas.outputs import cell_table
 from jobs.areas.settings import AreaSettings
 
@@ -29,15 +28,28 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "input", nargs="?", metavar="INPUT", help=f"a folder, zip or workbook, or one of {', '.join(EXAMPLES)}"
     )
-    parser.add_argument("--order", choices=("age-first", "age-last"), help="of a year's events (default age-first)")
-    parser.add_argument("--start", metavar="Y", help="the population is that of 1 January Y (default: from the input)")
-    parser.add_argument("--end", metavar="Y", help="the last 1 January (default: 30 years on, or the example's)")
-    parser.add_argument("--boys", metavar="SHARE", help="of births (default 0.51369, or 0.5 with age-last)")
-    parser.add_argument("--bands", metavar="AGES", help="age bands to keep beside the planning bands, like 3-4,67+")
     parser.add_argument("--check", action="store_true", help="show what was read and every problem, and run nothing")
     parser.add_argument(
         "--cells", type=Path, metavar="FILE", help="write every cell's mean and variance: .csv or .parquet"
     )
+    add_projection_arguments(parser)
+    template = parser.add_argument_group(
+        "template", "With --country and --start, one area with that country's UN rates."
+    )
+    template.add_argument(
+        "--template", type=Path, metavar="FILE", help="write filled tables to start from: .xlsx or .zip"
+    )
+    template.add_argument("--people", type=int, metavar="N", help="scale a country's template to a place of this size")
+
+
+def add_projection_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--order", choices=("age-first", "age-last"), help="of a year's events (default: the input's own)"
+    )
+    parser.add_argument("--start", metavar="Y", help="the population is that of 1 January Y (default: from the input)")
+    parser.add_argument("--end", metavar="Y", help="the last 1 January (default: 30 years on, or the example's)")
+    parser.add_argument("--boys", metavar="SHARE", help="of births (default 0.51369, or 0.5 with age-last)")
+    parser.add_argument("--bands", metavar="AGES", help="age bands to keep beside the planning bands, like 3-4,67+")
     running.add_run_arguments(parser)
 
     scenario = parser.add_argument_group("scenario")
@@ -54,17 +66,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     forecast.add_argument(
         "--uncertainty", choices=("chance", "forecast"), help="fixed rates (the default), or a path per run"
     )
-    forecast.add_argument("--country", metavar="NAME", help="whose UN bands to use; with --template, whose UN rates")
+    forecast.add_argument("--country", metavar="NAME", help="whose UN bands to use")
     for name in ("fertility", "mortality", "migration"):
         forecast.add_argument(
             f"--{name}-range", metavar="LOW,HIGH", help="your own 80%% interval for the last year, as factors"
         )
-
-    template = parser.add_argument_group("template")
-    template.add_argument(
-        "--template", type=Path, metavar="FILE", help="write filled tables to start from: .xlsx or .zip"
-    )
-    template.add_argument("--people", type=int, metavar="N", help="scale a country's template to a place of this size")
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -83,12 +89,12 @@ def run(arguments: argparse.Namespace) -> None:
         AreaSettings.parse(running.given(arguments, AreaSettings) | {"input": _stored(arguments.input)})
     )
     print(
-        _what_was_read(study_of(settings.input, settings.order), settings),
+        what_was_read(settings),
         file=sys.stdout if arguments.check else sys.stderr,
     )
     if arguments.check:
         return
-    result = running.run_and_print(settings, arguments, _describe)
+    result = running.run_and_print(settings, arguments, describe)
     if arguments.cells:
         running.write_output(arguments.cells, write_tables({"cells": cell_table(result)}, arguments.cells.suffix))
 
@@ -115,13 +121,14 @@ def _write_template(arguments: argparse.Namespace) -> None:
     print(f"Wrote {arguments.template}. Edit it, then run: cohortia areas {arguments.template}", file=sys.stderr)
 
 
-def _what_was_read(study: Study, settings: AreaSettings) -> str:
+def what_was_read(settings: AreaSettings) -> str:
+    study = settings.study()
     lines = [f"{study.title}, 1 January {settings.start} to 1 January {settings.end}"]
     lines += [f"  {read.table} ({read.origin}): {read.content}" for read in study.tables]
     return "\n".join([*lines, *(f"Note: {note}" for note in study.notes), ""])
 
 
-def _describe(result: xr.Dataset) -> str:
+def describe(result: xr.Dataset) -> str:
     parts = [running.heading(result), running.population_lines(result)]
     start, end = result["year"].values[[0, -1]].tolist()
     several_runs = result.sizes["run"] > 1

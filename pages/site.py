@@ -1,5 +1,5 @@
 """The pages, in the order of the menu."""
 
-from pages import atlas, compare, country, designs, regions
+from pages import atlas, compare, country, designs, households, regions
 
-PAGES = {module.PAGE.path: module.PAGE for module in (country, regions, compare, designs, atlas)}
+PAGES = {module.PAGE.path: module.PAGE for module in (country, regions, households, compare, designs, atlas)}

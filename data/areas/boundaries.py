@@ -12,7 +12,7 @@ from data.tables.problems import refusal
 from engine.draws import Array
 
 _EARTH_RADIUS_KM = 6371.0
-_GRID = 4000  # steps across the map: finer than any screen or page shows
+_GRID = 2500  # steps across the map: finer than a screen or a page shows
 _NAME_PROPERTIES = ("name", "navn", "namn", "nom", "nombre", "naam")
 _GAP = np.full((1, 2), np.nan)
 

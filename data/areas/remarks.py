@@ -52,6 +52,8 @@ def assumptions(name: str, grid: Grid, group_count: int) -> Iterator[str]:
             yield f"{label} is spread over the ages up to {ages - 1}+ by the survival that mortality implies."
     if name == "population" and not given.any(axis=(0, 1, 2, 3)).all():
         yield f"no row has the ages {age_ranges(~given.any(axis=(0, 1, 2, 3)))}, so nobody starts at them."
+        if rows.highest_age < ages - 1 and not (rows.upper == OPEN).any():
+            yield f"if its highest age means that age and over, write it with a plus, like {rows.lower.max()}+."
     if name == "mortality" and rows.highest_age < ages - 1:
         yield f"its oldest rates hold for all ages up to {ages - 1}+."
     if name == "immigration" and "group" not in rows.keys and group_count > 1:

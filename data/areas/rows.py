@@ -145,7 +145,7 @@ def _report_unknown(table: Table, name: str, written: np.ndarray, found: np.ndar
         kind = "group" if name == "group" else "area"
         close = difflib.get_close_matches(written[index], known, 1, 0.7)
         fix = f"Did you mean {quoted(close[0])}?" if close else "Add it there, or remove its rows."
-        others = f" (and {times[index] - 1:,} more rows)" if times[index] > 1 else ""
+        others = f" ({times[index]:,} rows)" if times[index] > 1 else ""
         return f"{quoted(written[index])}{others} is no {kind} of the population table. {fix}"
 
     table.report(np.isin(np.arange(len(table)), unknown[first]), cause)

@@ -94,7 +94,7 @@ def convergence(result: xr.Dataset, year: int, band: Band = ALL_AGES) -> pd.Data
     people, expected = people[:, expected > _FEWEST], expected[expected > _FEWEST]
     counts = np.unique(np.geomspace(1, len(people), 60).round().astype(int))
     if not expected.size:
-        return pd.DataFrame({"runs": counts, "largest": 0.0, "median": 0.0, "whole": 0.0, "median_by_chance": 0.0})
+        return pd.DataFrame({"runs": counts, "largest": 0.0, "median": 0.0, "median_by_chance": 0.0})
     means = np.cumsum(people, axis=0)[counts - 1] / counts[:, None]
     distance = np.abs(percent_of(means - expected, expected))
     chance = np.median(percent_of(people.std(axis=0), expected)) * 0.6745  # the median of |N(0, 1)|
@@ -103,7 +103,6 @@ def convergence(result: xr.Dataset, year: int, band: Band = ALL_AGES) -> pd.Data
             "runs": counts,
             "largest": distance.max(axis=1),
             "median": np.median(distance, axis=1),
-            "whole": np.abs(percent_of(means.sum(axis=1) - expected.sum(), expected.sum())),
             "median_by_chance": chance / np.sqrt(counts),
         }
     )

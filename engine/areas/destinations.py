@@ -15,6 +15,7 @@ NO_ROW = -1
 
 # Beyond this many movers per destination, one binomial per destination is cheaper than one draw per mover.
 _CROWD = 8
+_QUEUE = 1024
 _GOLDEN_FRACTION = (5**0.5 - 1) / 2
 
 
@@ -59,7 +60,7 @@ def place(leavers: Array, first_origin: int, matrix: Destinations, draws: Draws,
     if draws.kind == "expected":
         _place_expected(leavers, first_origin, matrix, arrivals)
     elif draws.kind == "random":
-        _place_at_random(leavers, first_origin, matrix, arrivals, draws.seed, draws.runs, event, time)
+        _place_at_random(leavers, first_origin, matrix, arrivals, draws.seed, draws.runs, int(event), time)
     else:
         _place_evenly(leavers, first_origin, matrix, arrivals, time)
     return arrivals
@@ -116,12 +117,14 @@ def _place_at_random(
 ) -> None:
     row_of, offsets, areas, shares, aliases = matrix
     _, origins, groups, sexes, ages = leavers.shape
-    area_stride = np.uint64(groups * sexes * ages)
+    longest_row = np.diff(offsets).max()
+    # For each mover waiting to be settled: the entry picked, the luck that is left, and the cell within an area.
+    queue = np.empty((3, _QUEUE + _CROWD * longest_row), np.uint64)
     half, low_half = np.uint64(32), np.uint64(2**32 - 1)
     for run in range(runs.size):
         event_key = stream(seed, runs[run], event, time)
         arrived = arrivals[run].ravel()
-        cell = 0
+        cell = queued = 0
         for origin, group, sex in np.ndindex((origins, groups, sexes)):
             rows, cohorts = row_of[first_origin + origin, sex], leavers[run, origin, group, sex]
             for age in range(ages):
@@ -132,13 +135,15 @@ def _place_at_random(
                 key = subkey(event_key, cell)
                 first, size = offsets[rows[age]], offsets[rows[age] + 1] - offsets[rows[age]]
                 if waiting <= _CROWD * size:
-                    # Unsigned indices spare the checks for negative ones, and an index in place of an `if` a branch.
-                    within_area = np.uint64((group * sexes + sex) * ages + age)
                     for person in range(waiting):
-                        luck = subkey(key, person)
-                        picked = np.uint64(first) + ((luck >> half) * np.uint64(size) >> half)
-                        area = aliases[picked, np.uint64(1) + np.uint64((luck & low_half) >= aliases[picked, 0])]
-                        arrived[area * area_stride + within_area] += 1.0
+                        luck, slot = subkey(key, person), np.uint64(queued + person)
+                        queue[0, slot] = np.uint64(first) + ((luck >> half) * np.uint64(size) >> half)
+                        queue[1, slot] = luck & low_half
+                        queue[2, slot] = (group * sexes + sex) * ages + age
+                    queued += waiting
+                    if queued >= _QUEUE:
+                        _settle(queue, queued, aliases, arrived, groups * sexes * ages)
+                        queued = 0
                     continue
                 share_left = 1.0
                 for entry in range(first, first + size):
@@ -147,6 +152,20 @@ def _place_at_random(
                     arrivals[run, areas[entry], group, sex, age] += placed
                     waiting -= placed
                     share_left -= shares[entry]
+        _settle(queue, queued, aliases, arrived, groups * sexes * ages)
+
+
+@njit(cache=True, nogil=True)
+def _settle(
+    queue: NDArray[np.uint64], count: int, aliases: NDArray[np.uint32], arrived: Array, cells_per_area: int
+) -> None:
+    """The table is too large for the cache. In a loop of their own and without a branch, its look-ups overlap."""
+    for slot in range(count):
+        entry = queue[0, slot]
+        area = aliases[entry, np.uint64(1) + np.uint64(queue[1, slot] >= aliases[entry, 0])]
+        queue[2, slot] += area * np.uint64(cells_per_area)
+    for slot in range(count):
+        arrived[queue[2, slot]] += 1.0
 
 
 @njit(cache=True, nogil=True)

@@ -40,7 +40,7 @@ def draw_events(people: Array, chance: Array, draws: Draws, event: int, time: in
             counts,
             draws.seed,
             draws.runs,
-            event,
+            int(event),  # numba is slow to recognise an enumeration
             time,
         )
     return counts

@@ -71,7 +71,9 @@ def births(year: Year) -> None:
     women = year.people[:, :, :, FEMALE : FEMALE + 1]
     rates = np.minimum(year.scaled(year.inputs.fertility, year.factors.fertility), 1.0)
     children = draw_events(women, rates, year.draws, Event.BIRTH, year.year).sum(axis=(3, 4))
-    boys = year.draws.events(children, np.full((1, *children.shape[1:]), year.projection.boys), Event.SEX, year.year)
+    boys = year.draws.events(
+        children, np.full((1, *children.shape[1:]), year.projection.boys), int(Event.SEX), year.year
+    )
     year.newborns[..., MALE] = boys
     year.newborns[..., FEMALE] = children - boys
 
@@ -121,7 +123,7 @@ def whole_counts(counts: Array, draws: Draws, event: Event, time: int) -> Array:
         return draws.rounded(counts, event)
     whole = np.floor(counts)
     fraction = counts - whole
-    return whole + draws.events(np.ones(counts.shape), fraction, event, time) if fraction.any() else whole
+    return whole + draws.events(np.ones(counts.shape), fraction, int(event), time) if fraction.any() else whole
 
 
 def _migrate(year: Year, emigrants: Array, movers: Array) -> None:

@@ -2,48 +2,33 @@
 
 import functools
 import operator
-import threading
+from typing import TypeVar
 
 import numpy as np
 
 from data import limits
-from data.areas.examples import EXAMPLES
-from data.areas.read import read_study
-from data.areas.study import Study
 from data.wpp import load_country
 from data.wpp.country import GRID_YEARS
 from engine.areas.bands import PLANNING_BANDS, Band
 from engine.areas.forecast import gross_migration, path_within_range, paths_within_bands
-from engine.areas.inputs import Factors, Order, Projection
+from engine.areas.inputs import Factors, Projection
 from engine.country.forecast import SOURCES
 from engine.errors import InputError
-from jobs import uploads
 from jobs.areas.settings import AreaSettings
 
-_reading = threading.Lock()
+Settings = TypeVar("Settings", bound=AreaSettings)
 
 
-def study_of(name: str, order: Order | None = None) -> Study:
-    """An example or an upload. The order decides which of an upload's probabilities compete."""
-    with _reading:  # batches that start together wait for one reading
-        return _study(name, None if name in EXAMPLES else order or "age-first")
-
-
-@functools.lru_cache(maxsize=3)
-def _study(name: str, order: Order | None) -> Study:
-    return EXAMPLES[name]() if order is None else read_study(uploads.load(name), order)
-
-
-def resolved(settings: AreaSettings) -> AreaSettings:
+def resolved(settings: Settings) -> Settings:
     """The same run with nothing left to the input's defaults, so that its link and command keep their meaning."""
-    study, projection = study_of(settings.input, settings.order), projection_of(settings)
+    study, projection = settings.study(), projection_of(settings)
     country = (settings.country or study.country) if settings.uncertainty == "forecast" else None
     filled = {"order": projection.order, "start": projection.start, "end": projection.end, "country": country}
     return settings.model_copy(update=filled)
 
 
 def projection_of(settings: AreaSettings) -> Projection:
-    study = study_of(settings.input, settings.order)
+    study = settings.study()
     start = settings.start or study.start
     end = settings.end or start + study.end - study.start
     study.check_start(start)

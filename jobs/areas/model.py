@@ -7,7 +7,7 @@ import xarray as xr
 
 from engine.areas import results
 from engine.areas.simulate import benchmark, simulate
-from jobs.areas.inputs import bands_of, paths_of, projection_of, resolved, study_of, varied_sources
+from jobs.areas.inputs import bands_of, paths_of, projection_of, resolved, varied_sources
 from jobs.areas.outputs import summary, tables
 from jobs.areas.settings import AreaSettings
 from jobs.areas.storage import allocate, plan_batches, with_places
@@ -29,7 +29,7 @@ def run_batch(settings: AreaSettings, runs: range) -> xr.Dataset:
 
 def combine(settings: AreaSettings, parts: Iterator[xr.Dataset]) -> xr.Dataset:
     settings = resolved(settings)
-    study = study_of(settings.input, settings.order)
+    study = settings.study()
     result = results.combine(parts, settings.runs, _benchmark(settings), allocate)
     result = with_places(result, study.names, study.regions, study.boundaries)
     return result.assign_attrs(description(settings, study, projection_of(settings), result))

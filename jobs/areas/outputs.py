@@ -49,7 +49,7 @@ def cell_table(result: xr.Dataset) -> pd.DataFrame:
     return cells.set_axis(["mean", "variance", "benchmark"], axis=1).reset_index()
 
 
-def _spread(per_run: np.ndarray, benchmark: np.ndarray) -> dict[str, np.ndarray]:
+def spread(per_run: np.ndarray, benchmark: np.ndarray) -> dict[str, np.ndarray]:
     levels = {f"q{level}": values for level, values in zip(QUANTILES, quantiles(per_run), strict=True)}
     return {"mean": per_run.mean(axis=0), "benchmark": benchmark, **levels}
 
@@ -57,7 +57,7 @@ def _spread(per_run: np.ndarray, benchmark: np.ndarray) -> dict[str, np.ndarray]
 def _population_rows(result: xr.Dataset) -> Iterator[pd.DataFrame]:
     for region, areas in regions_of(result).items():
         selection = Selection(result, areas)
-        spread = _spread(selection.people().values, selection.people(prefix="benchmark_").values)
+        columns = spread(selection.people().values, selection.people(prefix="benchmark_").values)
         yield pd.DataFrame(
             {
                 "level": "region",
@@ -65,7 +65,7 @@ def _population_rows(result: xr.Dataset) -> Iterator[pd.DataFrame]:
                 "name": region,
                 "quantity": "population",
                 "year": result["year"].values,
-                **spread,
+                **columns,
             }
         )
     rows = [_by_area(result, year, Band(0)) for year in result["year"].values]
@@ -73,8 +73,8 @@ def _population_rows(result: xr.Dataset) -> Iterator[pd.DataFrame]:
 
 
 def _by_area(result: xr.Dataset, year: int, band: Band) -> pd.DataFrame:
-    spread = _spread(by_area(result, year, band), benchmark_by_area(result, year, band))
-    return pd.DataFrame({"area": result["area"].values, "name": result["area_name"].values, "year": year, **spread})
+    columns = spread(by_area(result, year, band), benchmark_by_area(result, year, band))
+    return pd.DataFrame({"area": result["area"].values, "name": result["area_name"].values, "year": year, **columns})
 
 
 def _band_rows(result: xr.Dataset) -> Iterator[pd.DataFrame]:

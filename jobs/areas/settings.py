@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from data.areas.examples import EXAMPLES
+from data.areas.study import Study
 from data.wpp import find_country
 from engine.areas.bands import PLANNING_BANDS, Band
 from engine.areas.forecast import Range
@@ -13,6 +14,7 @@ from engine.areas.inputs import Factors, Order
 from engine.country.forecast import SOURCES
 from engine.draws import DrawKind
 from engine.errors import InputError
+from jobs.areas.studies import study_of
 from jobs.settings import RunSettings
 from jobs.uploads import is_upload
 
@@ -105,6 +107,9 @@ class AreaSettings(RunSettings):
             message = "A country's bands, or a low and a high, shape forecast intervals. Add --uncertainty forecast."
             raise InputError(message, "country" if self.country else f"{next(iter(self.ranges))}_range")
         return self
+
+    def study(self) -> Study:
+        return study_of(self.input, self.order)
 
     @property
     def own_bands(self) -> tuple[Band, ...]:

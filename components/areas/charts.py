@@ -1,0 +1,105 @@
+"""Fans, pyramid and headline figures for any choice of areas and groups."""
+
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+import xarray as xr
+from dash import html
+
+from components import cards
+from components.areas.choice import place_name
+from components.change import change_figure
+from components.fan import Line, benchmark_line, fan_figure, interval_kind
+from components.formatting import digits_for, number, signed, span
+from components.pyramid import pyramid_figure, widest_bar
+from engine.areas.bands import ALL_AGES, Band
+from engine.areas.selection import Selection, holds
+from engine.summaries import interval
+
+COVERAGES = (0.5, 0.9)  # as in Jia, Leknes and Løkken (2023)
+CHILDCARE, OLDEST = Band(1, 5), Band(80)
+
+
+def who(band: Band) -> str:
+    return "population" if band == ALL_AGES else f"ages {band}".replace("-", "–")
+
+
+def axis_title(text: str) -> dict[str, Any]:
+    return {"text": text, "standoff": 6, "font": {"size": 12}}
+
+
+def log_ticks(shown: np.ndarray, suffix: str = "") -> dict[str, Any]:
+    """A logarithmic axis whose every label is a plain number."""
+    low, high = np.log10([shown[shown > 0].min(), shown.max()])
+    steps = (1,) if high - low > 3 else (1, 2, 5) if high - low > 0.8 else (1, 1.5, 2, 3, 4, 5, 6, 8)
+    ticks = [step * 10.0**power for power in range(int(np.floor(low)), int(high) + 2) for step in steps]
+    labels = [f"{tick:,.8f}".rstrip("0").rstrip(".") + suffix for tick in ticks]
+    return {"type": "log", "tickvals": ticks, "ticktext": labels}
+
+
+def described(selection: Selection) -> xr.Dataset:
+    """The result under the chosen place's name, for a chart's words."""
+    return selection.result.assign_attrs(place=place_name(selection))
+
+
+def people_fan(selection: Selection, band: Band = ALL_AGES) -> go.Figure | None:
+    """None if the runs did not keep the band."""
+    if not holds(selection.result, band):
+        return None
+    expected = selection.people(band, "benchmark_")
+    line = Line(selection.result.attrs["benchmark_name"], expected["year"].values, expected.values)
+    return fan_figure(described(selection), selection.people(band), who(band), "People on 1 January", [line], COVERAGES)
+
+
+def flow_fan(chosen: xr.Dataset, flow: str) -> go.Figure:
+    """`chosen` comes from components.areas.choice.chosen_result."""
+    return fan_figure(
+        chosen, chosen[flow], flow.replace("_", " "), "People a year", benchmark_line(chosen, flow), COVERAGES
+    )
+
+
+def components_of_change(chosen: xr.Dataset) -> go.Figure:
+    return change_figure(chosen, note="Net migration includes moves to and from other areas.")
+
+
+def pyramid(selection: Selection) -> go.Figure:
+    """Against the outline of the start. Runs keep an area's pyramid for the last year; the others are cell means."""
+    result = described(selection)
+    years = result["pyramid_year"].values
+    cells = Selection(result[["cell_mean"]].sel(year=years), selection.areas, selection.groups).total("cell_mean")
+    grouped = np.add.reduceat(cells.values, result["age_group"].values, axis=-1)
+    means = xr.DataArray(grouped, {name: result[name].values for name in ("pyramid_year", "sex", "age_group")})
+    start, start_name = means.copy(data=np.broadcast_to(grouped[0], grouped.shape)), f"In {years[0]}"
+    if not selection.areas and not selection.groups:
+        return pyramid_figure(result, start, start_name)
+
+    last = selection.total("area_pyramid").expand_dims(pyramid_year=years[-1:])
+    final, earlier = (
+        xr.Dataset({"pyramid": people}, attrs=result.attrs) for people in (last, means.expand_dims("run"))
+    )
+    widest = max(widest_bar(final), widest_bar(earlier))
+    drawn = pyramid_figure(final, start[-1:], start_name, widest).to_plotly_json()
+    meta, of_means = drawn["layout"]["meta"], pyramid_figure(earlier, start, start_name, widest).layout.meta
+    meta["frames"] = of_means["frames"] | meta["frames"]
+    meta["csv"] = of_means["csv"].replace("median", "mean", 1)
+    if result.sizes["run"] > 1:
+        meta["subtitle"] += f" in {years[-1]}, and their mean before"
+    return go.Figure(drawn, _validate=False)
+
+
+def headline(selection: Selection, year: int) -> html.Div:
+    result = selection.result
+    start = int(result["year"][0])
+    covers = f"{COVERAGES[-1]:.0%} {interval_kind(result)} interval"
+    figures = []
+    for band in (ALL_AGES, CHILDCARE, OLDEST):
+        if holds(result, band):
+            people = selection.people(band)
+            low, median, high = interval(people.sel(year=year).values, COVERAGES[-1]).tolist()
+            before = float(people.sel(year=start).mean())
+            change = f"{signed(100 * (median / before - 1), 2)}% since {start}" if before else ""
+            bounds = f"{covers}: {span(low, high)}" if high > low else ""
+            label = f"{place_name(selection)}: {who(band)} in {year}"
+            figures.append((label, number(median, digits_for(low, high)), ". ".join(filter(None, (change, bounds)))))
+    return cards.key_figures(figures)

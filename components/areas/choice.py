@@ -1,0 +1,80 @@
+"""A visitor's choice of areas, regions and groups, as a link holds it and as a result of its own."""
+
+from collections.abc import Sequence
+from urllib.parse import quote, unquote
+
+import xarray as xr
+
+from engine.areas.selection import Selection, regions_of
+
+_REGION = "@"
+_MOST_NAMED = 3
+
+
+def token(label: str) -> str:
+    """A label without commas, so that a link can list several."""
+    return quote(label, safe="")
+
+
+def tokens_in(text: str | None) -> list[str]:
+    return [part for part in (text or "").split(",") if part]
+
+
+def area_labels(result: xr.Dataset) -> dict[str, str]:
+    """Each area's token and name. Areas that share a name have their id beside it."""
+    areas, names = result["area"].values.tolist(), result["area_name"].to_series()
+    labels = [
+        f"{name} ({area})" if shared else name
+        for area, name, shared in zip(areas, names, names.duplicated(keep=False), strict=True)
+    ]
+    return dict(zip(map(token, areas), labels, strict=True))
+
+
+def region_labels(result: xr.Dataset) -> dict[str, str]:
+    return {_REGION + token(region): f"All of {region}" for region in regions_of(result)}
+
+
+def common_choices(results: Sequence[xr.Dataset]) -> dict[str, str]:
+    """The regions and areas that all of these results have, regions first and each in alphabetical order."""
+    if not results or not all("area_name" in result and "area_segments" in result for result in results):
+        return {}
+    first, *others = (
+        region_labels(result) | dict(sorted(area_labels(result).items(), key=lambda item: item[1].casefold()))
+        for result in results
+    )
+    return {key: label for key, label in first.items() if all(key in other for other in others)}
+
+
+def selection_of(result: xr.Dataset, areas: Sequence[str] | None = (), groups: Sequence[str] | None = ()) -> Selection:
+    """Tokens that this result does not know, as an old link may hold, are passed over."""
+    regions, chosen = regions_of(result), []
+    for text in areas or ():
+        chosen += regions.get(unquote(text[1:]), []) if text.startswith(_REGION) else [unquote(text)]
+    known_groups = [group for group in map(unquote, groups or ()) if group in result.indexes["group"]]
+    return Selection(result, [area for area in dict.fromkeys(chosen) if area in result.indexes["area"]], known_groups)
+
+
+def place_name(selection: Selection) -> str:
+    result, areas = selection.result, set(selection.areas)
+    names = []
+    for region, members in regions_of(result).items():
+        if len(members) > 1 and areas.issuperset(members):
+            names.append(region)
+            areas.difference_update(members)
+    labels = area_labels(result)
+    names += [labels[token(area)] for area in selection.areas if area in areas]
+    place = (
+        " + ".join(names) if len(names) <= _MOST_NAMED else f"{len(selection.areas):,} areas of {result.attrs['place']}"
+    )
+    groups = " + ".join(selection.groups) if len(selection.groups) <= _MOST_NAMED else f"{len(selection.groups)} groups"
+    return ", ".join(filter(None, (place or result.attrs["place"], groups)))
+
+
+def chosen_result(
+    result: xr.Dataset, areas: Sequence[str] | None = (), groups: Sequence[str] | None = ()
+) -> xr.Dataset:
+    """What the shared charts and answers read, for the chosen areas and groups."""
+    selection = selection_of(result, areas, groups)
+    if not selection.areas and not selection.groups:
+        return result
+    return selection.as_result().assign_attrs(place=place_name(selection))

@@ -1,0 +1,166 @@
+"""Maps of a value by area. They are plain filled lines, so they need no base map and export as vectors."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+import xarray as xr
+from plotly.colors import hex_to_rgb, sample_colorscale, unlabel_rgb
+
+from components.areas.choice import area_labels
+from components.figure import INK, Caption, Trace, figure
+from components.formatting import MINUS, chart_text
+from engine.draws import Array
+
+# After ColorBrewer's scales, which readers with colour blindness can tell apart.
+_DIVERGING = ["#b35806", "#f1a340", "#fde0b6", "#e9e9e9", "#c3dcec", "#67a9cf", "#2166ac"]
+_SEQUENTIAL = ["#f6f3c4", "#a1dab4", "#41b6c4", "#2c7fb8", "#253494"]
+_NO_VALUE = "#ffffff"
+_MOST_LABELLED = 16
+_ZOOM_FROM = 100
+
+
+def area_map(
+    result: xr.Dataset,
+    values: Array,
+    words: Caption,
+    details: Sequence[str],
+    table: pd.DataFrame,
+    unit: str = "",
+    diverging: bool = False,
+    chosen: Sequence[str] = (),
+) -> go.Figure | None:
+    """`values`, the hover `details` and the CSV's `table` have one item per area. Without boundaries, areas are tiles.
+
+    A diverging map is centred on zero. Each area's trace has its token as `meta`, for pages.areas.picker.
+    """
+    if result.sizes["area"] == 1:
+        return None
+    labels = area_labels(result)
+    outlines, centres, sizes = _shapes(result)
+    breaks = _diverging_breaks(values) if diverging else _even_breaks(values)
+    colours = _DIVERGING if diverging else sample_colorscale(_SEQUENTIAL, np.linspace(0, 1, len(breaks) + 1).tolist())
+    classes = np.searchsorted(breaks, values, side="right")
+    fills = [colours[rank] if np.isfinite(value) else _NO_VALUE for rank, value in zip(classes, values, strict=True)]
+    many = len(labels) > _ZOOM_FROM
+    traces: list[Trace] = []
+    for area, (token, name) in sorted(enumerate(labels.items()), key=lambda item: -sizes[item[0]]):  # enclaves on top
+        hover = {
+            "hoveron": "fills",
+            "hoverinfo": "text",
+            "text": f"<b>{chart_text(name)}</b><br>{chart_text(details[area])}",
+        }
+        style = {
+            "fill": "toself",
+            "fillcolor": fills[area],
+            "line": {"color": "#6b7683", "width": 0.25 if many else 0.7},
+        }
+        traces.append(_lines(outlines[area]) | hover | style | {"meta": token})
+    if positions := result.indexes["area"].get_indexer(list(chosen)).tolist():
+        outline = _lines(np.concatenate([outlines[area] for area in positions]))
+        traces.append(outline | {"line": {"color": INK, "width": 1.2 if many else 2.5}, "hoverinfo": "skip"})
+    if len(labels) <= _MOST_LABELLED:
+        traces.append(_names(centres, list(labels.values()), fills))
+    keys = [
+        (label, colours[rank])
+        for rank, label in enumerate(_class_labels(breaks, unit, diverging))
+        if colours[rank] in fills
+    ]
+    traces += [_key(*key) for key in keys + [("No value", _NO_VALUE)] * (_NO_VALUE in fills)]
+
+    width, height = np.nanmax(np.concatenate(outlines), axis=0, initial=1.0)
+    axis = {"visible": False, "fixedrange": not many}
+    named = pd.DataFrame({"area": result["area"].values, "name": result["area_name"].values})
+    return figure(
+        traces,
+        words,
+        pd.concat([named, table], axis=1),
+        int(np.clip(520 * height / width, 300, 640)),
+        xaxis=axis | {"range": [-0.01 * width, 1.01 * width]},
+        yaxis=axis | {"range": [-0.01 * height, 1.01 * height], "scaleanchor": "x"},
+        margin={"l": 12, "r": 12, "b": 10},
+        hovermode="closest",
+        hoverlabel={"bgcolor": "white"},
+        dragmode="zoom" if many else False,
+        legend={"itemclick": False, "itemdoubleclick": False},
+        uirevision=f"{width:g} {height:g}",
+    )
+
+
+def _shapes(result: xr.Dataset) -> tuple[list[Array], Array, Array]:
+    if "outline_points" in result:
+        outlines = np.split(result["outline_points"].values, np.cumsum(result["outline_length"].values)[:-1])
+        return outlines, result["outline_centre"].values, result["outline_size"].values
+    count = result.sizes["area"]
+    row, column = np.divmod(np.arange(count), math.ceil(math.sqrt(count)))
+    corners = 100.0 * np.column_stack([column, row.max() - row])
+    tile = np.array([[0, 0], [94, 0], [94, 94], [0, 94], [0, 0], [np.nan, np.nan]])
+    return [corner + tile for corner in corners], corners + 47, np.ones(count)
+
+
+def _lines(points: Array) -> Trace:
+    east, north = ([None if math.isnan(value) else int(value) for value in axis] for axis in points[:-1].T.tolist())
+    return {"type": "scatter", "mode": "lines", "x": east, "y": north, "showlegend": False}
+
+
+def _names(centres: Array, names: list[str], fills: list[str]) -> Trace:
+    inks = ["white" if _is_dark(fill) else INK for fill in fills]
+    texts = [chart_text(name if len(name) < 20 else name[:18] + "…").replace(" ", "<br>", 1) for name in names]
+    east, north = centres.T.tolist()
+    return {
+        "type": "scatter",
+        "mode": "text",
+        "x": east,
+        "y": north,
+        "text": texts,
+        "textfont": {"size": 10.5, "color": inks},
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }
+
+
+def _is_dark(fill: str) -> bool:
+    _, green, _ = hex_to_rgb(fill) if fill.startswith("#") else unlabel_rgb(fill)
+    return green < 140
+
+
+def _key(label: str, colour: str) -> Trace:
+    marker: dict[str, Any] = {
+        "symbol": "square",
+        "size": 13,
+        "color": colour,
+        "line": {"color": "#6b7683", "width": 0.5},
+    }
+    return {"type": "scatter", "mode": "markers", "x": [None], "y": [None], "name": label, "marker": marker}
+
+
+def _round_step(least: float) -> float:
+    power = 10 ** math.floor(math.log10(least))
+    return next(step * power for step in (1, 2, 2.5, 5, 10) if step * power >= least * (1 - 1e-9))
+
+
+def _diverging_breaks(values: Array) -> Array:
+    sizes = np.abs(values[np.isfinite(values)])
+    usual = float(np.quantile(sizes, 0.9)) if sizes.size else 0.0
+    return _round_step(max(usual / 7, 1e-4)) * np.array([-5.0, -3, -1, 1, 3, 5])
+
+
+def _even_breaks(values: Array) -> Array:
+    """Round steps across the bulk of the values, so that one outlier doesn't wash out the rest."""
+    known = values[np.isfinite(values)]
+    low, high = np.quantile(known, [0.04, 0.96]) if known.size else (0.0, 0.0)
+    step = _round_step(max((high - low) / 6, abs(high) / 1000, 1e-4))
+    return step * np.arange(math.floor(low / step) + 1, max(math.ceil(high / step), math.floor(low / step) + 2))
+
+
+def _class_labels(breaks: Array, unit: str, signed: bool) -> list[str]:
+    ends = [format(value, "+,.6g" if signed else ",.6g").replace("-", MINUS) for value in breaks]
+    return [
+        f"Under {ends[0]}{unit}",
+        *(f"{low} to {high}{unit}" for low, high in pairwise(ends)),
+        f"Over {ends[-1]}{unit}",
+    ]

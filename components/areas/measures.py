@@ -1,0 +1,183 @@
+"""What the regional map can show, and the chart of interval width against size."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+import xarray as xr
+
+from components.areas.charts import axis_title, log_ticks, who
+from components.areas.maps import area_map
+from components.fan import interval_kind
+from components.figure import BLUE, MUTED, VERMILION, Trace, caption, figure, tint, values
+from components.formatting import chart_text, number, signed, span
+from engine.areas.bands import ALL_AGES, Band
+from engine.areas.comparison import standard_error
+from engine.areas.selection import Selection, benchmark_by_area, by_area, holds
+from engine.draws import Array
+from engine.summaries import interval
+
+COVERAGE = 0.9
+MEASURES = {
+    "growth": "Growth",
+    "ageing": "Ageing",
+    "width": "Interval width",
+    "divergence": "Divergence from the benchmark",
+}
+_ELDERLY = Band(65)
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A percentage for each area."""
+
+    what: str
+    unit: str
+    values: Array
+    details: Sequence[str]
+    columns: dict[str, Array]
+    diverging: bool = False
+    years: str | None = None
+    note: str = ""
+
+
+def measure_map(selection: Selection, name: str, year: int, band: Band = ALL_AGES) -> go.Figure | None:
+    result = selection.result
+    make = {"growth": _growth, "ageing": _ageing, "width": _width, "divergence": _divergence}[name]
+    measure = make(selection, year, band)
+    place = ", ".join((result.attrs["place"], *selection.groups))
+    words = caption(
+        result.assign_attrs(place=place), measure.what, measure.unit, measure.years or str(year), measure.note
+    )
+    table = pd.DataFrame(measure.columns)
+    return area_map(result, measure.values, words, measure.details, table, "%", measure.diverging, selection.areas)
+
+
+def width_against_size(selection: Selection, year: int, band: Band = ALL_AGES) -> go.Figure | None:
+    result = selection.result
+    width = _width(selection, year, band)
+    size, shown = width.columns["mean"], np.flatnonzero(width.values > 0)
+    if len(shown) < 2:
+        return None
+    names = result["area_name"].values
+    is_chosen = np.isin(result["area"].values[shown], selection.areas)
+
+    def points(areas: np.ndarray, name: str, marker: dict[str, object]) -> Trace:
+        texts = [f"<b>{chart_text(names[area])}</b><br>{width.details[area]}" for area in areas]
+        position = {"x": values(size[areas]), "y": values(width.values[areas])}
+        return {
+            "type": "scatter",
+            "mode": "markers",
+            "name": name,
+            "marker": marker,
+            "text": texts,
+            "hoverinfo": "text",
+            **position,
+        }
+
+    smallest = shown[np.argsort(size[shown])[: len(shown) // 2 + 1]]
+    ends = np.array([size[shown].min(), size[shown].max()])
+    by_chance = np.median(width.values[smallest] * np.sqrt(size[smallest])) / np.sqrt(ends)
+    guide = {"x": values(ends), "y": values(by_chance), "line": {"color": MUTED, "dash": "dot", "width": 1.5}}
+    traces = [
+        points(shown[~is_chosen], "An area", {"color": tint(BLUE, 0.55), "size": 7}),
+        *(
+            [points(shown[is_chosen], "Chosen", {"color": VERMILION, "size": 9, "symbol": "diamond"})]
+            if is_chosen.any()
+            else []
+        ),
+        {"type": "scatter", "mode": "lines", "name": "Slope of pure chance, 1/√size", "hoverinfo": "skip", **guide},
+    ]
+    words = caption(result, f"interval width against size{_of(band)}", width.unit, str(year), width.note)
+    table = pd.DataFrame({"area": result["area"].values, "name": names, **width.columns})
+    return figure(
+        traces,
+        words,
+        table,
+        hovermode="closest",
+        xaxis={"title": axis_title("People in the area, mean of the runs"), **log_ticks(ends)},
+        yaxis={**log_ticks(width.values[shown], "%")},
+    )
+
+
+def _of(band: Band) -> str:
+    return "" if band == ALL_AGES else f", {who(band)}"
+
+
+def _percent(part: Array, whole: Array) -> Array:
+    return 100.0 * part / np.where(whole > 0, whole, np.nan)
+
+
+def _with_interval(
+    result: xr.Dataset, per_run: Array, name: str, sign: bool
+) -> tuple[Array, list[str], dict[str, Array]]:
+    low, median, high = interval(per_run, COVERAGE)
+    covers = f"{COVERAGE:.0%} {interval_kind(result)} interval"
+    details = [
+        f"{(signed if sign else number)(middle)}%"
+        + (f" ({covers}: {number(lower)} to {number(upper)})" if upper > lower else "")
+        for lower, middle, upper in zip(low.tolist(), median.tolist(), high.tolist(), strict=True)
+    ]
+    return median, details, {name: median, f"{covers} lower": low, f"{covers} upper": high}
+
+
+def _median_of(result: xr.Dataset) -> str:
+    return ", median of the runs" if result.sizes["run"] > 1 else ""
+
+
+def _growth(selection: Selection, year: int, band: Band) -> Measure:
+    result, start = selection.result, int(selection.result["year"][0])
+    before, after = (by_area(result, date, band, selection.groups) for date in (start, year))
+    found = _with_interval(result, _percent(after - before, before), "growth_percent", True)
+    return Measure(
+        f"growth{_of(band)}", f"Change in per cent{_median_of(result)}", *found, diverging=True, years=f"{start}–{year}"
+    )
+
+
+def _ageing(selection: Selection, year: int, band: Band) -> Measure:
+    """The share of the old: those of the band if it is an open one, and otherwise 65+."""
+    result = selection.result
+    old = band if band.oldest is None and band != ALL_AGES else _ELDERLY
+    old = old if holds(result, old) else Band(int(result["segment"][-1]))
+
+    def share(date: int) -> Array:
+        return _percent(by_area(result, date, old, selection.groups), by_area(result, date, ALL_AGES, selection.groups))
+
+    start = int(result["year"][0])
+    median, details, columns = _with_interval(result, share(year), "share_percent", False)
+    before = share(start).mean(axis=0)
+    details = [
+        f"{detail}, from {number(then)}% in {start}" for detail, then in zip(details, before.tolist(), strict=True)
+    ]
+    unit = f"Per cent of each area's people{_median_of(result)}"
+    return Measure(f"share aged {old}", unit, median, details, columns | {f"share_percent_{start}": before})
+
+
+def _width(selection: Selection, year: int, band: Band) -> Measure:
+    result = selection.result
+    people = by_area(result, year, band, selection.groups)
+    (low, _, high), mean = interval(people, COVERAGE), people.mean(axis=0)
+    width = _percent(high - low, mean)
+    details = [
+        f"{number(share)}%: {span(lower, upper)} people"
+        for share, lower, upper in zip(width.tolist(), low.tolist(), high.tolist(), strict=True)
+    ]
+    unit = f"Width of the {COVERAGE:.0%} {interval_kind(result)} interval, in per cent of the mean"
+    note = result.attrs["interval_note"] if len(people) > 1 else "A single run has no interval."
+    columns = {"mean": mean, "lower": low, "upper": high, "width_percent": width}
+    return Measure(f"interval width{_of(band)}", unit, width, details, columns, note=note)
+
+
+def _divergence(selection: Selection, year: int, band: Band) -> Measure:
+    result = selection.result
+    people, expected = (measure(result, year, band, selection.groups) for measure in (by_area, benchmark_by_area))
+    difference, error = _percent(people.mean(axis=0) - expected, expected), _percent(standard_error(people), expected)
+    details = [
+        f"{signed(value, 2)}%" + (f" (standard error {number(noise, 2)})" if noise > 0 else "")
+        for value, noise in zip(difference.tolist(), error.tolist(), strict=True)
+    ]
+    columns = {"benchmark": expected, "difference_percent": difference, "standard_error_percent": error}
+    unit = "Mean of the runs against the cohort-component benchmark, in per cent"
+    return Measure(f"divergence{_of(band)}", unit, difference, details, columns, diverging=True)

@@ -1,0 +1,31 @@
+"""What was read from a user's files, and every problem with them."""
+
+from collections.abc import Sequence
+
+from dash import html
+
+from components import cards
+from data.areas.study import TableRead
+from data.tables import Problem
+
+_MOST_PROBLEMS = 300
+
+
+def tables_card(tables: Sequence[TableRead], notes: Sequence[str] = (), heading: str = "What was read") -> html.Section:
+    rows = [[read.table.replace("_", " "), read.origin, read.content] for read in tables]
+    table = cards.table(["Table", "From", "Content"], rows, heading)
+    return cards.card(heading, html.Div(table, className="prose-table"), *map(cards.note, notes), wide=True)
+
+
+def problems_card(problems: Sequence[Problem]) -> html.Section:
+    rows = [
+        [problem.file, "" if problem.row is None else str(problem.row), problem.cause[:1].upper() + problem.cause[1:]]
+        for problem in problems[:_MOST_PROBLEMS]
+    ]
+    more = len(problems) - len(rows)
+    return cards.card(
+        f"{len(problems):,} problem{'s' * (len(problems) > 1)} to fix before a run",
+        html.Div(cards.table(["File", "Row", "Cause"], rows, "Problems"), className="prose-table"),
+        cards.note(f"There are {more:,} more. " * (more > 0), "Fix them in your files, and upload the files again."),
+        wide=True,
+    )
