@@ -64,7 +64,7 @@ def run(arguments: argparse.Namespace) -> None:
     settings = resolved(HouseholdSettings.parse(values))
     if settings.input not in EXAMPLES:
         study = study_of(settings.input)
-        print("Read " + ", ".join(f"{name} ({rows:,} rows)" for name, rows in study.tables), file=sys.stderr)
+        print("".join(f"Read {name}: {rows:,} rows\n" for name, rows in study.tables), end="", file=sys.stderr)
         print("".join(f"Note: {note}\n" for note in study.notes), end="", file=sys.stderr)
     running.run_and_print(settings.model_copy(update={"persons_run": None}), arguments, _describe)
     if arguments.persons:

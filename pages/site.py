@@ -1,5 +1,7 @@
 """The pages, in the order of the menu."""
 
-from pages import atlas, compare, country, designs, households, regions
+from pages import atlas, compare, country, designs, households, neighbourhoods, regions
 
-PAGES = {module.PAGE.path: module.PAGE for module in (country, regions, households, compare, designs, atlas)}
+PAGES = {
+    module.PAGE.path: module.PAGE for module in (country, regions, neighbourhoods, households, compare, designs, atlas)
+}

@@ -1,5 +1,6 @@
 """What tables, rules, outside models and breakdowns can know about a person."""
 
+import functools
 import zlib
 from dataclasses import dataclass, replace
 from typing import Any
@@ -72,7 +73,9 @@ class Selection:
     def __getitem__(self, column: str) -> Any:
         values = self.values(column)
         if column in self.population.labels:
-            return pd.Categorical.from_codes(values.copy(), self.population.labels[column], validate=False)
+            return pd.Categorical.from_codes(
+                values.copy(), dtype=_dtype(self.population.labels[column]), validate=False
+            )
         # Small integers would overflow in a model's arithmetic, and a copy keeps its writes out of the population.
         return values.astype(np.int64 if values.dtype.kind == "i" else values.dtype)
 
@@ -102,6 +105,11 @@ class Selection:
 
     def _pick(self, column: Column) -> Column:
         return column if self.rows is None else gather(column, self.rows)
+
+
+@functools.lru_cache(maxsize=256)
+def _dtype(labels: tuple[str, ...]) -> pd.CategoricalDtype:
+    return pd.CategoricalDtype(labels)
 
 
 @njit(cache=True, nogil=True)

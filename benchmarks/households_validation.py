@@ -1,0 +1,106 @@
+"""The household model against a cohort-component projection, the 2020 census, and the programme's pairing of runs."""
+
+import io
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.timing import is_quick
+from data.households.examples import EXAMPLES
+from engine.households import programme
+from jobs.households.settings import PAPER_UPTAKES, HouseholdSettings
+from jobs.local import run_now
+
+CENSUS_2020 = 989_948
+CENSUS_DAY = 2019.75  # 1 April 2020, on a clock whose years begin on 1 July as the survey's do
+SEXES = ("female", "male")
+
+
+def cohort_component(example, years):
+    """Yearly births and deaths from an example's own CSV files, with none of the engine's code."""
+    frames = {name: pd.read_csv(io.BytesIO(content)) for name, content in EXAMPLES[example].files().items()}
+    persons = frames["persons.csv"]
+    births, deaths = np.zeros(years), np.zeros(years)
+    for race, members in persons.groupby("race") if "race" in persons else [("any", persons)]:
+        people = np.array(
+            [np.bincount(members["age"], members["weight"] * (members["sex"] == sex), 101) for sex in SEXES]
+        )
+        for step in range(years):
+            year = EXAMPLES[example].start + step
+            hazard = np.array([_rates(frames["mortality.csv"], year, race, sex) for sex in SEXES])
+            after = np.zeros_like(people)
+            after[:, 1:] = people[:, :-1] * np.exp(-(hazard[:, :-1] + hazard[:, 1:]) / 2)
+            born = _rates(frames["fertility.csv"], year, race, "female") @ (people[0] + after[0]) / 2
+            after[:, 0] = born * np.array([100, 105]) / 205 * np.exp(-hazard[:, 0] / 2)
+            births[step] += born
+            deaths[step] += people.sum() + born - after.sum()
+            people = after
+    return births, deaths
+
+
+def _rates(table, year, race, sex):
+    if "year" in table:
+        table = table[table["year"] == min(year, table["year"].max())]
+    if "race" in table:
+        table = table[table["race"] == (race if race in set(table["race"]) else "any")]
+    if "sex" in table:
+        table = table[table["sex"] == sex]
+    column = table.columns[-1]
+    factor = {"rate per day": 365.25, "rate per year": 1, "rate per 1000 per year": 1e-3}[column]
+    rates = np.zeros(101)
+    for label, rate in zip(table["age"].astype(str), table[column], strict=True):
+        ages = label.split(" to ")
+        rates[int(ages[0]) : int(ages[-1]) + 1] = rate * factor
+    return rates
+
+
+def against_cohort_component(example, step, agents, runs):
+    """The differences in ten years' births and deaths, in %."""
+    end = EXAMPLES[example].start + 10
+    settings = HouseholdSettings(
+        input=example, end=end, step=step, agents=agents, runs=runs, events="fertility,mortality"
+    )
+    result = run_now(settings)
+    expected = cohort_component(example, 10)
+    return [
+        100 * (float(result[name].mean("run").sum()) / flow.sum() - 1)
+        for name, flow in zip(("births", "deaths"), expected, strict=True)
+    ]
+
+
+def main():
+    quick = is_quick(__doc__)
+    agents, runs = (50_000, 2) if quick else (None, 4)
+    for step in ("1y", "1m"):
+        births, deaths = against_cohort_component("delaware", step, agents, runs)
+        print(
+            f"Births and deaths only, ten years, step {step}: births {births:+.2f}%, deaths {deaths:+.2f}% (target: 2%)"
+        )
+
+    result = run_now(HouseholdSettings(input="delaware", end=2020, agents=agents, runs=runs)).mean("run")
+    people = result["population"]
+    for label, count in (
+        ("mid-2020", people[-1].item()),
+        ("census day", np.interp(CENSUS_DAY, result["year"], people)),
+    ):
+        print(f"Delaware, {label}: {count:,.0f} against the census's {CENSUS_2020:,} ({count / CENSUS_2020 - 1:+.2%})")
+    print(f"It starts with {people[0].item():,.0f} people in {result['households'][0].item():,.0f} households.")
+
+    settings = HouseholdSettings(
+        input="delaware", uptake=PAPER_UPTAKES, agents=10_000 if quick else 100_000, runs=3 if quick else 10
+    )
+    result = run_now(settings)
+    for uptake in result["uptake"].values[1:]:
+        figures = []
+        for name, (what, _) in programme.EFFECTS.items():
+            effect = programme.effect(result, name).sel(uptake=uptake)[:, -1].values
+            figures.append(f"{what} {effect.mean():,.1f} ± {effect.std(ddof=1):,.1f}")
+        lived = result["programme_life_years"].sum("step").sel(uptake=[0, uptake])
+        unpaired = np.sqrt(lived.var("run", ddof=1).sum().item())
+        print(
+            f"Uptake {uptake}%, 50 years, mean ± SD: {'; '.join(figures)} (± {unpaired:,.0f} if runs were not paired)"
+        )
+
+
+if __name__ == "__main__":
+    main()

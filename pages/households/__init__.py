@@ -1,0 +1,5 @@
+"""The Households page."""
+
+from pages.households.page import PAGE
+
+__all__ = ["PAGE"]
