@@ -19,6 +19,7 @@ COMMANDS = {
     "atlas": "measure one design in every country",
     "areas": "project many areas and groups",
     "synthesise": "make one population that meets several census tables",
+    "neighbourhoods": "synthesise a population from census tables and project it",
     "households": "simulate persons in households",
 }
 

@@ -9,12 +9,12 @@ import xarray as xr
 from cli import running
 from data import limits
 from data.neighbourhoods.examples import EXAMPLES
+from data.neighbourhoods.fit import fit_table
 from data.tables import read_files
 from data.tables.bundles import OTHER_SUFFIXES, TABLE_SUFFIXES, table_key
 from engine.errors import InputError
 from jobs import uploads
 from jobs.exports import SUFFIXES
-from jobs.synthesis.fit import fit_table
 from jobs.synthesis.model import SynthesisSettings
 
 
@@ -41,7 +41,11 @@ def run(arguments: argparse.Namespace) -> None:
 
 def census_input(words: Sequence[str], sample: Path | None) -> str:
     """The name under which settings find these files."""
-    if len(words) == 1 and (words[0] in EXAMPLES or uploads.is_upload(words[0])) and not Path(words[0]).exists():
+    if (
+        len(words) == 1
+        and (words[0].lower() in EXAMPLES or uploads.is_upload(words[0]))
+        and not Path(words[0]).exists()
+    ):
         if sample:
             raise InputError("--sample goes with your own tables, not with an example.")
         return words[0]

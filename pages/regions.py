@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import dash_mantine_components as dmc
 from dash import Input, callback, html
 
 from data.areas.examples import GENERATED
@@ -22,21 +21,13 @@ remember(tab=source.TABS)
 def layout(query: Query) -> html.Div:
     opening = {"input": "norway" if source.has_norway() else GENERATED, "runs": _OPENING_RUNS}
     settings, problem = from_link(AreaSettings, query, opening)
-    labels = source.RESULT_TABS | {"input": "Input"}
     panels = {
         "projection": results.projection_layout(query),
         "answers": results.ANSWERS.layout(query),
         "checks": results.checks_layout(),
         "input": source.panel(),
     }
-    tabs = dmc.Tabs(
-        [
-            dmc.TabsList([dmc.TabsTab(label, value=name, id=f"regions-tab-{name}") for name, label in labels.items()]),
-            *(dmc.TabsPanel(panel, value=name) for name, panel in panels.items()),
-        ],
-        id=source.TABS,
-        value=query["tab"] if query.get("tab") in labels else "projection",
-    )
+    tabs = source.PLACES.tabs(source.RESULT_TABS, panels, query)
     provenance = html.Div(id="regions-provenance", className="contents")
     shown = [*source.data_notice(), provenance, *results.RUN.layout(problem), results.view_bar(query), tabs]
     return two_columns("Regions", _LEAD, [*source.sidebar(settings), *CONTROLS.layout(settings)], shown)

@@ -78,3 +78,9 @@ def chosen_result(
     if not selection.areas and not selection.groups:
         return result
     return selection.as_result().assign_attrs(place=place_name(selection))
+
+
+def year_shown(result: xr.Dataset, wanted: object) -> int:
+    """The projected year nearest to a field's value, or the last if the field is empty."""
+    first, last = result["year"].values[[1, -1]].tolist()
+    return min(max(int(wanted), first), last) if isinstance(wanted, int | float) else last

@@ -10,6 +10,7 @@ import pandas as pd
 from data.areas.study import TableRead
 from data.neighbourhoods.columns import STANDARD, Columns, assign_columns
 from data.tables import OPEN, Problems, Table, TableError, age_label, match_labels
+from data.tables.labels import parse_year
 from data.tables.problems import quoted
 from engine.areas.synthesis.ages import Bandings
 from engine.areas.synthesis.counts import Counts, Indices, cell_keys
@@ -25,8 +26,14 @@ class Census:
     labels: dict[str, list[str]]  # of every attribute but age
     bandings: Bandings
     area_names: dict[str, str]
+    year: int | None  # if the tables state one
     read: tuple[TableRead, ...]
     notes: tuple[str, ...]
+
+    @property
+    def further(self) -> list[str]:
+        """The attributes beyond area, group, sex and age."""
+        return [name for name in self.labels if name not in STANDARD]
 
     def attributes_of(self, cells: Counts) -> list[str]:
         """In the order of the output's columns."""
@@ -94,6 +101,7 @@ def read_census(tables: Sequence[Table], sample: Table | None, problems: Problem
         labels=labels,
         bandings=bandings,
         area_names=_area_names(assigned, rows, labels),
+        year=_stated_year(tables),
         read=tuple(_summary(*both, both[0].table is sample) for both in zip(assigned, rows, strict=True)),
         notes=tuple(
             f"{columns.table.name}: {note[0].lower()}{note[1:]}" for columns in assigned for note in columns.table.notes
@@ -167,6 +175,12 @@ def _area_names(assigned: Sequence[Columns], rows: Sequence[_Rows], labels: Mapp
             for area, row in zip(*np.unique(found.codes["area"], return_index=True), strict=True):
                 names[labels["area"][area]] = columns.table.cell(columns.area_names, row)
     return names
+
+
+def _stated_year(tables: Sequence[Table]) -> int | None:
+    columns = [table.cells[name] for table in tables for name in ("year", "date") if name in table.cells]
+    years = {parse_year(text) for column in columns for text in column.texts}
+    return years.pop() if len(years) == 1 and -1 not in years else None
 
 
 def _summary(columns: Columns, rows: _Rows, is_sample: bool) -> TableRead:

@@ -5,7 +5,6 @@ import pandas as pd
 
 from data import limits
 from data.neighbourhoods.census import Census
-from engine.areas.synthesis.agreement import difference
 from engine.areas.synthesis.counts import Counts
 
 
@@ -37,16 +36,3 @@ def persons_frame(population: pd.DataFrame) -> pd.DataFrame:
     persons = population.drop(columns="count").take(np.repeat(np.arange(len(counts)), counts)).reset_index(drop=True)
     persons.insert(0, "person", np.arange(1, len(persons) + 1))
     return persons
-
-
-def fit_frame(census: Census, people: Counts) -> pd.DataFrame:
-    """How many cells of each published table have each pair of a published and a synthetic count."""
-    frames = []
-    for table in census.tables:
-        excess = difference(people, table)
-        published = table.at(excess)
-        pairs, cells = np.unique(np.column_stack([published, published + excess.values]), axis=0, return_counts=True)
-        frames.append(
-            pd.DataFrame({"table": table.name, "published": pairs[:, 0], "synthetic": pairs[:, 1], "cells": cells})
-        )
-    return pd.concat(frames, ignore_index=True).astype({"published": np.int64, "synthetic": np.int64})

@@ -115,7 +115,7 @@ def read_neighbourhoods(
 ) -> Neighbourhoods:
     bundle = Bundle.of(files)
     census = bundle.read_census(group)
-    further = [name for name in census.labels if name not in STANDARD]
+    further = census.further
     if group is None and "group" not in census.labels and len(further) == 1:
         return read_neighbourhoods(files, order, reconcile_to, further[0])
     synthesiser = Synthesiser(census, reconcile_to)
@@ -132,11 +132,13 @@ def read_neighbourhoods(
     notes = [*synthesiser.notes, *study.notes]
     if further:
         notes.append(f"The projection adds people up over {', '.join(map(quoted, further))}.")
+    start = census.year or study.start
     named = zip(study.inputs.areas, study.names, strict=True)
     study = replace(
         study,
         names=tuple(census.area_names.get(area) or name for area, name in named),
-        end=study.start + DEFAULT_SPAN,
+        start=start,
+        end=start + DEFAULT_SPAN,
         tables=(*census.read, *(read for read in study.tables if read.table != "population")),
         notes=tuple(notes),
     )

@@ -28,7 +28,7 @@ class TablesDisagree(TableError):
 class Synthesiser:
     def __init__(self, census: Census, reconcile_to: str | None = None) -> None:
         self.census = census
-        self.notes = list(census.notes)
+        self.reconciliations: list[str] = []  # a sentence for each table that was changed
         self.tables = list(census.tables)  # as they are met: reconciled, if need be
         trusted = None if reconcile_to is None else _position_of(reconcile_to, census)
         found = agreement.disagreements(self.tables)
@@ -43,6 +43,10 @@ class Synthesiser:
             self._synthesis = Synthesis(self.tables, weights, _check_size)
         except NoPopulation as error:
             raise self._none_found(error) from None
+
+    @property
+    def notes(self) -> list[str]:
+        return [*self.census.notes, *self.reconciliations]
 
     @property
     def is_fitted(self) -> bool:
@@ -72,7 +76,7 @@ class Synthesiser:
         for before, after in zip(published, self.tables, strict=True):
             change = agreement.difference(after, before).populated().values
             if len(change):
-                self.notes.append(
+                self.reconciliations.append(
                     f"{before.name}: reconciled to {name} by adding {change[change > 0].sum():,.0f} and removing "
                     f"{abs(change[change < 0].sum()):,.0f} people, in {len(change):,} of its cells."
                 )

@@ -75,11 +75,16 @@ def _parquet(frame: pd.DataFrame) -> bytes:
 
 
 def _zip(tables: Mapping[str, pd.DataFrame]) -> bytes:
+    named = zip(_safe_names(tables, 100), tables.values(), strict=True)
+    return zip_files({f"{name}.csv": _csv(frame) for name, frame in named})
+
+
+def zip_files(files: Mapping[str, bytes]) -> bytes:
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
-        for name, frame in zip(_safe_names(tables, 100), tables.values(), strict=True):
-            # A ZipInfo has a fixed date, so the same tables give the same bytes.
-            archive.writestr(zipfile.ZipInfo(f"{name}.csv"), _csv(frame), zipfile.ZIP_DEFLATED)
+        for name, content in files.items():
+            # A ZipInfo has a fixed date, so the same files give the same bytes.
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
     return buffer.getvalue()
 
 

@@ -1,6 +1,5 @@
 """One whole-number population that meets every table."""
 
-import functools
 from collections.abc import Iterator
 from typing import Any, ClassVar, Literal
 
@@ -11,14 +10,12 @@ from pydantic import Field
 
 from data import limits
 from data.neighbourhoods.examples import EXAMPLES
+from data.neighbourhoods.fit import fit_table, fit_variables, method_note
 from data.neighbourhoods.frames import persons_frame, population_frame
-from data.neighbourhoods.read import Bundle
-from data.neighbourhoods.synthesiser import Synthesiser
 from engine.errors import InputError
 from jobs.model import Model
 from jobs.settings import RunSettings
-from jobs.synthesis.fit import fit_table, fit_variables, method_note
-from jobs.synthesis.sources import CensusInput, Name, files_of
+from jobs.synthesis.sources import CensusInput, Name, synthesiser_of
 
 
 class SynthesisSettings(RunSettings):
@@ -36,24 +33,18 @@ class SynthesisSettings(RunSettings):
         return ["synthesise", self.input, *flags, "--out", "persons.csv" if self.persons else "population.csv"]
 
 
-@functools.lru_cache(maxsize=2)
-def _synthesiser(name: str, reconcile_to: str | None, group: str | None) -> Synthesiser:
-    census = Bundle.of(files_of(name)).read_census(group)
-    if len(census.tables) < 2 and census.sample is None:
-        only = census.tables[0].name
-        raise InputError(f"{only} is the only census table. A synthesis needs two or more, or a seed sample.")
-    return Synthesiser(census, reconcile_to)
-
-
 def plan(settings: SynthesisSettings) -> list[range]:
-    synthesiser = _synthesiser(settings.input, settings.reconcile_to, settings.group)
+    synthesiser = synthesiser_of(settings.input, settings.reconcile_to, settings.group)
+    if len(synthesiser.tables) < 2 and synthesiser.census.sample is None:
+        only = synthesiser.tables[0].name
+        raise InputError(f"{only} is the only census table. A synthesis needs two or more, or a seed sample.")
     if settings.persons:
         limits.PERSONS.check(synthesiser.tables[0].values.sum(), "A row for each person", "persons")
     return [range(1)]
 
 
 def run_batch(settings: SynthesisSettings, batch: range) -> xr.Dataset:
-    synthesiser = _synthesiser(settings.input, settings.reconcile_to, settings.group)
+    synthesiser = synthesiser_of(settings.input, settings.reconcile_to, settings.group)
     people = synthesiser.draw(settings.seed)
     frame = population_frame(synthesiser.census, people)
     counts = frame.pop("count").to_numpy(np.int64)

@@ -9,7 +9,7 @@ from dash.exceptions import PreventUpdate
 
 from components import cards, controls
 from components.areas import charts, checks
-from components.areas.choice import chosen_result, selection_of
+from components.areas.choice import chosen_result, selection_of, year_shown
 from components.areas.measures import MEASURES, measure_map, width_against_size
 from components.report import Section
 from engine.areas.bands import ALL_AGES, PLANNING_BANDS, Band
@@ -76,11 +76,6 @@ def checks_layout() -> html.Div:
     )
 
 
-def _year(result: xr.Dataset, wanted: Any) -> int:
-    first, last = result["year"].values[[1, -1]].tolist()
-    return min(max(int(wanted), first), last) if isinstance(wanted, int | float) else last
-
-
 def _band(text: str | None) -> Band | None:
     try:
         return Band.parse(text or "")
@@ -135,7 +130,10 @@ def draw_projection(
     result = load(result_id)
     selection = selection_of(result, areas, groups)
     drawn = _projection(selection, chosen_result(result, areas, groups), own)
-    return [[*cards.result_notices(result.attrs), charts.headline(selection, _year(result, year))], *drawn.values()]
+    return [
+        [*cards.result_notices(result.attrs), charts.headline(selection, year_shown(result, year))],
+        *drawn.values(),
+    ]
 
 
 @callback(
@@ -151,7 +149,7 @@ def draw_map(
 ) -> list[Any]:
     _only_on("projection", tab)
     result = load(result_id)
-    selection, when, band = selection_of(result, areas, groups), _year(result, year), _map_band(result, ages, own)
+    selection, when, band = selection_of(result, areas, groups), year_shown(result, year), _map_band(result, ages, own)
     return [
         measure_map(selection, measure if measure in MEASURES else "growth", when, band),
         width_against_size(selection, when, band),
@@ -174,7 +172,7 @@ def draw_checks(
     chosen = chosen_result(result, areas, groups)
     return [
         _difference_cards(selection_of(result, areas, groups)),
-        checks.convergence_figure(result, _year(result, year), _map_band(result, ages, own)),
+        checks.convergence_figure(result, year_shown(result, year), _map_band(result, ages, own)),
         *(charts.flow_fan(chosen, flow) for flow in FLOWS),
     ]
 
@@ -207,7 +205,7 @@ def replay_for_band(text: str, result_id: str | None, kept: str | None) -> tuple
 def report(result: xr.Dataset, view: Query) -> list[Section]:
     selection, chosen = PICKER.selection(result, view), chosen_result(result, *PICKER.in_link(view))
     own = view.get("band", _USUAL_BAND)
-    year, band = _year(result, number_in(view, "map_year")), _map_band(result, view.get("map_ages"), own)
+    year, band = year_shown(result, number_in(view, "map_year")), _map_band(result, view.get("map_ages"), own)
     measure = view["measure"] if view.get("measure") in MEASURES else "growth"
     drawn = _projection(selection, chosen, own)
     change = drawn.pop("change")

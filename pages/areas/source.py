@@ -17,9 +17,9 @@ from engine.errors import InputError
 from jobs import uploads
 from jobs.areas.settings import AreaSettings
 from pages.areas.controls import countries
-from pages.shared.files import uploaded
+from pages.areas.places import Places
 
-PLACE, ACCEPTED, TABS = "regions-input", "regions-accepted", "regions-tabs"
+ACCEPTED = "regions-accepted"
 RESULT_TABS = {"projection": "Projection", "answers": "Answers", "checks": "Against the benchmark"}
 
 _REGION_TEMPLATE = "region"
@@ -33,10 +33,13 @@ def has_norway() -> bool:
     return sources.is_local("norway") and wpp.is_ready(2024)
 
 
-def places(chosen: str) -> dict[str, str]:
-    offered = {"norway": "Norway, 356 municipalities"} if has_norway() else {}
-    offered[GENERATED] = "Generated example, 12 areas"
-    return offered | ({} if chosen in offered else {chosen: "Your tables" if uploads.is_upload(chosen) else chosen})
+def examples() -> dict[str, str]:
+    real = {"norway": "Norway, 356 municipalities"} if has_norway() else {}
+    return real | {GENERATED: "Generated example, 12 areas"}
+
+
+PLACES = Places("regions", examples)
+PLACE, TABS = PLACES.place_id, PLACES.tabs_id
 
 
 def sidebar(settings: AreaSettings) -> list[Any]:
@@ -65,8 +68,7 @@ def sidebar(settings: AreaSettings) -> list[Any]:
         dcc.Download(id="template-file"),
     )
     return [
-        controls.select(PLACE, "Place", places(settings.input), settings.input),
-        controls.upload("regions-upload", "Upload your tables: a workbook, a zip or CSV files", multiple=True),
+        *PLACES.layout(settings.input, "Upload your tables: a workbook, a zip or CSV files"),
         dcc.Store(id=ACCEPTED, data=settings.input),
         template,
     ]
@@ -84,22 +86,6 @@ def panel() -> html.Div:
 def is_waiting(place: str, accepted: str) -> bool:
     """Fresh uploads are shown first, and run only when the visitor says so."""
     return uploads.is_upload(place) and place != accepted
-
-
-@callback(
-    Output(PLACE, "data"),
-    Output(PLACE, "value"),
-    Output(TABS, "value", allow_duplicate=True),
-    Output("regions-upload", "contents"),
-    Input("regions-upload", "contents"),
-    State("regions-upload", "filename"),
-    prevent_initial_call=True,
-)
-def take_upload(contents: list[str] | None, names: list[str]) -> tuple[Any, ...]:
-    if not contents:
-        return (no_update,) * 4
-    upload_id = uploads.store(uploaded(contents, names))
-    return controls.options(places(upload_id)), upload_id, "input", None
 
 
 @callback(

@@ -4,14 +4,22 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from data.neighbourhoods.frames import fit_frame
 from data.neighbourhoods.synthesiser import Synthesiser
+from engine.areas.synthesis.agreement import difference
 from engine.areas.synthesis.counts import Counts
 
 
 def fit_variables(synthesiser: Synthesiser, people: Counts) -> dict[str, tuple[str, np.ndarray]]:
-    pairs = fit_frame(synthesiser.census, people)
-    return {f"fit_{name}": ("fit_pair", pairs[name].to_numpy(str if name == "table" else np.int64)) for name in pairs}
+    """How many cells of each published table have each pair of a published and a synthetic count."""
+    names, found = [], []
+    for table in synthesiser.census.tables:
+        excess = difference(people, table)
+        published = table.at(excess)
+        pairs = pd.DataFrame({"published": published, "synthetic": published + excess.values}).value_counts(sort=False)
+        found.append(pairs.rename("cells").reset_index().astype(np.int64))
+        names += [table.name] * len(pairs)
+    variables = {f"fit_{name}": ("fit_pair", column.to_numpy()) for name, column in pd.concat(found).items()}
+    return variables | {"fit_table": ("fit_pair", np.array(names))}
 
 
 def fit_pairs(result: xr.Dataset) -> pd.DataFrame:

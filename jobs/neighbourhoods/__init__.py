@@ -1,0 +1,1 @@
+"""The regional projection, started from a synthesis of census tables."""
