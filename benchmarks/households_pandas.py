@@ -9,7 +9,7 @@ import io
 import numpy as np
 import pandas as pd
 
-RACES = ("white", "black", "hispanic", "other")
+RACES = ("White", "Black", "Hispanic", "Other")
 ANY = {"race": RACES, "marital_status": ("married", "never married", "widowed", "divorced")}
 
 

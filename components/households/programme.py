@@ -2,21 +2,24 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import cycle
 
+import pandas as pd
 import plotly.graph_objects as go
 import xarray as xr
 from dash import html
 
 from components import cards
-from components.answers import estimate, sentence_case
-from components.fan import fans_figure, median_line
-from components.figure import PALETTE, caption, figure
+from components.answers import COVERAGE, estimate, sentence_case
+from components.fan import band, fans_figure, median_line
+from components.figure import PALETTE, Trace, caption, figure, tint
 from engine.households.programme import EFFECTS, bmi_change, effect
-from engine.summaries import SEXES, age_group_labels
+from engine.summaries import SEXES, age_group_labels, interval
 
 _PAIRED = (
     "Each run is set against the same run without the programme. Bands show chance alone, not doubt about its effect."
 )
+_DRIFT = "BMI has no trend here. With no uptake, obesity falls a little because people age and the obese die sooner."
 _OLDEST_SHOWN = 85  # older groups hold too few agents to mean anything
 
 
@@ -41,9 +44,7 @@ def _by_uptake(values: xr.DataArray) -> list[tuple[str, xr.DataArray]]:
 
 def _obesity(result: xr.Dataset) -> go.Figure:
     fans = _by_uptake(result["programme_obese"])
-    words = caption(
-        result, "obesity by uptake", "% of those aged 25+ with a BMI of 30 or more", note=result.attrs["interval_note"]
-    )
+    words = caption(result, "obesity by uptake", "% of those aged 25+ with a BMI of 30 or more", note=_DRIFT)
     return fans_figure(fans, words, ["chance"] * len(fans))
 
 
@@ -55,18 +56,22 @@ def _effect_fans(result: xr.Dataset, name: str) -> go.Figure:
 
 
 def _bmi_change(result: xr.Dataset, sex: str) -> go.Figure:
-    """As in the paper's Figure 6: each age group at the end, against the same age group at the start."""
-    change = bmi_change(result).sel(sex=sex, age_group=slice(None, _OLDEST_SHOWN), drop=True).mean("run")
-    ages = change["age_group"].values
-    traces = [
-        median_line(name, ages + 2.5, line.values, PALETTE[number]) | {"mode": "lines+markers", "yhoverformat": "+.2f"}
-        for number, (name, line) in enumerate(_by_uptake(change))
-    ]
+    change = bmi_change(result).sel(against="no uptake", sex=sex, age_group=slice(None, _OLDEST_SHOWN), drop=True)
+    ages, fans = change["age_group"].values, _by_uptake(change.drop_sel(uptake=0))
     labels = age_group_labels([*ages, _OLDEST_SHOWN + 5])[:-1]
-    table = change.assign_coords(age_group=labels).rename(age_group="age").to_dataframe("bmi_change").reset_index()
-    who = "women" if sex == "female" else "men"
-    words = caption(result, f"change in {who}'s mean BMI by age", "kg/m², last year less first year, mean of the runs")
-    return figure(traces, words, table, xaxis={"title": {"text": "Age"}})
+    what = f"change in {'women' if sex == 'female' else 'men'}'s mean BMI by age"
+    words = caption(result, what, "kg/m², against no uptake", str(result["year"].values[-1]), _PAIRED)
+    traces: list[Trace] = []
+    tables = []
+    for (name, per_run), color in zip(fans, cycle(PALETTE[1:])):
+        low, median, high = interval(per_run.transpose("run", ...).values, COVERAGE)
+        if result.sizes["run"] > 1:
+            traces.append(band(name, ages, low, high, tint(color, 0.15)) | {"showlegend": False})
+            name = f"{name} (median, {COVERAGE:.0%} chance band)"
+        traces.append(median_line(name, ages, median, color) | {"mode": "lines+markers"})
+        tables.append(pd.DataFrame({"uptake": name, "age": labels, "median": median, "lower": low, "upper": high}))
+    ticks = {"tickvals": ages[::2].tolist(), "ticktext": labels[::2]}
+    return figure(traces, words, pd.concat(tables), xaxis=ticks, yaxis={"rangemode": "tozero"})
 
 
 CHARTS: dict[str, Callable[[xr.Dataset], go.Figure]] = {

@@ -82,34 +82,42 @@ def timeline(result: xr.Dataset, number: int) -> go.Figure:
 def story_card(result: xr.Dataset, number: int) -> html.Section:
     story = result.attrs["stories"][number - 1]
     first, last = result["year"].values[[0, -1]].tolist()
-    letters = [name.partition(",")[0] for name in _names(story)]
-
-    def who(members: list[int], date: float) -> str:
-        return _listed([f"{letters[at]} ({max(int(date - story['members'][at]['born']), 0)})" for at in members])
-
-    def at_home(year: int) -> list[int]:
-        return [at for at, member in enumerate(story["members"]) if year in member["years"]]
-
-    rows = [[str(first), f"{who(at_home(first), first)} at home, in {story['area']}."]]
+    founders, remaining = (
+        [at for at, member in enumerate(story["members"]) if year in member["years"]] for year in (first, last)
+    )
+    opening = [f"{_letter(at)} ({_age(story, at, first)}, {story['members'][at]['role']})" for at in founders]
+    rows = [["Start", f"{_listed(opening)} at home, in {story['area']}."]]
     for year, events in groupby(story["events"], lambda event: int(event["date"])):
-        sentences = []
-        for (what, area), alike in groupby(events, lambda event: (event["what"], event["area"])):
-            members = list(alike)
-            verb = f"moved to {area}" if what == "entered the area" else _VERBS.get(what, what)
-            subject = who([event["member"] for event in members], members[0]["date"]).replace(
-                " (0)" * (what == "was born"), ""
-            )
-            sentences.append(
-                f"{subject} {verb.replace('was', 'were') if what == 'was born' and len(members) > 1 else verb}."
-            )
-        rows.append([str(year), " ".join(sentences)])
-    rows.append(
-        [str(last), f"{who(at_home(last), last)} at home." if at_home(last) else "The household is no longer there."]
+        rows.append([str(year), _sentences(story, list(events))])
+    closing = [f"{_letter(at)} ({_age(story, at, last)})" for at in remaining]
+    rows.append(["End", f"{_listed(closing)} at home." if closing else "The household is no longer there."])
+    table = cards.table(["Year", "What happened (ages in brackets)"], rows, "The story")
+    return cards.card(f"Household {number}, year by year", html.Div(table, className="prose-table"), wide=True)
+
+
+def _sentences(story: Story, events: list[dict[str, Any]]) -> str:
+    """One year's events, with those who did the same in one sentence."""
+    deeds: dict[int, list[str]] = {}
+    for event in events:
+        what = event["what"]
+        verb = f"moved to {event['area']}" if what == "entered the area" else _VERBS.get(what, what)
+        deeds.setdefault(event["member"], []).append(verb)
+    doers: dict[str, list[str]] = {}
+    for at, verbs in deeds.items():
+        age = "" if "was born" in verbs else f" ({_age(story, at, events[0]['date'])})"
+        doers.setdefault(_listed(verbs), []).append(_letter(at) + age)
+    return " ".join(
+        f"{_listed(who)} {what.replace('was born', 'were born') if len(who) > 1 else what}."
+        for what, who in doers.items()
     )
-    table = html.Div(
-        cards.table(["Year", "What happened (ages in brackets)"], rows, "The story"), className="prose-table"
-    )
-    return cards.card(f"Household {number}, year by year", table, wide=True)
+
+
+def _age(story: Story, at: int, date: float) -> int:
+    return max(int(date - story["members"][at]["born"]), 0)
+
+
+def _letter(at: int) -> str:
+    return f"{chr(ord('A') + at % 26)}{at // 26 or ''}"
 
 
 def _listed(parts: list[str]) -> str:
@@ -117,10 +125,7 @@ def _listed(parts: list[str]) -> str:
 
 
 def _names(story: Story) -> list[str]:
-    return [
-        f"{chr(ord('A') + at % 26)}{at // 26 or ''}, born {int(member['born'])}"
-        for at, member in enumerate(story["members"])
-    ]
+    return [f"{_letter(at)}, born {int(member['born'])}" for at, member in enumerate(story["members"])]
 
 
 def _date(story: Story, event: dict[str, Any]) -> float:

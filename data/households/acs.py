@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-RACES = ("white", "black", "hispanic", "other")
+RACES = ("White", "Black", "Hispanic", "Other")
 EDUCATION = ("no diploma", "high school", "some college", "degree")
 AREAS = {
     101: "New Castle 101",
@@ -48,7 +48,7 @@ def survey_persons(people: pd.DataFrame, homes: pd.DataFrame) -> pd.DataFrame:
         marital_status=survey["MAR"].map(_STATUS),
         group_quarters=np.where(relationship >= INSTITUTION, "yes", "no"),
         race=np.select(
-            [survey["HISP"] > 1, survey["RAC1P"] == 1, survey["RAC1P"] == 2], ["hispanic", *RACES[:2]], "other"
+            [survey["HISP"] > 1, survey["RAC1P"] == 1, survey["RAC1P"] == 2], ["Hispanic", "White", "Black"], "Other"
         ),
         education=np.array(EDUCATION)[np.searchsorted((16, 18, 21), survey["SCHL"], "right")],
     )

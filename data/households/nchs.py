@@ -10,9 +10,9 @@ from data.households.generated import SHARES_OF_BODIES
 
 YEARS = range(2013, 2020)  # 2020 is a pandemic year; 2019's rates hold from then on
 _BIRTH_SECTIONS = {
-    "White, not Hispanic or Latina": "white",
-    "Black or African American, not Hispanic or Latina": "black",
-    "Hispanic or Latina": "hispanic",
+    "White, not Hispanic or Latina": "White",
+    "Black or African American, not Hispanic or Latina": "Black",
+    "Hispanic or Latina": "Hispanic",
     "All races": "any",
 }
 
@@ -32,6 +32,7 @@ def mortality(path: Path) -> pd.DataFrame:
     hazards = read_r(path, constructor_dict={})
     frames = [hazards["survexp.usr"].to_series().reset_index(), hazards["survexp.us"].to_series().reset_index()]
     table = pd.concat(frames).fillna({"race": "any"}).astype({"age": int, "year": int})
+    table["race"] = table["race"].replace({"white": "White", "black": "Black"})
     table = table[table["year"].isin(YEARS) & (table["age"] <= 100)].rename(columns={0: "rate per day"})
     return table[["year", "race", "sex", "age", "rate per day"]].sort_values(["year", "race", "sex", "age"])
 

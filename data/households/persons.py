@@ -13,12 +13,16 @@ from data.tables.problems import quoted, refusal
 from engine.households.attributes import BUILT_IN
 from engine.households.population import (
     ADULT_AGE,
+    CHILD,
     DIVORCED,
+    HEAD,
     LINKS,
     MARRIED,
     NEVER_MARRIED,
     NOBODY,
     OLDEST_AGE,
+    OTHER,
+    SPOUSE,
     WIDOWED,
     Column,
 )
@@ -27,7 +31,6 @@ from engine.households.tables import ABROAD
 from engine.summaries import FEMALE, MALE
 
 NOT_GIVEN = "not given"
-HEAD, SPOUSE, CHILD, OTHER = range(4)
 
 
 def _spellings(words: Mapping[int, str]) -> dict[str, int]:
@@ -73,8 +76,8 @@ def read_persons(table: Table, labelled: Collection[str] = ()) -> Sample | None:
     sex, age = table.sexes(columns["sex"]), _ages(table, columns["age"])
     relationship = _words(table, columns.get("relationship"), _RELATIONSHIP_WORDS, OTHER)
     heads = _heads(table, home, relationship)
-    links = _links_to_head(table, home, heads, relationship, sex) | _named_links(table, columns, home)
-    _check_links(table, links, sex)
+    links = _links_to_head(table, home, heads, relationship, sex, age) | _named_links(table, columns, home)
+    _check_links(table, links, sex, age)
 
     status = _words(table, columns.get("marital_status"), MARITAL_WORDS, NEVER_MARRIED)
     has_spouse = links["spouse"] != NOBODY
@@ -147,14 +150,17 @@ def _heads(table: Table, home: Column, relationship: Column) -> Column:
     return heads
 
 
-def _links_to_head(table: Table, home: Column, heads: Column, relationship: Column, sex: Column) -> dict[str, Column]:
-    """What `relationship` implies: a child is the child of the head and of the head's spouse."""
+def _links_to_head(
+    table: Table, home: Column, heads: Column, relationship: Column, sex: Column, age: Column
+) -> dict[str, Column]:
+    """What `relationship` implies: a child is the child of the head and, if older than it, of the head's spouse."""
     links = {name: np.full(len(table), NOBODY) for name in LINKS}
     spouses = np.flatnonzero((relationship == SPOUSE) & (heads[home] != NOBODY))
     links["spouse"][spouses], links["spouse"][heads[home[spouses]]] = heads[home[spouses]], spouses
     children = np.flatnonzero((relationship == CHILD) & (heads[home] != NOBODY))
     head = heads[home[children]]
-    for parent in (links["spouse"][head], head):
+    spouse = links["spouse"][head]
+    for parent in (np.where(age[spouse] > age[children], spouse, NOBODY), head):
         for name, code in (("mother", FEMALE), ("father", MALE)):
             fits = (parent != NOBODY) & (sex[parent] == code)
             links[name][children[fits]] = parent[fits]
@@ -188,7 +194,7 @@ def _named_links(table: Table, columns: Mapping[str, str], home: Column) -> dict
     return links
 
 
-def _check_links(table: Table, links: Mapping[str, Column], sex: Column) -> None:
+def _check_links(table: Table, links: Mapping[str, Column], sex: Column, age: Column) -> None:
     rows, spouse = np.arange(len(table)), links["spouse"]
     table.report(spouse == rows, "a person can't be their own spouse.")
     table.report(
@@ -198,7 +204,8 @@ def _check_links(table: Table, links: Mapping[str, Column], sex: Column) -> None
     for name, other_sex in (("mother", MALE), ("father", FEMALE)):
         parent = links[name]
         table.report((parent != NOBODY) & (sex[parent] == other_sex), f"this person's {name} is of the other sex.")
-        table.report((parent != NOBODY) & (parent == rows), f"a person can't be their own {name}.")
+        too_young = (age[parent] <= age) & (age[parent] >= 0)
+        table.report((parent != NOBODY) & too_young, f"this person's {name} must be older than they are.")
 
 
 def _per_household(table: Table, name: str, home: Column, values: Column) -> Column:

@@ -12,12 +12,12 @@ from numpy.typing import NDArray
 
 from engine.draws import Array
 from engine.errors import InputError
-from engine.households.population import NOBODY, OLDEST_AGE, Column, Population, Rows, gather, keyed_uniforms
+from engine.households.population import OLDEST_AGE, Column, Population, Rows, gather, keyed_uniforms
 from engine.streams import Key, stream
 
-_OWN = ("sex", "marital_status", "parity", "born", "id")
+_OWN = ("sex", "marital_status", "relationship", "parity", "born", "id")
 _OF_HOUSEHOLD = {"area": "area", "household_type": "type", "household_size": "size"}
-BUILT_IN = ("age", *_OWN, *_OF_HOUSEHOLD, "relationship", "household", "year")
+BUILT_IN = ("age", *_OWN, *_OF_HOUSEHOLD, "household", "year")
 
 
 @dataclass(frozen=True)
@@ -94,10 +94,6 @@ class Selection:
             return self._pick(persons[name])
         if name in _OF_HOUSEHOLD or name == "household":
             return gather(households[_OF_HOUSEHOLD.get(name, "id")], self._pick(persons["home"]))
-        if name == "relationship":
-            rows = np.arange(len(self)) if self.rows is None else self.rows
-            links = persons["spouse"], persons["mother"], persons["father"]
-            return _relationships(rows, persons["home"], households["head"], *links)
         if name in self.population.extras:
             return self._pick(self.population.extra(name))
         known = ", ".join(sorted((*BUILT_IN, *self.population.extras)))
@@ -119,22 +115,3 @@ def _completed_years(born: Array, date: float) -> NDArray[np.int8]:
     for index in range(len(born)):
         ages[index] = int(min(max(date - born[index], 0.0), OLDEST_AGE))
     return ages
-
-
-@njit(cache=True, nogil=True)
-def _relationships(
-    rows: Rows, home: Column, heads: Column, spouse: Column, mother: Column, father: Column
-) -> NDArray[np.int8]:
-    codes = np.empty(len(rows), np.int8)
-    for index in range(len(rows)):
-        row = rows[index]
-        head = heads[home[row]]
-        partner = spouse[head] if home[spouse[head]] == home[row] else NOBODY
-        child = is_child_of_couple(mother[row], father[row], head, partner)
-        codes[index] = (row != head) * (1 + (row != partner) * (2 - child))  # as in RELATIONSHIPS, without branches
-    return codes
-
-
-@njit(cache=True, nogil=True)
-def is_child_of_couple(mother: int, father: int, head: int, partner: int) -> bool:
-    return (mother == head) | (father == head) | ((partner != NOBODY) & ((mother == partner) | (father == partner)))

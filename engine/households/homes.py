@@ -4,17 +4,19 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from engine.households.attributes import is_child_of_couple
 from engine.households.population import (
     ADULT_AGE,
+    CHILD,
     COUPLE,
     COUPLE_WITH_CHILDREN,
     GROUP_QUARTERS,
-    LINKS,
+    HEAD,
     LONE_PARENT,
     NOBODY,
     ONE_PERSON,
+    OTHER,
     OTHER_SHARED,
+    SPOUSE,
     Column,
     Population,
     Rows,
@@ -64,9 +66,7 @@ def remove(step: Step, rows: Rows) -> None:
         population = step.population
         _hand_over(population, rows)
         touched = population.persons["home"][rows]
-        new_row = population.persons.remove(rows)
-        for links in (population.households["head"], *(population.persons[name] for name in LINKS)):
-            renumber(links, new_row)
+        population.renumber_persons(population.persons.remove(rows))
         settle(step, touched)
 
 
@@ -87,7 +87,7 @@ def drop_empty(population: Population) -> None:
 
 
 def _describe(step: Step, touched: Column) -> Rows:
-    """Bring these households' head, size and type up to date. Returns each of them once."""
+    """Bring these households' head, size, type and relationships up to date. Returns each of them once."""
     persons, households = step.population.persons, step.population.households
     chosen = np.zeros(len(households), np.bool_)
     chosen[touched] = True
@@ -95,7 +95,17 @@ def _describe(step: Step, touched: Column) -> Rows:
     homes, members = np.flatnonzero(chosen), np.flatnonzero(gather(chosen, home))
     _choose_heads(homes, members, home, persons["born"], persons["id"], step.clock.end - ADULT_AGE, heads, sizes)
     links = persons["spouse"], persons["mother"], persons["father"]
-    _classify(homes, members, home, *links, heads, sizes, households["group_quarters"], households["type"])
+    _classify(
+        homes,
+        members,
+        home,
+        *links,
+        heads,
+        sizes,
+        households["group_quarters"],
+        households["type"],
+        persons["relationship"],
+    )
     return homes
 
 
@@ -220,6 +230,7 @@ def _classify(
     sizes: Column,
     group_quarters: Column,
     types: Column,
+    relationships: Column,
 ) -> None:
     for household in homes:
         head = heads[household]
@@ -233,9 +244,14 @@ def _classify(
         household = home[person]
         head = heads[household]
         partner = spouse[head] if home[spouse[head]] == household else NOBODY
-        if group_quarters[household] or not is_child_of_couple(mother[person], father[person], head, partner):
+        parents = mother[person], father[person]
+        is_child = head in parents or (partner != NOBODY and partner in parents)
+        relationships[person] = (
+            HEAD if person == head else SPOUSE if person == partner else CHILD if is_child else OTHER
+        )
+        if group_quarters[household] or not is_child:
             continue
-        both_parents = min(mother[person], father[person]) != NOBODY and home[mother[person]] == home[father[person]]
+        both_parents = min(parents) != NOBODY and home[mother[person]] == home[father[person]]
         if types[household] == COUPLE or both_parents:  # married or not
             types[household] = COUPLE_WITH_CHILDREN
         elif types[household] == OTHER_SHARED:

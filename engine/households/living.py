@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.households import homes
-from engine.households.population import ADULT_AGE, DIVORCED, MARRIED, NOBODY, OLDEST_AGE, Rows, gather
+from engine.households.population import ADULT_AGE, CHILD, DIVORCED, MARRIED, NOBODY, OLDEST_AGE, Rows, gather
 from engine.households.step import Step
 from engine.summaries import FEMALE
 
@@ -39,8 +39,7 @@ def divorces(step: Step) -> None:
 def leaving_home(step: Step) -> None:
     """Adults who live in somebody else's household set up their own, with spouse and children."""
     population, persons, households = step.population, step.population.persons, step.population.households
-    heads = gather(households["head"], persons["home"])
-    lodging = (heads != np.arange(len(heads), dtype=np.int32)) & (heads != persons["spouse"])
+    lodging = persons["relationship"] >= CHILD
     rows = np.flatnonzero(lodging & population.aged_at_least(ADULT_AGE, step.clock.middle))
     rows = rows[~households["group_quarters"][persons["home"][rows]]]
     leavers, spouses = step.draw_couples("leaving_home", rows, population.spouse_at_home(rows))

@@ -5,7 +5,7 @@ import numpy as np
 from engine.draws import Array
 from engine.households import homes
 from engine.households.living import families
-from engine.households.population import ADULT_AGE, LINKS, NOBODY, Rows, derived_ids, renumber
+from engine.households.population import ADULT_AGE, HEAD, LINKS, NOBODY, Rows, derived_ids, renumber
 from engine.households.step import Step
 from engine.households.tables import ABROAD
 
@@ -75,8 +75,7 @@ def _first_to_arrive(waits: Array, sizes: Rows, due: float) -> Rows:
 
 
 def _heads(step: Step) -> Rows:
-    heads = step.population.households["head"]
-    return heads[heads != NOBODY].astype(np.intp)
+    return np.flatnonzero(step.population.persons["relationship"] == HEAD)
 
 
 def _destinations(step: Step, who: str, rows: Rows) -> tuple[Rows, Rows]:

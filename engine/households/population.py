@@ -21,6 +21,7 @@ NEVER_MARRIED, MARRIED, WIDOWED, DIVORCED = range(4)
 HOUSEHOLD_TYPES = ("one person", "couple", "couple with children", "lone parent", "other shared", "group quarters")
 ONE_PERSON, COUPLE, COUPLE_WITH_CHILDREN, LONE_PARENT, OTHER_SHARED, GROUP_QUARTERS = range(6)
 RELATIONSHIPS = ("head", "spouse", "child", "other")
+HEAD, SPOUSE, CHILD, OTHER = range(4)
 LINKS = ("spouse", "mother", "father")
 
 _HEADROOM = 1.25
@@ -72,13 +73,22 @@ class Columns:
             buffer[holes] = buffer.take(fillers, axis=0)
         return new_row
 
+    def reorder(self, order: Rows) -> NDArray[np.int32]:
+        """Put the rows in this order. Returns every old row's new number, for `renumber`."""
+        for buffer in self._buffers.values():
+            buffer[: self._length] = buffer.take(order, axis=0)
+        new_row = np.empty(self._length, np.int32)
+        new_row[order] = np.arange(self._length, dtype=np.int32)
+        return new_row
+
 
 @dataclass
 class Population:
     """Everyone alive and present.
 
-    persons: id, born, sex, marital_status, parity, last_birth, seeking (a spouse), home (a row of `households`), the
-    LINKS, lineage (tags of oneself, two parents and four grandparents, which outlive them), and the `extras`.
+    persons: id, born, sex, marital_status, parity, last_birth, seeking (a spouse), home (a row of `households`),
+    relationship (to its head), the LINKS, the `extras`, and lineage: tags of oneself, two parents and four
+    grandparents, which outlive them.
     households: id, area, group_quarters, head, size and type.
     """
 
@@ -99,6 +109,14 @@ class Population:
     def spouse_at_home(self, rows: Rows) -> Rows:
         spouse, home = gather(self.persons["spouse"], rows), self.persons["home"]
         return np.where(gather(home, spouse) == gather(home, rows), spouse, NOBODY).astype(np.intp)
+
+    def renumber_persons(self, new_row: NDArray[np.int32]) -> None:
+        for links in (self.households["head"], *(self.persons[name] for name in LINKS)):
+            renumber(links, new_row)
+
+    def sort_by_household(self) -> None:
+        """Changes no result. Events scatter a household's rows, and millions of scattered rows miss the cache."""
+        self.renumber_persons(self.persons.reorder(_in_order_of(self.persons["home"], self.households["size"])))
 
     def members(self, homes: Rows) -> Rows:
         chosen = np.zeros(len(self.households), np.bool_)
@@ -125,6 +143,16 @@ def renumber(links: NDArray[np.int32], new_row: NDArray[np.int32]) -> None:
     for index in range(len(links)):
         # Without a branch, which would be guessed wrong half of the time: NOBODY has every bit set.
         links[index] = new_row[max(links[index], 0)] | (links[index] >> 31)
+
+
+@njit(cache=True, nogil=True)
+def _in_order_of(home: Column, sizes: Column) -> Rows:
+    """A counting sort."""
+    place, order = (np.cumsum(sizes) - sizes).astype(np.int32), np.empty(len(home), np.intp)
+    for person in range(len(home)):
+        order[place[home[person]]] = person
+        place[home[person]] += 1
+    return order
 
 
 @njit(cache=True, nogil=True)

@@ -2,7 +2,7 @@
 
 import xarray as xr
 
-from engine.households.obesity import MEAN_BMI, SHARE_OBESE
+from engine.households.obesity import FIRST_AGE, MEAN_BMI, SHARE_OBESE
 
 EFFECTS = {
     "obese": ("change in obesity", "Percentage points of those aged 25+"),
@@ -35,6 +35,11 @@ def effect(result: xr.Dataset, name: str) -> xr.DataArray:
 
 
 def bmi_change(result: xr.Dataset) -> xr.DataArray:
-    """Mean BMI in the last year less that in the first, by run, uptake, sex and age group, as in the paper."""
+    """Mean BMI in the last year by run, uptake, sex and age group, less that of what it is set `against`.
+
+    The paper sets it against the first year. Against no uptake, the same persons are compared and chance cancels.
+    """
+    last = result["programme_bmi"].sel(age_group=slice(FIRST_AGE, None))
     first = result["indicators_by_age"].sel(indicator=MEAN_BMI, drop=True).isel(pyramid_year=0, drop=True)
-    return (result["programme_bmi"] - first).dropna("age_group", how="all")
+    changes = [last - last.sel(uptake=0, drop=True), last - first]
+    return xr.concat(changes, "against").assign_coords(against=["no uptake", "first year"])

@@ -85,6 +85,7 @@ def expand(sample: Sample, copies: NDArray[np.int64], clock: Clock) -> Populatio
     persons |= {extra_column(name): values[source] for name, values in sample.extras.items()}
     born = clock.start - sample.persons["age"][source] - keyed_uniforms(clock.key("starting birthday"), ids)
     persons |= {"id": ids, "home": home, "born": born, "seeking": np.zeros(len(home), np.bool_)}
+    persons["relationship"] = np.zeros(len(home), np.int8)
     persons["last_birth"] = _last_births(born, persons["mother"], persons["sex"])
     persons["lineage"] = _lineages(home, persons["mother"], persons["father"])
 

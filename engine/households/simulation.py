@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from engine.errors import InputError
 from engine.households import homes
 from engine.households.attributes import Clock, Selection
 from engine.households.births import births
@@ -30,6 +31,7 @@ ORDER_OF_EVENTS: dict[str, Callable[[Step], None]] = {
     "immigration": immigration,
     "group_quarters": group_quarters,
 }
+_YEARS_BETWEEN_SORTS = 4
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,12 @@ class Simulation:
         assumptions, outside = scenario.assumptions, Outside(scenario.models)
         available = {*assumptions.numbers, *outside.rates, "immigration"}
         self.events = [name for name in ORDER_OF_EVENTS if name in assumptions.events and name in available]
+        for event in ("person_moves", "household_moves"):
+            if event in self.events and "destinations" not in assumptions.choices:
+                raise InputError(f"Movers need somewhere to go: {event} needs a table of destinations. Add it.")
+        for rule in assumptions.rules:
+            if rule.event not in available:
+                raise InputError(f"{rule.where} changes {rule.event}, which has no table here. Remove it.", "rules")
         # The start is settled as the end of the step before it.
         before = replace(clock, tick=clock.tick - 1)
         self.step = Step(self.population, assumptions, outside, before, scenario.start, _announcer(self.listeners))
@@ -75,6 +83,8 @@ class Simulation:
             if len(self.population):
                 ORDER_OF_EVENTS[name](step)
         homes.drop_empty(self.population)
+        if (step.clock.end - step.first_year) % _YEARS_BETWEEN_SORTS == 0:
+            self.population.sort_by_household()
         step.outside.update(self.everyone)
 
 

@@ -61,12 +61,12 @@ class Stories:
         if not len(rows):
             return []
         chosen = Selection(persons.population, rows, persons.year, persons.clock)
-        columns = [chosen[name].tolist() for name in ("born", "household", "id", "sex", "area")]
+        columns = [chosen[name].tolist() for name in ("born", "household", "id", "sex", "area", "relationship")]
         found = []
-        for born, household, person, sex, area in sorted(zip(*columns, strict=True)):
+        for born, household, person, sex, area, role in sorted(zip(*columns, strict=True)):
             story = self._stories[household]
             member = self._numbers.setdefault((household, person), len(story["members"]))
             if member == len(story["members"]):
-                story["members"].append({"sex": sex, "born": round(born, 3), "years": []})
+                story["members"].append({"sex": sex, "born": born, "role": role, "years": []})
             found.append((story, member, area))
         return found

@@ -8,7 +8,7 @@ import xarray as xr
 from engine.errors import InputError
 from engine.households.attributes import Selection
 from engine.households.breakdown import breakdowns, mean_by, stocks_by
-from engine.households.population import MARITAL_STATUSES, OLDEST_AGE, Column
+from engine.households.population import HEAD, MARITAL_STATUSES, OLDEST_AGE, Column, gather
 from engine.households.simulation import Simulation
 from engine.summaries import SEXES
 
@@ -78,8 +78,9 @@ class Tally:
     def _count_stocks(self, year: int) -> None:
         everyone, households = self._simulation.everyone, self._simulation.population.households
         age = everyone.values("age")
-        old, private = age >= 65, np.flatnonzero(~households["group_quarters"])
-        heads, sizes = households["head"][private], households["size"][private]
+        old, heads = age >= 65, np.flatnonzero(everyone.values("relationship") == HEAD)
+        sizes = gather(households["size"] * ~households["group_quarters"], everyone.population.persons["home"][heads])
+        heads, sizes = heads[sizes > 0], sizes[sizes > 0]
         reported = self._simulation.step.outside.report(everyone)
         if self._indicators and list(reported) != list(self._indicators[0]):
             raise InputError("An outside model's report must name the same indicators every year.")

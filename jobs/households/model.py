@@ -22,7 +22,7 @@ from jobs.model import Model, checkpoint, split
 
 # Work is counted in agents times steps; a step costs as much as this many agents even with none.
 _AGENTS_PER_EMPTY_STEP = 30_000
-_WORK_PER_BATCH = 10_000_000
+_WORK_PER_BATCH = 6_000_000
 _BUILT_IN_GROUPS = 40
 _BYTES_PER_GROUP, _BYTES_OF_PYRAMIDS = 60, 2_300  # in a run's year
 
@@ -32,11 +32,6 @@ def plan(settings: HouseholdSettings) -> list[range]:
     scenario = scenario_of(settings)
     agents = settings.agents or round(scenario.sample.people)
     limits.PERSONS.check(agents, "The population", "agents")
-    if "destinations" not in scenario.assumptions.choices:
-        for event in (
-            {"person_moves", "household_moves"} & {*scenario.assumptions.numbers} & {*scenario.assumptions.events}
-        ):
-            raise InputError(f"The table {event} needs a table destinations, with columns origin, destination, share.")
     if settings.persons_run:
         return [range(settings.persons_run - 1, settings.persons_run)]
 

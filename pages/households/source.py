@@ -38,12 +38,16 @@ def sidebar(settings: HouseholdSettings) -> list[Any]:
     return [
         controls.select(PLACE, "Population", _places(settings.input), settings.input),
         controls.upload("households-upload", "Upload your persons and rates", multiple=True),
-        controls.row(
-            dmc.Button("Template workbook", id="households-xlsx", **small),
-            dmc.Button("Template CSV", id="households-zip", **small),
+        controls.folded(
+            "Get a template",
+            cards.note("A small made-up population with every kind of table filled in."),
+            controls.row(
+                dmc.Button("As a workbook", id="households-xlsx", **small),
+                dmc.Button("As CSV files", id="households-zip", **small),
+            ),
         ),
         dcc.Download(id="households-template"),
-        html.Div(id="households-upload-error"),
+        html.Div(id="households-upload-error", className="contents"),
     ]
 
 
