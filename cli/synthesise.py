@@ -1,6 +1,7 @@
 """`cohortia synthesise`."""
 
 import argparse
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -36,7 +37,9 @@ def add_census_arguments(parser: argparse.ArgumentParser, metavar: str, what: st
 
 def run(arguments: argparse.Namespace) -> None:
     values = running.given(arguments, SynthesisSettings) | {"input": census_input(arguments.paths, arguments.sample)}
-    running.run_and_print(SynthesisSettings.parse(values), arguments, _describe)
+    result = running.run_and_print(SynthesisSettings.parse(values), arguments, _describe)
+    for note in result.attrs["assumptions"]:
+        print(f"Note: {note}", file=sys.stderr)
 
 
 def census_input(words: Sequence[str], sample: Path | None) -> str:

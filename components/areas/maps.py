@@ -42,8 +42,10 @@ def area_map(
         return None
     labels = area_labels(result)
     outlines, centres, sizes = _shapes(result)
-    breaks = _diverging_breaks(values) if diverging else _even_breaks(values)
-    colours = _DIVERGING if diverging else sample_colorscale(_SEQUENTIAL, np.linspace(0, 1, len(breaks) + 1).tolist())
+    # Where every area grows, a scale about zero would spend most of its colours on nothing.
+    centred = diverging and not (values[np.isfinite(values)] > 0).all()
+    breaks = _diverging_breaks(values) if centred else _even_breaks(values)
+    colours = _DIVERGING if centred else sample_colorscale(_SEQUENTIAL, np.linspace(0, 1, len(breaks) + 1).tolist())
     classes = np.searchsorted(breaks, values, side="right")
     fills = [colours[rank] if np.isfinite(value) else _NO_VALUE for rank, value in zip(classes, values, strict=True)]
     many = len(labels) > _ZOOM_FROM

@@ -123,6 +123,15 @@ def _with_interval(
     return median, details, {name: median, f"{covers} lower": low, f"{covers} upper": high}
 
 
+def width_note(result: xr.Dataset, low: Array, high: Array, unit: str = "") -> str:
+    """A sentence for a map, whose colours show only the medians."""
+    widths = (high - low)[high > low]
+    if not widths.size:
+        return ""
+    covers = f"{COVERAGE:.0%} {interval_kind(result)} intervals"
+    return f"The areas' {covers} are {number(widths.min(), 2)} to {number(widths.max(), 2)}{unit} wide."
+
+
 def _median_of(result: xr.Dataset) -> str:
     return ", median of the runs" if result.sizes["run"] > 1 else ""
 
@@ -131,8 +140,14 @@ def _growth(selection: Selection, year: int, band: Band) -> Measure:
     result, start = selection.result, int(selection.result["year"][0])
     before, after = (by_area(result, date, band, selection.groups) for date in (start, year))
     found = _with_interval(result, _percent(after - before, before), "growth_percent", True)
+    _, low, high = found[2].values()
     return Measure(
-        f"growth{_of(band)}", f"Change in per cent{_median_of(result)}", *found, diverging=True, years=f"{start}–{year}"
+        f"growth{_of(band)}",
+        f"Change in per cent{_median_of(result)}",
+        *found,
+        diverging=True,
+        years=f"{start}–{year}",
+        note=width_note(result, low, high, " percentage points"),
     )
 
 

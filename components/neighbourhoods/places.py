@@ -8,7 +8,7 @@ import xarray as xr
 from components.areas.charts import COVERAGES, axis_title, described
 from components.areas.choice import area_labels
 from components.areas.maps import area_map
-from components.areas.measures import COVERAGE
+from components.areas.measures import COVERAGE, width_note
 from components.fan import Line, fan_figure, interval_kind
 from components.figure import BLUE, VERMILION, Caption, Trace, caption, figure, values
 from components.formatting import MINUS, chart_text
@@ -32,7 +32,8 @@ def diversity_map(selection: Selection, year: int) -> go.Figure | None:
         f"{detail}, from {then:.3f} in {start}"
         for detail, then in zip(_details(result, bounds, "{:.3f}"), before, strict=True)
     ]
-    words = caption(result, "diversity", _INDEX + _median_of(result), str(year), _INDEX_SOURCE)
+    unit = _INDEX + "; median of the runs" * (result.sizes["run"] > 1)
+    words = caption(result, "diversity", unit, str(year), f"{width_note(result, bounds[0], bounds[2])} {_INDEX_SOURCE}")
     table = _table(result, "diversity", bounds).assign(**{f"diversity_{start}": before})
     return area_map(result, bounds[1], words, details, table, chosen=selection.areas)
 
@@ -67,10 +68,6 @@ def diversity_fan(selection: Selection) -> go.Figure | None:
 
 def _diversity(result: xr.Dataset, year: int) -> Array:
     return diversity(result["area_population"].sel(year=year).values)
-
-
-def _median_of(result: xr.Dataset) -> str:
-    return "; median of the runs" * (result.sizes["run"] > 1)
 
 
 def _interval_note(result: xr.Dataset) -> str:

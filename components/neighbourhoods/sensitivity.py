@@ -27,7 +27,7 @@ def sensitivity_figure(selection: Selection) -> go.Figure | None:
                 "x": values(changes),
                 "y": [rate.capitalize() for rate in rates],
                 "marker": {"color": colour},
-                "text": [signed(change) if change else "" for change in changes],
+                "text": [signed(change) if change or factor > 1 else "" for change in changes],
                 "textposition": "outside",
                 "cliponaxis": False,
                 "hovertext": [
@@ -40,16 +40,16 @@ def sensitivity_figure(selection: Selection) -> go.Figure | None:
     end, expected = int(selection.result["year"][-1]), float(selection.people(prefix="benchmark_")[-1])
     unit = f"Change in people from the expected {expected:,.0f}"
     note = "One rate at a time is changed, in every year, area, group and age."
-    reach = 1.35 * max(float(table["change"].abs().max()), 1.0)
+    reach = 1.7 * max(float(table["change"].abs().max()), 1.0)
     return figure(
         traces,
         caption(described(selection), "sensitivity of the population to each rate", unit, str(end), note),
         table,
-        max(50 * len(rates), 150),
+        250,
         barmode="relative",
-        bargap=0.45,
+        bargap=0.65 if len(rates) < 3 else 0.45,
         hovermode="closest",
         margin={"l": 88},
-        xaxis={"range": [-reach, reach], "zeroline": True, "showgrid": True, "tickformat": "+,~r"},
+        xaxis={"range": [-reach, reach], "zeroline": True, "showgrid": True, "tickformat": ",~r"},
         yaxis={"showgrid": False, "type": "category"},
     )

@@ -23,6 +23,7 @@ class Example:
     start: int
     files: Callable[[], dict[str, bytes]]
     notes: tuple[str, ...]
+    country: str  # whose UN bands a forecast takes
     group_names: dict[str, str] = field(default_factory=dict)
     generated: bool = False
 
@@ -36,6 +37,7 @@ class Example:
             start=self.start,
             end=self.start + DEFAULT_SPAN,
             dated=True,
+            country=self.country,
             generated=self.generated,
             notes=(*self.notes, *found.study.notes),
         )
@@ -77,11 +79,12 @@ def _tower_hamlets_boundaries() -> dict[str, np.ndarray]:
 EXAMPLES = {
     TOWER_HAMLETS: Example(
         title="Tower Hamlets",
-        source="ONS 2011 census and boundaries (OGL 3.0); NewETHPOP rates, as in Lomax and Smith (2017)",
+        source="ONS 2011 census and boundaries (OGL 3.0); NewETHPOP rates, no migration (Lomax and Smith 2017)",
         start=2011,
+        country="GBR",
         files=_tower_hamlets_files,
         notes=(
-            "Nobody migrates, as in the paper. Migration is large here, so this shows what births and deaths alone "
+            "Nobody migrates in this example. Migration is large here, so this shows what births and deaths alone "
             "would do, and is no forecast.",
             "The rates are the borough's, the same in every area and year.",
         ),
@@ -106,6 +109,7 @@ EXAMPLES = {
         start=GENERATED_START,
         files=generated_files,
         notes=("The people, rates and map are generated from model schedules. They describe no real place.",),
+        country="example-ageing",
         generated=True,
     ),
 }

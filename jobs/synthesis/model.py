@@ -59,7 +59,8 @@ def run_batch(settings: SynthesisSettings, batch: range) -> xr.Dataset:
             "generated": bool(example and example.generated),
             "method": f"synthetic population from seed {settings.seed}",
             "method_notes": [method_note(synthesiser)],
-            "warnings": synthesiser.notes,
+            "assumptions": list(synthesiser.census.notes),
+            "warnings": synthesiser.reconciliations,
         },
     )
 

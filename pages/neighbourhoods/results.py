@@ -60,8 +60,12 @@ def layout(query: Query) -> html.Div:
     return cards.grid(
         html.Div(id="neighbourhoods-headline", className="contents"),
         *map(map_card, _MAPS),
-        *(cards.chart_card(name, slider=name == "pyramid", year=number_in(query, "year")) for name in _OF_THE_CHOSEN),
-        *(cards.chart_card(name) for name in _BY_AREA if name not in _MAPS),
+        cards.chart_card("population"),
+        cards.chart_card("pyramid", slider=True, year=number_in(query, "year")),
+        *map(
+            cards.chart_card,
+            ("growth-intervals", "diversity-intervals", "composition", "diversity", "change", "sensitivity"),
+        ),
         html.Div(id="neighbourhoods-groups-table", className="contents"),
     )
 
