@@ -6,8 +6,8 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from engine.sampling import binomial
-from engine.streams import stream, subkey
+from engine.sampling import binomials
+from engine.streams import stream
 
 Array = NDArray[np.float64]
 DrawKind = Literal["expected", "sorting", "nearest", "random"]
@@ -39,13 +39,10 @@ def round_with_carry(expected: Array, carry: Array) -> Array:
 def _binomial_cells(
     people: Array, probability: Array, seed: int, runs: NDArray[np.int64], event: int, time: int
 ) -> Array:
-    counts = np.empty(people.shape)
-    for row in range(people.shape[0]):
-        key = stream(seed, runs[row], event, time)
-        risks = probability[row if probability.shape[0] > 1 else 0]
-        for cell in range(people.shape[1]):
-            counts[row, cell] = binomial(subkey(key, cell), int(people[row, cell]), risks[cell])
-    return counts
+    keys = np.empty(len(people), np.uint64)
+    for row in range(len(people)):
+        keys[row] = stream(seed, runs[row], event, time)
+    return binomials(keys, people, probability)
 
 
 def whole_people(expected: Array, total: int) -> Array:

@@ -83,3 +83,13 @@ def test_rates_become_probabilities():
     assert probability_from_rate(0.4, 5) == pytest.approx(1 - math.exp(-2))
     assert probability_over(0.19, 2, 1) == pytest.approx(0.1)
     assert share_of_boys(1.05) == pytest.approx(0.5122, abs=1e-4)
+
+
+def test_cells_drawn_together_get_what_each_would_get_alone():
+    random = np.random.default_rng(1)
+    people = np.floor(10 ** random.uniform(-1, 7, (20, 300)))
+    risks = random.choice([0, 1e-7, 1e-4, 0.01, 0.3, 0.5, 0.9, 1], people.shape)
+    together = Draws("random", 5, range(3, 23)).events(people, risks, 2, 7)
+    for row, cell in np.ndindex(people.shape):
+        key = np.uint64(subkey(np.uint64(stream(5, row + 3, 2, 7)), cell))
+        assert together[row, cell] == binomial(key, int(people[row, cell]), risks[row, cell])
