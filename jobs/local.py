@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 
+import numpy as np
 import xarray as xr
 
 from jobs.identity import engine_version
@@ -20,7 +21,7 @@ def cores() -> int:
 
 def combined(settings: RunSettings, parts: Iterator[xr.Dataset], *, complete: bool = True) -> xr.Dataset:
     """The model's result from its parts, marked with what made it."""
-    result = model_for(settings.kind).combine(settings, parts)
+    result = model_for(settings.kind).combine(settings, map(_in_row_order, parts))
     return result.assign_attrs(
         kind=settings.kind,
         settings=settings.stored(),
@@ -32,6 +33,11 @@ def combined(settings: RunSettings, parts: Iterator[xr.Dataset], *, complete: bo
         engine_version=engine_version(),
         format_version=FORMAT_VERSION,
     )
+
+
+def _in_row_order(part: xr.Dataset) -> xr.Dataset:
+    """A sum's last digits depend on how its array lies in memory, which a trip through the queue would change."""
+    return part.copy(deep=False, data={name: np.asarray(values, order="C") for name, values in part.items()})
 
 
 def run_now(
