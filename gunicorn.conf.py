@@ -20,20 +20,19 @@ control_socket_disable = True
 
 
 def on_starting(arbiter: Any) -> None:
-    from data import limits
+    from data.environment import check_environment
     from engine.errors import InputError
 
     try:
-        limits.in_force()
+        check_environment()
     except InputError as error:
-        sys.exit(f"cohortia: {error}")
+        print(f"cohortia: {error}", file=sys.stderr)
+        sys.exit(2)
 
 
 def post_worker_init(worker: Any) -> None:
-    from cli.worker import check_environment
     from jobs import upkeep
     from jobs.worker import log_to_stderr
 
     log_to_stderr()
-    check_environment()
     upkeep.start(prepare=True)

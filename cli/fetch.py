@@ -4,6 +4,8 @@ import argparse
 import sys
 
 from data import sources, wpp
+from data.areas import examples as areas
+from data.households import examples as households
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -14,5 +16,15 @@ def run(arguments: argparse.Namespace) -> None:
     for name in sources.sources():
         sources.find(name)
     for revision in wpp.REVISIONS:
-        print(f"WPP {revision}: {len(wpp.countries(revision))} countries.", file=sys.stderr)
-    print(f"All {len(sources.sources())} data files are on this machine and match their checksums.", file=sys.stderr)
+        _tell(f"WPP {revision}: {len(wpp.countries(revision))} countries.")
+    for load in areas.EXAMPLES.values():
+        _tell(f"{load().title}: ready.")
+    households.surveyed_bodies()
+    for example in households.EXAMPLES.values():
+        example.files()
+        _tell(f"{example.title}: ready.")
+    _tell(f"All {len(sources.sources())} data files are on this machine, match their checksums and are converted.")
+
+
+def _tell(news: str) -> None:
+    print(news, file=sys.stderr, flush=True)

@@ -1,14 +1,11 @@
 """`cohortia worker`."""
 
 import argparse
-import contextlib
 import signal
 import threading
 
-from data import limits
-from data.home import cache_folder
+from data.environment import check_environment
 from engine.errors import InputError
-from jobs.broker import BROKER_ERRORS, broker
 from jobs.local import cores
 from jobs.worker import log_to_stderr, logger, supervise
 
@@ -31,14 +28,6 @@ def check_arguments(arguments: argparse.Namespace) -> None:
     if arguments.processes < 1:
         raise InputError(f"--processes is {arguments.processes}. Give 1 or more.")
     check_environment()
-
-
-def check_environment() -> None:
-    """Refuse a mistyped variable or an unusable folder now, not at the first visitor. A queue may come up later."""
-    limits.in_force()
-    with contextlib.suppress(*BROKER_ERRORS):
-        cache_folder("scratch")
-        broker()
 
 
 def stop_on_signals() -> threading.Event:

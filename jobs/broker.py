@@ -23,9 +23,9 @@ from huey.constants import EmptyData
 from huey.storage import PriorityRedisStorage, SqliteStorage
 
 from data.databases import database
+from data.environment import redis_url
 from data.home import cache_folder
 from data.limits import MEGABYTE
-from engine.errors import InputError
 
 Lane = Literal["quick", "long"]
 LANES: tuple[Lane, ...] = get_args(Lane)
@@ -148,7 +148,7 @@ class Broker:
 
 def broker() -> Broker:
     """Redis if COHORTIA_QUEUE holds its URL, and otherwise SQLite in the cache folder."""
-    if url := os.environ.get("COHORTIA_QUEUE"):
+    if url := redis_url():
         return _redis_broker(url, os.getpid())
     folder = cache_folder("queue")
     # Files have a database of their own, so that writing a large one holds up no heartbeat.
@@ -159,10 +159,7 @@ def broker() -> Broker:
 
 @functools.cache
 def _redis_broker(url: str, process: int) -> Broker:
-    try:
-        pool = redis.ConnectionPool.from_url(url, socket_connect_timeout=3, socket_timeout=30, max_connections=1_000)
-    except ValueError:
-        raise InputError("COHORTIA_QUEUE is not a Redis URL. Write it like redis://host:6379/0, or unset it.") from None
+    pool = redis.ConnectionPool.from_url(url, socket_connect_timeout=3, socket_timeout=30, max_connections=1_000)
 
     def storage(name: str) -> _Redis:
         return _Redis(f"cohortia{name}", blocking=False, connection_pool=pool)

@@ -1,0 +1,25 @@
+# .ci/image runs these instructions without Docker. It knows only the kinds and forms that are used here.
+FROM python:3.11-slim
+
+ENV PYTHONUNBUFFERED=1 PIP_NO_CACHE_DIR=1 PIP_DISABLE_PIP_VERSION_CHECK=1 PIP_ROOT_USER_ACTION=ignore
+RUN useradd --uid 10001 --create-home cohortia && install -d -o cohortia -g cohortia /data
+
+WORKDIR /app
+COPY requirements.txt ./
+RUN pip install -r requirements.txt
+COPY . ./
+RUN pip install --no-deps --editable . && python -m compileall -q .
+
+USER 10001
+# Compiled loops belong to one version of the code, so they stay in the image and out of the volume.
+ENV HOME=/home/cohortia NUMBA_CACHE_DIR=/home/cohortia/compiled
+RUN python -c "from jobs.worker import warm_up; warm_up()"
+
+ENV COHORTIA_HOME=/data PORT=8050
+VOLUME /data
+EXPOSE 8050
+HEALTHCHECK --interval=30s --timeout=10s --start-period=60s \
+    CMD no_proxy=127.0.0.1 python -c "from urllib.request import urlopen; urlopen('http://127.0.0.1:$PORT/health')"
+
+# One container is a whole server. compose.yaml runs the two commands apart.
+CMD ["sh", "-c", "cohortia worker & exec gunicorn app:server"]
