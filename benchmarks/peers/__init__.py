@@ -1,0 +1,1 @@
+"""One births-and-deaths model in Cohortia and in three peers."""
