@@ -65,7 +65,7 @@ def run(arguments: argparse.Namespace) -> None:
     if settings.input not in EXAMPLES:
         study = study_of(settings.input)
         print("".join(f"Read {name}: {rows:,} rows\n" for name, rows in study.tables), end="", file=sys.stderr)
-        print("".join(f"Note: {note}\n" for note in study.notes), end="", file=sys.stderr)
+        print("".join(f"Note: {note}\n" for note in study.notes if note not in study.unused), end="", file=sys.stderr)
     running.run_and_print(settings.model_copy(update={"persons_run": None}), arguments, _describe)
     if arguments.persons:
         running.write_output(

@@ -11,11 +11,19 @@ from data.households.persons import MARITAL_WORDS, attribute_name
 from data.tables import OPEN, Table, match_labels
 from data.tables.headers import fold
 from data.tables.labels import parse_sex
+from data.tables.problems import quoted
 from engine.households.lookup import ANY, Condition
-from engine.households.population import MARITAL_STATUSES
+from engine.households.population import HOUSEHOLD_TYPES, MARITAL_STATUSES, RELATIONSHIPS
 from engine.households.sample import Sample
 from engine.summaries import SEXES
 
+_REMARKS = ("note", "notes", "source", "sources", "comment", "comments", "remark", "remarks")
+_FIXED_LABELS = {
+    "sex": SEXES,
+    "marital_status": MARITAL_STATUSES,
+    "relationship": RELATIONSHIPS,
+    "household_type": HOUSEHOLD_TYPES,
+}
 _NUMBER = r"[-+]?\d+(?:[.,]\d+)?"
 _BAND = re.compile(rf"({_NUMBER}) ?(?:[-–—]|to) ?({_NUMBER})")
 _FROM = re.compile(rf"({_NUMBER}) ?(?:\+|(?:and|or) (?:over|more))|>= ?({_NUMBER})")
@@ -66,7 +74,7 @@ def read_conditions(
     standard = {table.find(name): name for name in ("sex", "age", "area", "year")} | {"origin": "area"}
     conditions = {}
     for column in table.columns:
-        if column in skipped or column in ("note", "notes", "source", "comment"):
+        if column in skipped or column in _REMARKS:
             continue
         attribute = attribute_name(column if column in own else standard.get(column, column))
         cells = table.cells[column]
@@ -79,7 +87,23 @@ def read_conditions(
         else:
             distinct = [condition_on(attribute, text or "any", sample) for text in cells.texts]
             conditions[attribute] = [distinct[code] for code in cells.codes]
+            _check_labels(table, attribute, conditions[attribute], sample)
     return conditions
+
+
+def _check_labels(table: Table, attribute: str, cells: list[Condition], sample: Sample) -> None:
+    """Beside a row for "any", a misspelled label would otherwise go unnoticed."""
+    labels = _FIXED_LABELS.get(attribute) or sample.labels.get(attribute, ())
+    unknown = {cell for cell in set(cells) - {ANY} if labels and cell.label_code(labels) is None}
+    if attribute in _FIXED_LABELS:
+        choices = f"Use one of: {', '.join(labels)}, any."
+        table.report(
+            np.array([cell in unknown for cell in cells]),
+            lambda at: f"{quoted(cells[at].text)} is no {attribute}. {choices}",
+        )
+    elif unknown:
+        listed = ", ".join(sorted(quoted(cell.text) for cell in unknown)[:10])
+        table.notes.append(f"Nobody has {attribute} {listed}, so those rows are not used.")
 
 
 def _periods(table: Table, column: str, attribute: str, rows: np.ndarray) -> list[Condition]:

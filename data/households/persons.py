@@ -1,6 +1,7 @@
 """Read the table of persons into a sample of households."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -31,6 +32,7 @@ from engine.households.tables import ABROAD
 from engine.summaries import FEMALE, MALE
 
 NOT_GIVEN = "not given"
+_MISSING = ("", "na", "n/a", "#n/a", "nan", "null", "-", ".")  # among numbers; as a label, NA stays NA
 
 
 def _spellings(words: Mapping[int, str]) -> dict[str, int]:
@@ -87,7 +89,9 @@ def read_persons(table: Table, labelled: Collection[str] = ()) -> Sample | None:
     children = np.bincount(links["mother"][links["mother"] != NOBODY], minlength=len(table))
     parity = children.astype(float)
     if "parity" in columns:
-        given = table.numbers(columns["parity"], minimum=0, maximum=30, whole=True, optional=True)
+        given = _without_missing(table, columns["parity"]).numbers(
+            columns["parity"], minimum=0, maximum=30, whole=True, optional=True
+        )
         parity = np.where(np.isnan(given), children, given)
 
     areas = table.labels(columns["area"]) if "area" in columns else pd.Categorical(["whole area"] * len(table))
@@ -184,7 +188,7 @@ def _named_links(table: Table, columns: Mapping[str, str], home: Column) -> dict
         cells = table.cells[columns[name]]
         codes = match_labels(cells.texts, list(ids.categories))[cells.codes]
         links[name] = np.where(codes < 0, NOBODY, keys.get_indexer(scope + codes))
-        none = np.array([loose_label(text) in ("", "0", "na", "-") for text in cells.texts])[cells.codes]
+        none = np.array([loose_label(text) in ("0", *_MISSING) for text in cells.texts])[cells.codes]
         table.report(
             (links[name] == NOBODY) & ~none,
             lambda at, name=name, cells=cells: (  # type: ignore[misc]
@@ -223,11 +227,11 @@ def _extras(
     extras, labels = {}, {}
     for column in (column for column in table.columns if column not in used):
         name, cells = attribute_name(column), table.cells[column]
-        texts = [text for text in cells.texts[np.unique(cells.codes)] if text]
+        texts = [text for text in cells.texts[np.unique(cells.codes)] if fold(text) not in _MISSING]
         if name in BUILT_IN:
             table.notes.append(f"The column {quoted(column)} is worked out by the model, and was left out.")
         elif texts and name not in labelled and all(is_number(text) and not _is_code(text) for text in texts):
-            extras[name] = table.numbers(column, optional=True)
+            extras[name] = _without_missing(table, column).numbers(column, optional=True)
         else:
             spellings = np.array([text or NOT_GIVEN for text in cells.texts], dtype=object)
             merged = pd.factorize(np.array([fold(text) for text in spellings], dtype=object))[0]
@@ -235,6 +239,12 @@ def _extras(
             extras[name] = codes.astype(np.int8 if len(seen) < 128 else np.int32)
             labels[name] = tuple(spellings[cells.codes[np.unique(codes, return_index=True)[1]]])
     return extras, labels
+
+
+def _without_missing(table: Table, column: str) -> Table:
+    cells = table.cells[column]
+    texts = np.array(["" if fold(text) in _MISSING else text for text in cells.texts], dtype=object)
+    return replace(table, cells=table.cells | {column: replace(cells, texts=texts)})
 
 
 def _is_code(text: str) -> bool:

@@ -28,6 +28,11 @@ class Study:
     notes: tuple[str, ...]
     first_year: int | None  # from which every rate is known, if any table has years
 
+    @property
+    def unused(self) -> list[str]:
+        """The notes on rows and tables that play no part, which the user may not have meant."""
+        return [note for note in self.notes if "not used" in note or "Not read" in note]
+
 
 class _TableNames:
     """The fixed names, and those that end in an attribute."""

@@ -39,7 +39,8 @@ def test_a_rule_and_the_programme_are_saved_compared_and_reported(visit):
     page = visit.open(SMALL).click("Save").click("Save run").page
     visit.click("Change a rate").choose("Among", "Sex: male").click("Add this rule").finish()
     expect(visit.field("Rules, one a line")).to_have_value("mortality, sex=male, trend=-2%")
-    visit.click("Test the obesity programme").finish().click("Programme")
+    page.get_by_role("switch", name="Test the obesity programme").check()
+    visit.finish().click("Programme")
     assert visit.traces("effect-obese")["100% uptake (median, 80% chance band)"]["y"][-1] < -3
     report = visit.download(page.get_by_text("Report", exact=True))[1].decode()
     assert "The programme against no uptake, by 2035" in report and "--uptake 0,25,75,100" in report

@@ -69,7 +69,7 @@ def test_a_person_file_starts_another_run_with_the_same_people():
 
 
 def test_persons_may_be_numbered_within_households_and_codes_stay_text():
-    rows = "a,1,F,30,2,0301,NA,1.5 / b,1,M,70,,301a,,2 / a,2,M,31,1,0301,na,"
+    rows = "a,1,F,30,2,0301,NA,1.5 / b,1,M,70,,301a,,2 / a,2,M,31,1,0301,na,NA"
     sample = read_study(files(persons=f"household,person,sex,age,spouse,area,origin country,Income / {rows}")).sample
     assert sample.persons["spouse"].tolist() == [1, 0, -1] and sample.persons["age"].tolist() == [30, 31, 70]
     assert sample.labels == {"area": ("0301", "301a"), "origin_country": ("NA", "not given")}
@@ -95,6 +95,7 @@ def test_persons_may_be_numbered_within_households_and_codes_stay_text():
         ),
         ({"mortality": "age,rate per year / 0+,-1"}, "can't be below 0"),
         ({"mortality": "race,age,rate per year / Black,0-9,0.1 / ,10+,0.1"}, 'row 3: the cell under "race" is empty'),
+        ({"mortality": "sex,rate per year / any,0.1 / femal,0.2"}, 'row 3: "femal" is no sex'),
         ({"fertility": "age,rate per year / 15-44,62"}, "62 babies per woman"),
         ({"destinations": "origin,destination,share / A,B,0.5 / A,abroad,0.3"}, "sum to 0.8"),
         ({"multiple_births": "babies,share / 1,0.5 / 0,0.5"}, "row 3: babies must be"),
@@ -111,6 +112,11 @@ def test_problems_in_several_tables_are_reported_together():
     with pytest.raises(InputError) as refusal:
         read_study(files(persons=PERSONS, mortality="age,rate / 0+,1", divorce="age,rate per year / old,0.1"))
     assert [problem.file for problem in refusal.value.problems] == ["mortality.csv", "divorce.csv"]
+
+
+def test_a_label_that_nobody_has_is_noted():
+    study = read_study(files(persons=PERSONS, mortality="race,rate per year,remarks / any,0.1,x / Blak,0.2,y"))
+    assert 'mortality.csv: Nobody has race "Blak", so those rows are not used.' in study.notes
 
 
 def test_a_rule_as_a_line_of_text():
