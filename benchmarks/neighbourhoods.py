@@ -31,7 +31,7 @@ def main():
         f"mean of the runs {final.mean():,.1f}, standard deviation {final.std(ddof=1):,.1f}"
     )
 
-    runs = 10 if quick else 100
+    runs = 10 if quick else 30
     print(f"Generated towns with migration, {runs} runs")
     before = None
     for areas in (30, 300) if quick else (30, 300, 3_000):

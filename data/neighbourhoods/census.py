@@ -32,8 +32,8 @@ class Census:
 
     @property
     def further(self) -> list[str]:
-        """The attributes beyond area, group, sex and age."""
-        return [name for name in self.labels if name not in STANDARD]
+        """The attributes beyond area, group, sex and age that tell people apart."""
+        return [name for name, labels in self.labels.items() if name not in STANDARD and len(labels) > 1]
 
     def attributes_of(self, cells: Counts) -> list[str]:
         """In the order of the output's columns."""

@@ -10,6 +10,7 @@ from data.tables.problems import quoted, refusal
 
 STANDARD = ("area", "group", "sex", "age")
 _AGE_NAMES = {bare(name) for name in ("age", *SYNONYMS["age"])}
+_CAPTIONS = {"year", "date", "time", "period", "unit", "measure", "measures", "contents"}
 _IDENTIFIERS = {"id", "person", "personid", "pid", "serial", "serialno", "household", "householdid", "hid"}
 
 
@@ -38,7 +39,7 @@ def assign_columns(tables: Sequence[Table], sample: Table | None, group: str | N
         count = table.find("weight", "count") if table is sample else _count_column(table, others)
         names = _area_names(table, attributes.get("area"), others)
         for column in others:
-            if column not in (count, names) and not _says_nothing_new(table, column, everything, table is sample):
+            if column not in (count, names) and not _says_nothing_new(table, column, table is sample):
                 attributes[_attribute_name(column, assigned)] = column
         if not attributes:
             raise refusal(table.name, "there is no column that says who is counted, such as area, sex or age.")
@@ -63,12 +64,10 @@ def _area_names(table: Table, area: str | None, others: list[str]) -> str | None
     return next((column for column in others if bare(column) in ("name", "areaname", stem, f"{stem}name")), None)
 
 
-def _says_nothing_new(table: Table, column: str, everything: Sequence[Table], is_sample: bool) -> bool:
+def _says_nothing_new(table: Table, column: str, is_sample: bool) -> bool:
     name = bare(column)
     is_code = name.endswith("code") and name.removesuffix("code") in map(bare, table.columns)
-    is_constant = len(table.cells[column].texts) == 1 and len(table) > 1
-    is_shared = sum(name in map(bare, other.columns) for other in everything) > 1
-    is_caption = is_constant and (name in ("year", "date") or not is_shared)
+    is_caption = name in _CAPTIONS and len(table.cells[column].texts) == 1
     if is_code or is_caption or name in _AGE_NAMES or (is_sample and name in _IDENTIFIERS):
         table.notes.append(f"The column {quoted(table.headers[column])} adds no attribute and was left out.")
         return True

@@ -23,8 +23,8 @@ class Example:
     start: int
     files: Callable[[], dict[str, bytes]]
     notes: tuple[str, ...]
-    country: str  # whose UN bands a forecast takes
     group_names: dict[str, str] = field(default_factory=dict)
+    country: str | None = None  # whose UN bands a forecast takes
     generated: bool = False
 
     def read(self) -> Neighbourhoods:
@@ -81,11 +81,10 @@ EXAMPLES = {
         title="Tower Hamlets",
         source="ONS 2011 census and boundaries (OGL 3.0); NewETHPOP rates, no migration (Lomax and Smith 2017)",
         start=2011,
-        country="GBR",
         files=_tower_hamlets_files,
         notes=(
-            "Nobody migrates in this example. Migration is large here, so this shows what births and deaths alone "
-            "would do, and is no forecast.",
+            "Nobody migrates in this example, though in the real borough many do. It shows what births and deaths "
+            "alone would do, and is no forecast.",
             "The rates are the borough's, the same in every area and year.",
         ),
         group_names={

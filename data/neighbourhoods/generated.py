@@ -12,7 +12,7 @@ from engine.country.migration import rogers_castro
 from engine.draws import Array
 from engine.summaries import SEXES
 
-GENERATED_START = 2021
+GENERATED_START = 2025
 _PEOPLE_PER_AREA = 3000
 _AGES = np.arange(91)
 _BANDS = np.array([0, 5, 10, 16, 20, 25, 30, 35, 40, 50, 60, 70, 80, 90])

@@ -24,6 +24,20 @@ class TablesDisagree(TableError):
         super().__init__(problems)
         self.choices = tuple(choices)  # the tables that the others can be reconciled to; none if they differ too much
 
+    @property
+    def advice(self) -> str:
+        if not self.choices:
+            return (
+                "These differences are too large to reconcile. Check that all cover the same people, places and year."
+            )
+        return (
+            "Differences this small are usual, since census offices perturb their counts. Choose the table to trust, "
+            f"such as --reconcile-to {quoted(self.choices[0])}, and the others are scaled to agree with it."
+        )
+
+    def __str__(self) -> str:
+        return f"{super().__str__()}\n{self.advice}"
+
 
 class Synthesiser:
     def __init__(self, census: Census, reconcile_to: str | None = None) -> None:
@@ -34,7 +48,7 @@ class Synthesiser:
         found = agreement.disagreements(self.tables)
         small = all(one.is_small and not any(_missing_labels(census, one)) for one in found)
         if found and (trusted is None or not small):
-            raise TablesDisagree(list(_explain(census, found, small)), [table.name for table in self.tables] * small)
+            raise TablesDisagree(list(_explain(census, found)), [table.name for table in self.tables] * small)
         if found and trusted is not None:
             self._reconcile(trusted)
         sample = [census.sample] if census.sample else []
@@ -77,8 +91,8 @@ class Synthesiser:
             change = agreement.difference(after, before).populated().values
             if len(change):
                 self.reconciliations.append(
-                    f"{before.name}: reconciled to {name} by adding {change[change > 0].sum():,.0f} and removing "
-                    f"{abs(change[change < 0].sum()):,.0f} people, in {len(change):,} of its cells."
+                    f"{before.name}: reconciled to {name} in {len(change):,} of its cells. "
+                    f"People added: {change[change > 0].sum():,.0f}; removed: {abs(change[change < 0].sum()):,.0f}."
                 )
 
     def _place(self, error: NoPopulation) -> str:
@@ -132,7 +146,7 @@ def _missing_labels(census: Census, found: agreement.Disagreement) -> Iterator[P
                 yield Problem(lacking.name, None, cause)
 
 
-def _explain(census: Census, found: Sequence[agreement.Disagreement], small: bool) -> Iterator[Problem]:
+def _explain(census: Census, found: Sequence[agreement.Disagreement]) -> Iterator[Problem]:
     for one in found:
         first, second = one.first, one.second
         both = f"{first.name} and {second.name}"
@@ -143,12 +157,3 @@ def _explain(census: Census, found: Sequence[agreement.Disagreement], small: boo
             yield Problem(both, None, f"{cause}, a difference of {one.differences[cell]:,.0f}.")
         if len(rest := one.differences[MOST_CELLS_NAMED:]):
             yield Problem(both, None, f"they disagree on {len(rest):,} more cells, by {rest.sum():,.0f} people in all.")
-    if small:
-        advice = (
-            "differences this small are usual, since census offices perturb their counts. "
-            f"Choose the table to trust, such as --reconcile-to {quoted(census.tables[0].name)}, and the others are "
-            "scaled to agree with it."
-        )
-    else:
-        advice = "these differences are too large to reconcile. Check that all cover the same people, places and year."
-    yield Problem("The tables", None, advice)

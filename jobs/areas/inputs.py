@@ -61,6 +61,12 @@ def varied_sources(settings: AreaSettings) -> list[str]:
             "(--country), or give a low and a high factor (--fertility-range, --mortality-range, --migration-range).",
             "country",
         )
+    if settings.country and projection_of(settings).end <= (first := load_country(settings.country).projection_start):
+        raise InputError(
+            f"The UN's bands begin in {first}, so up to then they would add no spread. "
+            "End the run later, or give a low and a high factor in place of a country.",
+            "country",
+        )
     migrates = np.any(gross_migration(projection_of(settings)))
     given = SOURCES if settings.country else settings.ranges
     return [source for source in given if source != "migration" or migrates]

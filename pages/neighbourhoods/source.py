@@ -133,6 +133,8 @@ def show_what_was_read(values: dict[str, Any], order: str | None) -> dict[str, A
         blocks = [
             problems_card(error.problems) if isinstance(error, TableError) else cards.notice(str(error), kind="error")
         ]
+        if isinstance(error, TablesDisagree) and not error.choices:
+            blocks.append(cards.notice(error.advice))
         blocks += [tables_card(census.read, census.notes)] if census else []
     groups = list(dict.fromkeys(filter(None, [values["group"], *(census.further if census else ())])))
     is_real_example = study and not study.generated and not uploads.is_upload(values["input"])

@@ -69,10 +69,10 @@ def test_one_person_too_many_is_named_and_can_be_reconciled(synthesise):
     message = synthesise(a=BY_GROUP, b=perturbed)
     assert 'a.csv and b.csv: they disagree on area "0301", female, age 0-1: 4 against 5, a difference of 1.' in message
     assert "--reconcile-to" in message
-    for trusted, other, people, change in (("a.csv", "b", 15, "0 and removing 1"), ("b", "a", 16, "1 and removing 0")):
+    for trusted, other, people, change in (("a.csv", "b", 15, "0; removed: 1"), ("b", "a", 16, "1; removed: 0")):
         population, printed = synthesise("--reconcile-to", trusted, a=BY_GROUP, b=perturbed)
         assert population["count"].sum() == people
-        assert f"by adding {change} people" in printed and f"{other}.csv: 1 of " in printed
+        assert f"People added: {change}" in printed and f"{other}.csv: 1 of " in printed
 
 
 def test_reconciling_fills_a_cell_that_one_table_leaves_empty(synthesise):

@@ -100,6 +100,13 @@ def test_a_projection_needs_ages_and_rates():
         run_now(settings_of(SMALL | {"by_group.csv": "area,count\nX,4\n", "by_age.csv": "sex,count\nF,4\n"}))
 
 
+def test_a_forecast_over_past_years_takes_no_bands_from_the_un():
+    with pytest.raises(InputError, match="would add no spread"):
+        run_now(settings_of(uncertainty="forecast", country="example-ageing", end=2018))
+    result = run_now(settings_of(uncertainty="forecast", fertility_range="0.5,1", draws="expected", runs=9, end=2018))
+    assert result["population"].sel(year=2018).std() > 0
+
+
 def test_the_stored_command_reproduces_the_run(town, capsys, tmp_path):
     assert main([*shlex.split(town.attrs["command"])[1:], "--json", "--out", str(tmp_path / "all.zip")]) == 0
     printed = json.loads(capsys.readouterr().out)
@@ -113,11 +120,11 @@ def test_the_stored_command_reproduces_the_run(town, capsys, tmp_path):
 
 def test_the_charts_hold_the_numbers_of_the_chosen_areas(town):
     selection = selection_of(town, ["N03", "N04"], ["Group%20B"])
-    people = town["area_population"].sel(year=2031).values.astype(float)
+    people = town["area_population"].sel(year=2035).values.astype(float)
     share = people[:, 2:4, 1].sum() / people[:, 2:4].sum()
     composition = numbers(composition_figure(selection)).set_index(["year", "group"])
-    assert composition.loc[(2031, "Group B"), "percent"] == pytest.approx(100 * share)
-    mapped = numbers(places.diversity_map(selection, 2031))
+    assert composition.loc[(2035, "Group B"), "percent"] == pytest.approx(100 * share)
+    mapped = numbers(places.diversity_map(selection, 2035))
     shares = people / people.sum(axis=2, keepdims=True)
     index = (1 - (shares**2).sum(axis=2)) * 4 / 3  # Simpson's index, scaled, is the same quantity
     assert mapped["diversity"].values == pytest.approx(np.median(index, axis=0))

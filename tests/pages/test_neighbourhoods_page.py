@@ -60,7 +60,7 @@ def test_tables_that_disagree_are_named_reconciled_and_projected(visit):
     assert visit.traces("population")["Median"]["y"][0] == 48
     expect(visit.page.get_by_role("rowheader", name=MARKUP)).to_be_visible()
     visit.open(visit.page.url.removeprefix(visit.address)).click("Synthesis")
-    expect(visit.page.locator("#synthesis-fit")).to_contain_text("adding 0 and removing 1 people")
+    expect(visit.page.locator("#synthesis-fit")).to_contain_text("People added: 0; removed: 1")
     assert synthesis_as_csv(visit)["count"].sum() == 48
 
 
