@@ -19,7 +19,7 @@ from engine.summaries import SEXES, age_group_labels, interval
 _PAIRED = (
     "Each run is set against the same run without the programme. Bands show chance alone, not doubt about its effect."
 )
-_DRIFT = "BMI has no trend here. With no uptake, obesity falls a little because people age and the obese die sooner."
+_DRIFT = "BMI has no trend here. With no uptake, obesity falls a little through ageing and its own higher mortality."
 _OLDEST_SHOWN = 85  # older groups hold too few agents to mean anything
 
 

@@ -118,4 +118,4 @@ def _periods(table: Table, column: str, attribute: str, rows: np.ndarray) -> lis
         low = part.years(column)
         known = np.append(np.unique(low), math.inf)
         high = known[np.searchsorted(known, low, "right")]
-    return [Condition(f"{first:g}", first, end) for first, end in zip(low.tolist(), high.tolist(), strict=True)]
+    return [Condition(part.cell(column, row), float(low[row]), float(high[row])) for row in range(len(rows))]

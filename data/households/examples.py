@@ -94,6 +94,11 @@ EXAMPLES = {
                 "The sample shows nobody who left: like the arrivals, but 1% of residents fewer.",
             ),
             ("Moves between areas", "estimated", "Moves across county lines, both directions pooled, so they cancel."),
+            (
+                "Net migration by area",
+                "assumed",
+                "Unknown, so every area gains about alike. Read their growth with care.",
+            ),
             ("Group quarters", "assumed", "Their share of each age and sex stays as in the sample."),
         ),
         _delaware_files,

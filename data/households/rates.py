@@ -54,9 +54,13 @@ def read_choices(table: Table, outcome: str, attribute: str, sample: Sample) -> 
     """Rows that agree in all but `outcome`, a value of `attribute`, share out one kind of person."""
     outcome, share = table.require(outcome), table.require("share")
     conditions = read_conditions(table, [outcome, share], sample)
-    kinds: dict[tuple[Condition, ...], int] = {}
+    meanings = [
+        [(cell.low, cell.high) if name in ("age", "year") else cell.text.casefold() for cell in cells]
+        for name, cells in conditions.items()
+    ]
+    kinds: dict[tuple[object, ...], int] = {}
     kind = np.array(
-        [kinds.setdefault(tuple(cells[row] for cells in conditions.values()), len(kinds)) for row in range(len(table))]
+        [kinds.setdefault(tuple(cells[row] for cells in meanings), len(kinds)) for row in range(len(table))]
     )
     first = np.unique(kind, return_index=True)[1]
     labels = table.labels(outcome)

@@ -1,11 +1,13 @@
 """What a result says about itself, for charts, the report and the workbook."""
 
+from pathlib import PurePath
 from typing import Any
 
 import xarray as xr
 
 from data.households.examples import EXAMPLES
-from engine.households.tables import EVENTS
+from data.households.rules import parse_rule
+from engine.households.tables import EVENTS, Rule
 from jobs.households import outside_models
 from jobs.households.inputs import has_generated_bodies, study_of, years_of
 from jobs.households.settings import HouseholdSettings
@@ -45,6 +47,7 @@ def description(settings: HouseholdSettings, result: xr.Dataset) -> dict[str, An
         "assumptions": [
             *_migration(settings),
             *(f"Changed: {change}." for change in changes),
+            *(f"A rule of the input: {_in_words(rule)}." for rule in study_of(settings.input).assumptions.rules),
             *(f"{name} ({status}): {how}" for name, status, how in basis),
             *([] if example else study_of(settings.input).notes),
         ],
@@ -54,7 +57,8 @@ def description(settings: HouseholdSettings, result: xr.Dataset) -> dict[str, An
 
 
 def _changes(settings: HouseholdSettings) -> list[str]:
-    changes = [*settings.rules, *(f"model {outside_models.as_typed(name)}" for name in settings.models)]
+    changes = [_in_words(parse_rule(text, study_of(settings.input).sample)) for text in settings.rules]
+    changes += [f"model {PurePath(outside_models.as_typed(name)).name}" for name in settings.models]
     if settings.net_migration != 1:
         changes.append(f"net migration {settings.net_migration:g}% a year")
     if settings.events:
@@ -62,6 +66,15 @@ def _changes(settings: HouseholdSettings) -> list[str]:
         off = [event for event in EVENTS if event not in on]
         changes.append((f"only {', '.join(on)}" if len(on) < len(off) else f"no {', '.join(off)}").replace("_", " "))
     return changes
+
+
+def _in_words(rule: Rule) -> str:
+    """Such as "mortality −2% a year for race Black"."""
+    changes = [f"× {rule.factor:g}"] if rule.factor != 1 or rule.trend == 1 else []
+    changes += [f"{100 * (rule.trend - 1):+.4g}% a year".replace("-", "−")] if rule.trend != 1 else []
+    subgroup = " and ".join(f"{name.replace('_', ' ')} {cell.text}" for name, cell in rule.subgroup.items())
+    years = [f"{word} {year:g}" for word, year in (("from", rule.start), ("until", rule.end)) if year is not None]
+    return " ".join([rule.event.replace("_", " "), " and ".join(changes), *["for", subgroup] * bool(subgroup), *years])
 
 
 def _migration(settings: HouseholdSettings) -> list[str]:

@@ -45,7 +45,7 @@ def test_a_rule_and_the_programme_are_saved_compared_and_reported(visit):
     report = visit.download(page.get_by_text("Report", exact=True))[1].decode()
     assert "The programme against no uptake, by 2035" in report and "--uptake 0,25,75,100" in report
     visit.click("Save").click("Save run").open("/compare", finished=False).settle()
-    expect(page.get_by_text("trend=-2%").first).to_be_visible()
+    expect(page.get_by_text("mortality −2% a year for sex male").first).to_be_visible()
     expect(page.get_by_role("heading", name="Differences")).to_be_visible()
 
 

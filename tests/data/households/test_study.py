@@ -123,7 +123,7 @@ def test_a_rule_as_a_line_of_text():
     sample = read_study(files(persons=PERSONS)).sample
     rule = parse_rule("Leaving home, race = black, sex=M, age=65+, start=2030, factor=1.250, trend=-2%", sample)
     assert (rule.event, rule.start, rule.end, rule.factor, rule.trend) == ("leaving_home", 2030, None, 1.25, 0.98)
-    assert [(cell.text, cell.high) for cell in rule.subgroup.values()][2] == ("65", np.inf)
+    assert [(cell.text, cell.high) for cell in rule.subgroup.values()][2] == ("65+", np.inf)
     assert [cell.text for cell in rule.subgroup.values()][:2] == ["Black", "male"]
     for text in ("mortality", "mortality, factor", "mortality, race=black", "mortality, factor=2*3", ",=,"):
         with pytest.raises(InputError, match="The rule"):
