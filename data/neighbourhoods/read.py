@@ -160,6 +160,9 @@ def _with_group(table: Table, group: str | None) -> Table:
 
 def _as_table(frame: pd.DataFrame, problems: Problems) -> Table:
     """The expected population in the form that the reader of regional tables takes."""
-    cells = {str(name): Column.of(map(str, values)) for name, values in frame.items()}
+    cells = {}
+    for name, values in frame.items():
+        codes, distinct = pd.factorize(values)
+        cells[str(name)] = Column(codes, np.array([str(value) for value in distinct], dtype=object))
     headers = {name: name for name in cells}
     return Table("The synthetic population", headers, cells, np.arange(len(frame)), separator=",", problems=problems)

@@ -1,15 +1,13 @@
 """Lomax and Smith's measures of a projected neighbourhood: its diversity, and its sensitivity to each rate."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from engine.areas.inputs import Factors, Projection
 from engine.areas.selection import Selection
-from engine.areas.simulate import benchmark
-from engine.draws import Array
+from engine.areas.simulate import years
+from engine.draws import Array, Draws
 
 RATES = ("fertility", "mortality", "immigration", "emigration", "moves")
 FACTORS = (0.9, 1.1)
@@ -44,8 +42,10 @@ def sensitivity(projection: Projection) -> xr.DataArray:
     rates = [rate for rate in RATES if getattr(inputs, rate).values.any()]
 
     def people_at_end(rate: str, factor: float) -> np.ndarray:
-        changed = replace(projection, factors=projection.factors * Factors.constant(**{rate: factor}))
-        return benchmark(changed, bands=())["area_segments"].values[0, -1, 0]
+        people = np.array(inputs.population[None], dtype=float, order="C")
+        for _ in years(projection, projection.factors * Factors.constant(**{rate: factor}), Draws("expected"), people):
+            pass
+        return people[0].sum(axis=(2, 3))
 
     people = [[people_at_end(rate, factor) for factor in FACTORS] for rate in rates]
     shape = (len(rates), len(FACTORS), *inputs.population.shape[:2])
