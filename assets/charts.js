@@ -65,7 +65,7 @@ window.cohortiaCharts = (() => {
     const belowAxis = layout.margin.b ?? (layout.xaxis?.title ? 52 : 32);
     const bottom = belowAxis + 14 * note.length + EDGE;
     const words = (lines, size, color, y, yshift) => ({
-      text: lines.join("<br>"), font: { size, color }, align: "left", showarrow: false, borderpad: 0,
+      text: lines.join(" <br>"), font: { size, color }, align: "left", showarrow: false, borderpad: 0,
       xref: "paper", x: 0, xanchor: "left", xshift: EDGE - left, yref: "paper", y, yanchor: "top", yshift,
     });
     layout.annotations = [

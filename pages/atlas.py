@@ -3,7 +3,7 @@
 from typing import Any
 
 import dash_ag_grid as dag
-from dash import Input, Output, State, callback, dcc, get_asset_url, get_relative_path, html
+from dash import Input, Output, State, callback, clientside_callback, dcc, get_asset_url, get_relative_path, html
 
 from components import cards, controls
 from components.country.atlas import MEASURES, atlas_headline, atlas_map, atlas_table
@@ -43,6 +43,7 @@ _COLUMNS = [
 ]
 
 remember(measure="atlas-measure")
+clientside_callback("(link) => { if (link) location.assign(link); }", Input("atlas-leave", "data"))
 
 
 def layout(query: Query) -> html.Div:
@@ -66,7 +67,7 @@ def layout(query: Query) -> html.Div:
         html.Div(id="atlas-headline", className="contents"),
         cards.chart_card("atlas", wide=True, topojsonURL=get_asset_url("maps/"), scrollZoom=False),
         cards.card("Divergence by country", table, wide=True),
-        dcc.Location(id="atlas-leave", refresh=True),
+        dcc.Store(id="atlas-leave"),
     )
     lead = "Where a design is safe. Click a country to open it."
     return two_columns("Atlas", lead, sidebar, [*data_notice(), *RUN.layout(problem), shown])
@@ -94,7 +95,7 @@ def draw(result_id: str | None, measure: str) -> tuple[Any, ...]:
 
 
 @callback(
-    Output("atlas-leave", "href"),
+    Output("atlas-leave", "data"),
     Input(cards.chart_id("graph", "atlas"), "clickData"),
     State("atlas-result", "data"),
     prevent_initial_call=True,

@@ -97,7 +97,7 @@ def tell_of_error(error: Exception) -> None:
     set_props("notifications", {"sendNotifications": [notification]})
 
 
-clientside_callback(ClientsideFunction("shell", "title"), Input("results", "id"))
+clientside_callback(ClientsideFunction("shell", "title"), Input("masthead", "children"), prevent_initial_call=True)
 clientside_callback(
     ClientsideFunction("cards", "draw"),
     Output(chart_id("graph", MATCH), "figure"),

@@ -30,7 +30,8 @@ class Visit:
         quiet = 0
         for _ in range(1200):
             self.page.wait_for_timeout(100)
-            quiet = 0 if self._requests else quiet + 1
+            busy = self._requests or self.page.locator("._dash-loading-callback").count()
+            quiet = 0 if busy else quiet + 1
             if quiet == 4:
                 return self
         raise AssertionError("the page never settled")

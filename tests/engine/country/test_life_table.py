@@ -21,7 +21,11 @@ def test_survival_ratios_agree_with_the_published_life_tables(shared_data):
     tables = published(shared_data, "MORT_F17_2_ABRIDGED_LIFE_TABLE_MALE", [0, 1, 2])
     ratios = np.concatenate([table["Survival ratio S(x,n)"] for table in tables]).reshape(30, 22)
     ours = life_table(load_country("Norway", 2019).death_rates).survival_ratios[:, MALE]
-    assert ours[:, :17] == pytest.approx(ratios[:, :17].astype(float), abs=0.001)  # up to survival into ages 80-84
+    gaps = np.abs(ours[:, :21] - ratios[:, :21].astype(float))
+    assert gaps[14:].max() < 0.0001  # the projections, at all ages
+    # The past tables hold probabilities that do not follow from their own rates, and more so at high ages.
+    assert gaps[:, :15].max() < 0.001  # survival into ages up to 74
+    assert gaps[:, :17].max() < 0.0015  # and up to 84
 
 
 @pytest.mark.parametrize(
