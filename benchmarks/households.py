@@ -17,7 +17,7 @@ from engine.households.simulation import ORDER_OF_EVENTS, Scenario, Simulation
 from engine.households.tally import Tally
 
 # Delaware's people move as whole households. This turns the one remaining event on.
-PERSON_MOVES = {"person_moves.csv": b"age,probability per year\n18-34,0.01\n35+,0.002\n"}
+PERSON_MOVES = {"person_moves.csv": b"age,probability per year\n18 to 34,0.01\n35+,0.002\n"}
 YEARS = 4
 
 

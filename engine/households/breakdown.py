@@ -73,14 +73,16 @@ def _bands(values: Column, cuts: Array) -> Column:
 @njit(cache=True, nogil=True)
 def stocks_by(codes: Column, groups: int, old: Column, heads: Column, sizes: Column) -> Column:
     """People, the old, households and their members by group."""
-    sums = np.zeros((4, groups), np.int64)
+    # Four tallies in turn, so that neighbours in one group need not wait for each other's addition.
+    lanes = np.zeros((4, 4, groups), np.int64)
     for person in range(len(codes)):
-        sums[np.uint8(old[person]), np.uint32(codes[person])] += 1
-    sums[0] += sums[1]
+        lanes[person & 3, np.uint8(old[person]), np.uint32(codes[person])] += 1
     for household in range(len(heads)):
         group = np.uint32(codes[np.uint32(heads[household])])
-        sums[2, group] += 1
-        sums[3, group] += sizes[household]
+        lanes[household & 3, 2, group] += 1
+        lanes[household & 3, 3, group] += sizes[household]
+    sums = lanes[0] + lanes[1] + lanes[2] + lanes[3]
+    sums[0] += sums[1]
     return sums
 
 

@@ -21,13 +21,14 @@ from engine.households.population import (
     Population,
     Rows,
     derived_ids,
-    gather,
+    living_in,
     renumber,
 )
 from engine.households.step import Step
 from engine.streams import Key, subkey
 
 _FOSTER_AGES = (25, 65)
+_PLENTY_PER_AREA = 5_000  # households
 
 
 def found(step: Step, purpose: str, founders: Rows, group_quarters: bool = False) -> Rows:
@@ -54,9 +55,10 @@ def with_children(step: Step, rows: Rows, homes: Rows) -> tuple[Rows, Rows]:
     persons = step.population.persons
     target = np.full(len(persons), NOBODY, np.int32)
     target[rows] = homes
-    minors = np.flatnonzero(~step.population.aged_at_least(ADULT_AGE, step.clock.end))
+    members = step.population.members(persons["home"][rows])
+    minors = members[persons["born"][members] > step.clock.end - ADULT_AGE]
     _follow(target, minors, persons["home"], persons["mother"], persons["father"])
-    movers = np.flatnonzero(target != NOBODY)
+    movers = members[target[members] != NOBODY]
     return movers, target[movers].astype(np.intp)
 
 
@@ -92,7 +94,7 @@ def _describe(step: Step, touched: Column) -> Rows:
     chosen = np.zeros(len(households), np.bool_)
     chosen[touched] = True
     home, heads, sizes = persons["home"], households["head"], households["size"]
-    homes, members = np.flatnonzero(chosen), np.flatnonzero(gather(chosen, home))
+    homes, members = np.flatnonzero(chosen), living_in(chosen, home)
     _choose_heads(homes, members, home, persons["born"], persons["id"], step.clock.end - ADULT_AGE, heads, sizes)
     links = persons["spouse"], persons["mother"], persons["father"]
     _classify(
@@ -129,24 +131,30 @@ def _change_homes(step: Step, rows: Rows, homes: Rows) -> None:
 def _take_in(step: Step, homes: Rows) -> Rows:
     """Children left alone go to a parent who lives elsewhere; the others stay together, in a home in their area."""
     persons, households = step.population.persons, step.population.households
-    born, home, heads = persons["born"], persons["home"], households["head"]
-    head_born = gather(born, heads)
-    head_age = step.clock.end - head_born
-    able = (heads != NOBODY) & ~households["group_quarters"] & (head_born <= step.clock.end - ADULT_AGE)
-    if not able.any():
+    home, areas = persons["home"], len(step.population.labels["area"])
+
+    def heads_aged(among: Column, youngest: int, oldest: float = np.inf) -> NDArray[np.bool_]:
+        heads = households["head"][among]
+        born = persons["born"][heads]
+        of_age = (born <= step.clock.end - youngest) & (born > step.clock.end - oldest)
+        return of_age & (heads != NOBODY) & ~households["group_quarters"][among]
+
+    # Few children need a home, so in a large population a random sixteenth of the households is choice enough.
+    key, many = step.clock.key("fostering"), len(households) > _PLENTY_PER_AREA * areas
+    asked = np.flatnonzero(households["id"] & 15 == int(key) & 15) if many else np.arange(len(households))
+    hosts = asked[heads_aged(asked, *_FOSTER_AGES)]
+    if not len(hosts):
+        hosts = np.flatnonzero(heads_aged(np.arange(len(households)), ADULT_AGE))
+    if not len(hosts):
         households["group_quarters"][homes] = True  # no adult anywhere keeps a household: an institution cares for them
         return homes
-    suited = able & (head_age >= _FOSTER_AGES[0]) & (head_age < _FOSTER_AGES[1])
-    hosts = np.flatnonzero(suited if suited.any() else able)
-    foster = np.full(len(households), NOBODY, np.intp)
-    areas = len(step.population.labels["area"])
-    foster[homes] = pick_hosts(step.clock.key("fostering"), homes, hosts, households["id"], households["area"], areas)
+    foster = pick_hosts(key, homes, hosts, households["id"], households["area"], areas)
 
     children = step.population.members(homes)
-    target = foster[home[children]]
+    target = foster[np.searchsorted(homes, home[children])]
     for link in ("father", "mother"):
         parent = persons[link][children]
-        target = np.where((parent != NOBODY) & able[home[parent]], home[parent], target)
+        target = np.where((parent != NOBODY) & heads_aged(home[parent], ADULT_AGE), home[parent], target)
     # A baby whose mother is a minor herself goes where she goes.
     mother = persons["mother"][children]
     with_mother = (mother != NOBODY) & (home[mother] == home[children])

@@ -14,7 +14,7 @@ _BACK_TO_PARENTS_UNDER = 30
 def divorces(step: Step) -> None:
     population, persons = step.population, step.population.persons
     married = np.flatnonzero(persons["marital_status"] == MARRIED)
-    one, other = step.draw_couples("divorce", married, persons["spouse"][married].astype(np.intp))
+    one, other = step.draw_couples("divorce", married, even_apart=True)
     if not len(one):
         return
     both = np.concatenate((one, other[other != NOBODY]))
@@ -42,7 +42,7 @@ def leaving_home(step: Step) -> None:
     lodging = persons["relationship"] >= CHILD
     rows = np.flatnonzero(lodging & population.aged_at_least(ADULT_AGE, step.clock.middle))
     rows = rows[~households["group_quarters"][persons["home"][rows]]]
-    leavers, spouses = step.draw_couples("leaving_home", rows, population.spouse_at_home(rows))
+    leavers, spouses = step.draw_couples("leaving_home", rows)
     step.record("left home", leavers)
     homes.move(step, *families(step, leavers, spouses, homes.found(step, "leaving home", leavers)))
 

@@ -14,7 +14,7 @@ def person_moves(step: Step) -> None:
     """An adult moves, with spouse and children if there are any, into a household of their own."""
     population = step.population
     adults = np.flatnonzero(population.aged_at_least(ADULT_AGE, step.clock.middle))
-    movers, spouses = step.draw_couples("person_moves", adults, population.spouse_at_home(adults))
+    movers, spouses = step.draw_couples("person_moves", adults)
     areas, abroad = _destinations(step, "person", movers)
     new_homes = homes.found(step, "a move", movers[~abroad])
     population.households["area"][new_homes] = areas[~abroad]

@@ -118,10 +118,10 @@ class Population:
         """Changes no result. Events scatter a household's rows, and millions of scattered rows miss the cache."""
         self.renumber_persons(self.persons.reorder(_in_order_of(self.persons["home"], self.households["size"])))
 
-    def members(self, homes: Rows) -> Rows:
+    def members(self, homes: Column) -> Rows:
         chosen = np.zeros(len(self.households), np.bool_)
         chosen[homes] = True
-        return np.flatnonzero(gather(chosen, self.persons["home"]))
+        return living_in(chosen, self.persons["home"])
 
 
 def extra_column(name: str) -> str:
@@ -136,6 +136,16 @@ def gather(column: Column, rows: Column) -> Column:
     for index in range(len(rows)):
         values[index] = column[np.uint64(max(rows[index], 0))]
     return values
+
+
+@njit(cache=True, nogil=True)
+def living_in(chosen: Column, home: Column) -> Rows:
+    """The persons whose household is `chosen`, in one pass without a branch."""
+    rows, count = np.empty(len(home) + 1, np.intp), np.uint64(0)
+    for person in range(len(home)):
+        rows[count] = person
+        count += np.uint64(chosen[np.uint32(home[person])])
+    return rows[:count]
 
 
 @njit(cache=True, nogil=True)

@@ -4,15 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
 from engine.draws import Array
 from engine.households.attributes import Clock, Selection
 from engine.households.outside import Outside
-from engine.households.population import NOBODY, Column, Population, Rows, keyed_uniforms
+from engine.households.population import NOBODY, Population, Rows, keyed_uniforms
 from engine.households.tables import Assumptions
 from engine.rates import probability_from_rate
-from engine.streams import Key, subkey, uniform
 
 
 @dataclass
@@ -53,24 +51,20 @@ class Step:
         persons = self.select(rows, date)
         return self.outside.adjust(event, persons, probability_from_rate(self.rate(event, persons), self.clock.years))
 
-    def draw_couples(self, event: str, rows: Rows, partners: Rows) -> tuple[Rows, Rows]:
-        """Who meets an event that partners meet together: one of each couple, and the partner or NOBODY.
+    def draw_couples(self, event: str, rows: Rows, even_apart: bool = False) -> tuple[Rows, Rows]:
+        """Who meets an event that spouses at home meet together: one of each couple, and the other or NOBODY.
 
         A couple has one draw at the mean of its two probabilities, which keeps the number of persons right.
         """
-        probability = np.full(len(self.population), np.nan)
-        probability[rows] = self.probability(event, rows)
-        met = _couples_met(self.clock.key(event), rows, partners, probability, self.population.persons["id"])
-        return rows[met], partners[met]
-
-
-@njit(cache=True, nogil=True)
-def _couples_met(key: Key, rows: Rows, partners: Rows, probability: Array, ids: Column) -> Column:
-    met = np.zeros(len(rows), np.bool_)
-    for index in range(len(rows)):
-        row, partner = rows[index], partners[index]
-        alone = partner == NOBODY or np.isnan(probability[partner])  # a partner who is not at risk just follows
-        risk = probability[row] if alone else (probability[row] + probability[partner]) / 2
-        if uniform(subkey(key, ids[row])) < risk:
-            met[index] = alone or ids[row] < ids[partner]
-    return met
+        persons, own = self.population.persons, self.probability(event, rows)
+        chance = self.chance(event, rows)
+        near = np.flatnonzero(chance < own.max(initial=0))  # the others escape whatever their spouse's risk
+        drawn = rows[near]
+        partners = persons["spouse"][drawn].astype(np.intp) if even_apart else self.population.spouse_at_home(drawn)
+        place = np.full(len(persons) + 1, NOBODY, np.int32)  # the last is that of NOBODY
+        place[rows] = np.arange(len(rows), dtype=np.int32)
+        theirs = place[partners]
+        alone = theirs == NOBODY  # or with a partner who is not at risk, and just follows
+        risk = np.where(alone, own[near], (own[near] + own[theirs]) / 2)
+        met = (chance[near] < risk) & (alone | (persons["id"][drawn] < persons["id"][partners]))
+        return drawn[met], partners[met]

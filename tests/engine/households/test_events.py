@@ -40,6 +40,13 @@ def test_orphans_stay_together_in_a_home_in_their_area():
     assert person_file(simulated).query("area == 'A'")[["age", "household"]].nunique().tolist() == [3, 1]
 
 
+def test_orphans_in_a_large_population_are_spread_over_many_homes():
+    persons = f"{HEADER} / 1,100,head,F,35 / 1,100,child,F,8 / 2,30000,head,M,50"
+    simulated = simulation(persons=persons, mortality=dying("35-36"))
+    advanced(simulated)
+    assert (simulated.population.households["size"] > 1).sum() > 80
+
+
 def test_an_orphan_goes_to_the_parent_who_lives_elsewhere():
     others = " / ".join(f"{n},{n},F,50,," for n in range(4, 30))
     persons = f"household,person,sex,age,mother,father / 1,1,F,35,, / 1,2,M,5,1,3 / 3,3,M,70,, / {others}"
