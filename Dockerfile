@@ -11,9 +11,12 @@ COPY . ./
 RUN pip install --no-deps --editable . && python -m compileall -q .
 
 USER 10001
-# Compiled loops belong to one version of the code, so they stay in the image and out of the volume.
+# A small run of each model compiles its loops. They belong to this version of the code, so they stay out of the volume.
 ENV HOME=/home/cohortia NUMBA_CACHE_DIR=/home/cohortia/compiled
-RUN python -c "from jobs.worker import warm_up; warm_up()"
+RUN cohortia country example-ageing --uncertainty forecast --runs 2 >/dev/null \
+    && cohortia neighbourhoods example-neighbourhoods --runs 2 >/dev/null \
+    && cohortia areas example-region --runs 2 >/dev/null \
+    && cohortia households example-households --agents 1000 --runs 1 >/dev/null
 
 ENV COHORTIA_HOME=/data PORT=8050
 VOLUME /data

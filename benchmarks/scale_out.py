@@ -18,7 +18,7 @@ import xarray as xr
 from data import sources
 from tests.hosting.cluster import Client, Cluster, Service, copy_of_source
 
-RUNS, QUICK_RUNS, WARMING_RUNS = 1000, 200, 100
+RUNS, QUICK_RUNS, WARMING_RUNS = 1000, 200, 20
 _GIGABIT_BYTES = 125e6
 
 

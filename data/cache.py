@@ -49,11 +49,15 @@ class BytesOnly(diskcache.Disk):
         return stored[:-_CHECKSUM_BYTES]
 
 
+# Every thread has a connection of its own, and by default each would grow a page cache of 32 MB.
+_OPTIONS: dict[str, Any] = {"disk": BytesOnly, "sqlite_cache_size": 64, "sqlite_mmap_size": 0}
+
+
 def open_cache(name: str, megabytes: int | None = 1_000) -> diskcache.Cache:
     """Beyond its size a cache drops its oldest entries, ten at a time. With None, the caller sees to that."""
     folder = cache_folder(name)
     eviction = {"size_limit": megabytes * MEGABYTE} if megabytes else {"eviction_policy": "none"}
-    return database(folder / diskcache.core.DBNAME, lambda: diskcache.Cache(folder, disk=BytesOnly, **eviction))
+    return database(folder / diskcache.core.DBNAME, lambda: diskcache.Cache(folder, **_OPTIONS, **eviction))
 
 
 def views() -> diskcache.Cache:

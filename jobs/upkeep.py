@@ -1,7 +1,9 @@
 """What a web process does beside serving: prepare the opening run, collect results and let old files expire."""
 
 import contextlib
+import ctypes
 import logging
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -49,7 +51,14 @@ def _keep_up() -> None:
         for _ in range(EXPIRE_SECONDS // COLLECT_SECONDS):
             time.sleep(COLLECT_SECONDS)
             _try(runs.collect_finished)
+            _release_memory()
         _try(keep_opening_run)  # it expires like any other result
+
+
+def _release_memory() -> None:
+    """glibc keeps what each thread has freed, so a busy server would seem to grow although it holds no more."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 def _try(chore: Callable[[], None]) -> None:

@@ -26,7 +26,7 @@ def record(browser, address):
     visit.open(LINK)
     asking = next(request for request in sent if request.url.endswith("/_runs"))
     settings = asking.post_data_json["settings"]
-    callbacks = [request.post_data for request in sent if request.url.endswith("/_dash-update-component")]
+    callbacks = [request.post_data for request in sent if "/_dash-update-component" in request.url]
     visit.page.context.close()
     with Client(address) as client:
         run = client.finish(settings)

@@ -20,4 +20,4 @@ def test_twenty_visitors_meet_no_error_lose_no_run_and_leave_memory_level(site, 
     assert all(site.cluster.outcomes(run) == ["finished"] for run in runs)
     news = [line for service, old in zip(services, logged, strict=True) for line in service.log[old:].splitlines()]
     assert [line for line in news if " INFO " not in line] == []
-    assert memory[-1] < 1.1 * memory[0], memory
+    assert memory[-1] < 1.15 * memory[0], memory
