@@ -19,6 +19,7 @@ from engine.summaries import interval
 
 COVERAGES = (0.5, 0.9)  # as in Jia, Leknes and Løkken (2023)
 CHILDCARE, OLDEST = Band(1, 5), Band(80)
+_COUNTED_SINGLY = 1000  # below this, a headline gives whole people
 
 
 def who(band: Band) -> str:
@@ -32,7 +33,7 @@ def axis_title(text: str) -> dict[str, Any]:
 def log_ticks(shown: np.ndarray, suffix: str = "") -> dict[str, Any]:
     """A logarithmic axis whose every label is a plain number."""
     low, high = np.log10([shown[shown > 0].min(), shown.max()])
-    steps = (1,) if high - low > 3 else (1, 2, 5) if high - low > 0.8 else (1, 1.5, 2, 3, 4, 5, 6, 8)
+    steps = (1,) if high - low > 2 else (1, 2, 5) if high - low > 0.8 else (1, 1.5, 2, 3, 4, 5, 6, 8)
     ticks = [step * 10.0**power for power in range(int(np.floor(low)), int(high) + 2) for step in steps]
     labels = [f"{tick:,.8f}".rstrip("0").rstrip(".") + suffix for tick in ticks]
     return {"type": "log", "tickvals": ticks, "ticktext": labels}
@@ -99,7 +100,10 @@ def headline(selection: Selection, year: int) -> html.Div:
             low, median, high = interval(people.sel(year=year).values, COVERAGES[-1]).tolist()
             before = float(people.sel(year=start).mean())
             change = f"{signed(100 * (median / before - 1), 2)}% since {start}" if before else ""
-            bounds = f"{covers}: {span(low, high)}" if high > low else ""
+            few = high < _COUNTED_SINGLY
+            ends = f"{low:.0f} to {high:.0f}" if few else span(low, high)
+            bounds = f"{covers}: {ends}" if high > low else ""
+            value = f"{median:.0f}" if few else number(median, digits_for(low, high))
             label = f"{place_name(selection)}: {who(band)} in {year}"
-            figures.append((label, number(median, digits_for(low, high)), ". ".join(filter(None, (change, bounds)))))
+            figures.append((label, value, ". ".join(filter(None, (change, bounds)))))
     return cards.key_figures(figures)

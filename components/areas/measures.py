@@ -77,19 +77,14 @@ def width_against_size(selection: Selection, year: int, band: Band = ALL_AGES) -
             **position,
         }
 
-    smallest = shown[np.argsort(size[shown])[: len(shown) // 2 + 1]]
+    traces = [points(shown[~is_chosen], "An area", {"color": tint(BLUE, 0.55), "size": 7})]
+    if is_chosen.any():
+        traces.append(points(shown[is_chosen], "Chosen", {"color": VERMILION, "size": 9, "symbol": "diamond"}))
     ends = np.array([size[shown].min(), size[shown].max()])
-    by_chance = np.median(width.values[smallest] * np.sqrt(size[smallest])) / np.sqrt(ends)
-    guide = {"x": values(ends), "y": values(by_chance), "line": {"color": MUTED, "dash": "dot", "width": 1.5}}
-    traces = [
-        points(shown[~is_chosen], "An area", {"color": tint(BLUE, 0.55), "size": 7}),
-        *(
-            [points(shown[is_chosen], "Chosen", {"color": VERMILION, "size": 9, "symbol": "diamond"})]
-            if is_chosen.any()
-            else []
-        ),
-        {"type": "scatter", "mode": "lines", "name": "Slope of pure chance, 1/√size", "hoverinfo": "skip", **guide},
-    ]
+    if interval_kind(result) == "chance":
+        by_chance = np.median(width.values[shown] * np.sqrt(size[shown])) / np.sqrt(ends)
+        guide = {"x": values(ends), "y": values(by_chance), "line": {"color": MUTED, "dash": "dot", "width": 1.5}}
+        traces.append({"type": "scatter", "mode": "lines", "name": "Slope of 1/√size", "hoverinfo": "skip", **guide})
     words = caption(result, f"interval width against size{_of(band)}", width.unit, str(year), width.note)
     table = pd.DataFrame({"area": result["area"].values, "name": names, **width.columns})
     return figure(
@@ -98,7 +93,7 @@ def width_against_size(selection: Selection, year: int, band: Band = ALL_AGES) -
         table,
         hovermode="closest",
         xaxis={"title": axis_title("People in the area, mean of the runs"), **log_ticks(ends)},
-        yaxis={**log_ticks(width.values[shown], "%")},
+        yaxis=log_ticks(width.values[shown], "%"),
     )
 
 

@@ -44,9 +44,9 @@ def national_rates(country: Country, years: np.ndarray, top_age: int = OLDEST_AG
     youngest = int(AGE_GROUPS[MOTHER_GROUPS][0])
     for shift in (0, 1):  # a woman who ends the year aged x spent half of it aged x − 1
         fertility[:, youngest + shift : youngest + shift + by_exact_age.shape[1]] += by_exact_age / 2
-    annual = np.nan_to_num(country.migration_bands[years - FIRST_YEAR])
-    by_interval = at_midyear(country.migration.sum(axis=(1, 2)) / INTERVAL, years)
-    net_migration = np.where(annual.any(axis=1), annual[:, MEDIAN], by_interval)  # not every year has its own figure
+    net_migration = country.migration_bands[years - FIRST_YEAR, MEDIAN]
+    if np.isnan(net_migration).any():  # no annual figures are published
+        net_migration = at_midyear(country.migration.sum(axis=(1, 2)) / INTERVAL, years)
     return NationalRates(years, fertility, _risk_of_death(death_rates, top_age), net_migration)
 
 

@@ -88,7 +88,8 @@ def _alias_table(offsets: NDArray[np.int64], areas: Indices, shares: Array) -> N
 @njit(cache=True, nogil=True)
 def _place_expected(leavers: Array, first_origin: int, matrix: Destinations, arrivals: Array) -> None:
     row_of, offsets, areas, shares, _ = matrix
-    ages = leavers.shape[-1]
+    _, area_count, groups, sexes, ages = arrivals.shape
+    arrived = arrivals.ravel()
     for run, origin, group, sex in np.ndindex(leavers.shape[:4]):
         rows, cohorts = row_of[first_origin + origin, sex], leavers[run, origin, group, sex]
         youngest = 0
@@ -98,9 +99,11 @@ def _place_expected(leavers: Array, first_origin: int, matrix: Destinations, arr
                 beyond += 1
             if row != NO_ROW:
                 for entry in range(offsets[row], offsets[row + 1]):
-                    area, share = areas[entry], shares[entry]
-                    for age in range(youngest, beyond):
-                        arrivals[run, area, group, sex, age] += share * cohorts[age]
+                    share = shares[entry]
+                    first_cell = np.uint64((((run * area_count + areas[entry]) * groups + group) * sexes + sex) * ages)
+                    # Unsigned indices spare the check for negative ones, which would keep this loop scalar.
+                    for age in range(np.uint64(youngest), np.uint64(beyond)):
+                        arrived[first_cell + age] += share * cohorts[age]
             youngest = beyond
 
 

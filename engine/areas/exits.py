@@ -52,8 +52,8 @@ def _binomials(
 ) -> None:
     """A binomial variate per cell, by inverting the distribution for all ages of a row in lockstep.
 
-    The inner loops have no branch and no logarithm, so they compile to vector instructions. Most cells hold a few
-    dozen people, and there this is several times faster than one call of the general sampler per cell.
+    The inner loops have no branch and no logarithm, so they compile to vector instructions. It draws the same
+    numbers as `engine.sampling.binomials`, but neither copies the chances out to every cell nor gathers cells first.
     """
     _, areas, groups, sexes, ages = people.shape
     trials, power, mass, odds, luck = np.empty(ages), np.empty(ages), np.empty(ages), np.empty(ages), np.empty(ages)
