@@ -130,7 +130,7 @@ def _invert_in_lockstep(
     """The inner loops have no branch and no logarithm, so they compile to vector instructions."""
     cells = places.size
     power, mass, odds, drawn = np.empty(cells), np.ones(cells), np.empty(cells), np.zeros(cells)
-    bits = 0
+    bits = np.int64(0)
     for cell in range(cells):
         bits |= np.int64(trials[cell])
         power[cell] = 1.0 - risks[cell]

@@ -38,7 +38,7 @@ def test_the_pages_work_under_the_prefix_and_open_on_a_run_made_at_the_start(off
     logged = office.worker.log
     visit = Visit(browser, office.web.address)  # counts any request outside the prefix as a fault
     visit.open("/")
-    expect(visit.page.locator(".main-svg").first).to_be_visible()
+    expect(visit.card("population").locator(".main-svg").first).to_be_visible()
     assert office.worker.log == logged
     _, report = visit.download(visit.page.get_by_role("button", name="Report"))
     assert office.web.address.encode() + b"/?" in report

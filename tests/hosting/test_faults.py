@@ -69,7 +69,7 @@ def test_the_page_picks_its_run_up_after_the_web_process_is_killed(site, cues, s
     site.web.start()
 
     visit.finish()
-    expect(visit.page.locator(".js-plotly-plot .main-svg").first).to_be_visible()
+    expect(visit.card("population").get_by_text("300 runs").first).to_be_visible()
     assert sorted(first for first, _ in cues.starts()) == [0, 100, 200]  # nothing was computed twice
 
 
