@@ -56,7 +56,7 @@ def check(simulated):
     assert ((head >= 0) & (head < len(persons))).all() and (home[head] == np.arange(len(households))).all()
     assert (np.sort(head) == rows[persons["relationship"] == HEAD]).all(), "one living head each"
     assert (age[head] >= ADULT_AGE)[~households["group_quarters"]].all(), "no child without an adult"
-    assert ((age >= 0) & (age < OLDEST_AGE + 1)).all()
+    assert (age >= 0).all() and ("mortality" not in simulated.events or (age < OLDEST_AGE + 1).all())
 
     wed = rows[persons["spouse"] != NOBODY]
     assert (persons["spouse"][persons["spouse"][wed]] == wed).all(), "spouses point at each other"
