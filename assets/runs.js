@@ -30,6 +30,7 @@ window.cohortiaLink = (() => {
     waiting: "Waiting for a worker…",
     "no-worker": "No worker is running, so this run is waiting. Start one with: cohortia worker",
     offline: "The server cannot be reached. The run goes on when it is back.",
+    compiling: "Running: 0%. A model's first run on a machine also compiles it, which can take a minute.",
     cancelled: "Cancelled.",
     finished: "",
     idle: "",
@@ -52,6 +53,7 @@ window.cohortiaLink = (() => {
     const { settings, pinned } = panel.request;
     show(name, "waiting");
     let shown = null;
+    const began = Date.now();
     while (true) {
       const asking = post("_runs", { settings, pinned, shown }).catch(() => ({ state: "offline" }));
       panel.asking = asking;
@@ -63,7 +65,8 @@ window.cohortiaLink = (() => {
         panel.result = status.result;
         dash.set_props(`${name}-result`, { data: status.result });
       }
-      show(name, status.state, status.message, status.fraction);
+      const slowStart = status.state === "running" && !status.fraction && Date.now() - began > 8000;
+      show(name, status.state, slowStart ? WORDS.compiling : status.message, status.fraction);
       if (status.state === "failed") dash.set_props(`${name}-refusal`, { data: status });
       if (["finished", "failed"].includes(status.state)) return;
       await pause(["waiting", "running"].includes(status.state) ? 50 : 1000);

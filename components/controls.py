@@ -21,7 +21,9 @@ def options(labels: Mapping[Any, str]) -> list[dict[str, Any]]:
 def select(id: Any, label: str, labels: Mapping[Any, str], value: Any, **properties: Any) -> dmc.Select:
     """Its value is always text, or None."""
     chosen = None if value is None else str(value)
-    return dmc.Select(id=id, label=label, data=options(labels), value=chosen, allowDeselect=False, **properties)
+    # Closed lists stay out of the document: hundreds of hidden options slow every redraw.
+    style: dict[str, Any] = {"allowDeselect": False, "comboboxProps": {"keepMounted": False}}
+    return dmc.Select(id=id, label=label, data=options(labels), value=chosen, **(style | properties))
 
 
 def number_input(id: Any, label: str, value: float | None, whole: bool = True, **properties: Any) -> dmc.NumberInput:

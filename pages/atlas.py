@@ -28,7 +28,7 @@ _COLUMNS = [
         "flex": 2,
         "filterValueGetter": {"function": "params.data.name"},
     },
-    {"field": "region", "minWidth": 130},
+    {"field": "region", "minWidth": 130, "tooltipField": "region"},
     *(
         {"field": name, "headerName": f"{name.capitalize()}, %", **_NUMBER, **_TWO_DECIMALS}
         for name in ("births", "deaths", "population")

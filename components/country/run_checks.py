@@ -75,7 +75,7 @@ def shares_table(result: xr.Dataset, variant: int) -> html.Section:
 
 
 def shares_figure(result: xr.Dataset, variant: int) -> go.Figure:
-    shares = 100 * result["share_above"].isel(variant=variant, checked=slice(4)).to_pandas().T
+    shares = 100 * pd.DataFrame(result["share_above"].isel(variant=variant, checked=slice(4)).to_pandas()).T
     middles = values(result["period"] + INTERVAL / 2)
     traces = [
         {

@@ -3,7 +3,7 @@
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import Input, Output, State, callback, ctx, dcc, html, no_update
+from dash import Input, Output, State, callback, clientside_callback, ctx, dcc, html, no_update
 
 from components import cards, controls
 from components.country.charts import course_sketch
@@ -38,8 +38,16 @@ _USUAL_TARGET_YEAR = 2050
 INPUTS = {field: Input(*holder) for field, holder in _FIELDS.items()}
 FEEDBACK = {
     "messages": {field: Output(*holder) for field, holder in _MESSAGES.items()},
-    "sketches": [Output(field_id(name, "sketch"), "figure") for name in KINDS],
+    "sketches": Output("scenario-sketches", "data"),
 }
+
+# Drawn a moment later, so that the browser first asks for the run and then draws while the worker computes.
+clientside_callback(
+    "(figures) => new Promise((resolve) => setTimeout(resolve, 100, figures))",
+    *(Output(field_id(name, "sketch"), "figure") for name in KINDS),
+    Input("scenario-sketches", "data"),
+    prevent_initial_call=True,
+)
 
 
 def layout(settings: CountrySettings) -> html.Details:
@@ -72,6 +80,7 @@ def layout(settings: CountrySettings) -> html.Details:
         ),
         dmc.Text(id="scenario-file-error", size="xs", c="#b3260c"),
         dcc.Download(id="scenario-downloaded"),
+        dcc.Store(id="scenario-sketches"),
         open=settings.uncertainty == "forecast" or settings.scenario is not None,
     )
 
@@ -89,7 +98,7 @@ def scenario_values(edits: dict[str, Any]) -> dict[str, Any]:
 
 def feedback(inputs: Inputs | None, blame: dict[Any, Any]) -> dict[str, Any]:
     """The values for FEEDBACK: a message beside the field to blame, or else each course against the UN's."""
-    sketches: list[Any] = [no_update] * len(KINDS)
+    sketches: Any = no_update
     if inputs is not None:
         years = inputs.central.grid_years
         un = courses_of(inputs.country.assumptions(years[0], years[-1]))

@@ -3,7 +3,7 @@
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import Input, State, callback, ctx, html
+from dash import Input, Output, State, callback, clientside_callback, html
 
 from components import cards, controls
 from components.country.lexis import lexis_figure
@@ -31,16 +31,24 @@ def layout() -> html.Div:
     return html.Div([intro, *REPLAY.layout(), cards.chart_card("lexis")], className="results")
 
 
+# The persons on show belong to the run before, once there is a new one.
+clientside_callback(
+    "(result, request) => (request ? null : dash_clientside.no_update)",
+    Output("lives-request", "data", allow_duplicate=True),
+    RUN.result,
+    State("lives-request", "data"),
+    prevent_initial_call=True,
+)
+
+
 @callback(
     REPLAY.request,
     Input("lives-replay", "n_clicks"),
-    RUN.result,
+    State("country-result", "data"),
     State("lives-run", "value"),
     prevent_initial_call=True,
 )
-def request_replay(clicks: int, result_id: str | None, run: Any) -> dict[str, Any] | None:
-    if ctx.triggered_id != "lives-replay":
-        return None  # the persons on show belong to the run before
+def request_replay(clicks: int, result_id: str | None, run: Any) -> dict[str, Any]:
     settings = load(result_id).attrs["settings"]
     return REPLAY.ask(lambda: LivesSettings.parse(settings | filled(kind="lives", lives_run=run)))
 
