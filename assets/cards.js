@@ -38,7 +38,9 @@
       card.dataset.state = meta.overlay ? "fan" : "drawn";
       card.setAttribute("aria-label", `${meta.frames?.[year]?.title || meta.title}. ${meta.subtitle}`);
       resizes.observe(card);
-      return card.clientWidth ? fitted(name) : dash.no_update;
+      // Charts on screen are painted first.
+      if (card.getBoundingClientRect().top > innerHeight) await new Promise((resolve) => setTimeout(resolve, 150));
+      return card.clientWidth && shown.has(name) ? fitted(name) : dash.no_update;
     },
 
     years(figure, tick, year) {

@@ -32,7 +32,7 @@ class Visit:
             self.page.wait_for_timeout(100)
             busy = self._requests or self.page.locator("._dash-loading-callback").count()
             quiet = 0 if busy else quiet + 1
-            if quiet == 4:
+            if quiet == 5:
                 return self
         raise AssertionError("the page never settled")
 
