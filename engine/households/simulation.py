@@ -32,6 +32,7 @@ ORDER_OF_EVENTS: dict[str, Callable[[Step], None]] = {
     "group_quarters": group_quarters,
 }
 _YEARS_BETWEEN_SORTS = 4
+_FEWEST_WORTH_SORTING = 1_000_000  # fewer persons fit in the cache in any order
 
 
 @dataclass(frozen=True)
@@ -83,7 +84,7 @@ class Simulation:
             if len(self.population):
                 ORDER_OF_EVENTS[name](step)
         homes.drop_empty(self.population)
-        if (step.clock.end - step.first_year) % _YEARS_BETWEEN_SORTS == 0:
+        if len(self.population) >= _FEWEST_WORTH_SORTING and step.clock.end % _YEARS_BETWEEN_SORTS == 0:
             self.population.sort_by_household()
         step.outside.update(self.everyone)
 

@@ -79,7 +79,7 @@ def test_every_breakdown_adds_up_to_the_total():
 
 def test_a_run_depends_on_seed_and_number_but_not_on_the_order_of_rows(monkeypatch):
     first = tallied()
-    monkeypatch.setattr(simulation, "_YEARS_BETWEEN_SORTS", 1)
+    monkeypatch.setattr(simulation, "_FEWEST_WORTH_SORTING", 0)
     assert tallied().drop_vars("births_short").identical(first.drop_vars("births_short"))
     assert not tallied(run=1)["births"].equals(first["births"])
     assert not tallied(seed=5)["births"].equals(first["births"])
