@@ -2,8 +2,8 @@
 
 humanleague is no dependency. Install it in an environment of its own, and name that environment's Python:
 
-    python -m venv /tmp/peer && /tmp/peer/bin/pip install humanleague
-    python -m benchmarks.synthesis --peer /tmp/peer/bin/python
+    python -m venv .venv-humanleague && .venv-humanleague/bin/pip install humanleague
+    python -m benchmarks.synthesis --peer .venv-humanleague/bin/python
 
 Both sides are timed in CPU seconds, from tables in memory to a population in memory, after a first call to warm up.
 """

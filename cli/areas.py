@@ -8,15 +8,15 @@ import pandas as pd
 import xarray as xr
 
 from cli import running
+from cli.inputs import stored_input
 from data.areas.examples import EXAMPLES
 from data.areas.templates import template_file
-from data.tables import read_files, write_tables
+from data.tables import write_tables
 from data.wpp import load_country
 from engine.areas.comparison import differences_by_area
 from engine.areas.selection import by_area
 from engine.errors import InputError
 from engine.summaries import interval
-from jobs import uploads
 from jobs.areas.inputs import resolved
 from jobs.areas.outputs import cell_table
 from jobs.areas.settings import AreaSettings
@@ -77,16 +77,12 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.template:
         _write_template(arguments)
         return
-    if arguments.input is None:
-        raise InputError(
-            f"Name your tables, or one of {', '.join(EXAMPLES)}. --template FILE writes tables to start from."
-        )
     if arguments.people is not None:
         raise InputError("--people scales a template. Add --template FILE and --country NAME, or leave it out.")
     if arguments.cells:
         running.check_output(arguments.cells, (".csv", ".parquet"))
     settings = resolved(
-        AreaSettings.parse(running.given(arguments, AreaSettings) | {"input": _stored(arguments.input)})
+        AreaSettings.parse(running.given(arguments, AreaSettings) | {"input": stored_input(arguments.input, EXAMPLES)})
     )
     print(
         what_was_read(settings),
@@ -97,14 +93,6 @@ def run(arguments: argparse.Namespace) -> None:
     result = running.run_and_print(settings, arguments, describe)
     if arguments.cells:
         running.write_output(arguments.cells, write_tables({"cells": cell_table(result)}, arguments.cells.suffix))
-
-
-def _stored(name: str) -> str:
-    if name.lower() in EXAMPLES or uploads.is_upload(name):
-        return name
-    if not Path(name).exists():
-        raise InputError(f"{name} is no file, folder or example. The examples are {', '.join(EXAMPLES)}.")
-    return uploads.store(read_files(Path(name)))
 
 
 def _write_template(arguments: argparse.Namespace) -> None:

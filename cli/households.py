@@ -8,13 +8,12 @@ import pandas as pd
 import xarray as xr
 
 from cli import running
+from cli.inputs import stored_input
 from data.households.examples import EXAMPLES, template_file
-from data.tables import read_files
 from engine.errors import InputError
 from engine.households import programme, series
 from engine.households.tables import EVENTS
 from engine.summaries import interval
-from jobs import uploads
 from jobs.exports import export
 from jobs.households import outside_models
 from jobs.households.inputs import resolved, study_of
@@ -47,17 +46,13 @@ def run(arguments: argparse.Namespace) -> None:
             f"Wrote {arguments.template}. Edit it, then run: cohortia households {arguments.template}", file=sys.stderr
         )
         return
-    if arguments.input is None:
-        raise InputError(
-            f"Name your tables, or one of {', '.join(EXAMPLES)}. --template FILE writes tables to start from."
-        )
     if arguments.persons:
         running.check_output(arguments.persons, (".csv", ".parquet"))
     elif arguments.persons_run:
         raise InputError("--persons-run chooses the run for --persons. Add --persons FILE.")
 
     values = running.given(arguments, HouseholdSettings) | {
-        "input": _stored(arguments.input),
+        "input": stored_input(arguments.input, EXAMPLES),
         "models": [_model_name(name) for name in arguments.model],
         "persons_run": (arguments.persons_run or 1) if arguments.persons else None,
     }
@@ -71,14 +66,6 @@ def run(arguments: argparse.Namespace) -> None:
         running.write_output(
             arguments.persons, export(running.run_with_progress(settings), arguments.persons.suffix.lower())
         )
-
-
-def _stored(name: str) -> str:
-    if name.lower() in EXAMPLES or uploads.is_upload(name):
-        return name
-    if not Path(name).exists():
-        raise InputError(f"{name} is no file, folder or example. The examples are {', '.join(EXAMPLES)}.")
-    return uploads.store(read_files(Path(name)))
 
 
 def _model_name(typed: str) -> str:

@@ -7,7 +7,7 @@ import os
 import re
 import time
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 
 from filelock import FileLock
@@ -25,6 +25,15 @@ IN_USE_SECONDS = 3600
 
 def is_upload(text: object) -> bool:
     return isinstance(text, str) and re.fullmatch(UPLOAD_ID, text) is not None
+
+
+def example_or_upload(name: str, examples: Collection[str]) -> str:
+    """A run's input in its one spelling. It is never a path."""
+    if name.lower() not in examples and not is_upload(name):
+        raise InputError(
+            f"There is no example {name[:60]!r}. Choose one of {', '.join(examples)}, or give your own tables."
+        )
+    return name.lower()
 
 
 def store(files: Mapping[str, bytes]) -> str:

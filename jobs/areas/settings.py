@@ -16,7 +16,7 @@ from engine.draws import DrawKind
 from engine.errors import InputError
 from jobs.areas.studies import study_of
 from jobs.settings import RunSettings
-from jobs.uploads import is_upload
+from jobs.uploads import example_or_upload
 
 FACTORS = ("fertility", "mortality", "migration", "moves")
 LARGEST_FACTOR = 10.0
@@ -57,11 +57,7 @@ class AreaSettings(RunSettings):
     @field_validator("input")
     @classmethod
     def _known_input(cls, name: str) -> str:
-        if name.lower() not in EXAMPLES and not is_upload(name):
-            raise InputError(
-                f"There is no example {name[:60]!r}. Choose one of {', '.join(EXAMPLES)}, or give your own tables."
-            )
-        return name.lower()
+        return example_or_upload(name, EXAMPLES)
 
     @field_validator(*FACTORS)
     @classmethod

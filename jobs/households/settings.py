@@ -11,7 +11,7 @@ from engine.errors import InputError
 from engine.households.tables import EVENTS
 from jobs.households import outside_models
 from jobs.settings import RunSettings
-from jobs.uploads import is_upload
+from jobs.uploads import example_or_upload
 
 STEPS_PER_YEAR = {"1y": 1, "6m": 2, "3m": 4, "1m": 12, "1w": 52, "1d": 365}
 PAPER_UPTAKES = "0,25,75,100"
@@ -42,11 +42,7 @@ class HouseholdSettings(RunSettings):
     @field_validator("input")
     @classmethod
     def _known_input(cls, name: str) -> str:
-        if name.lower() not in EXAMPLES and not is_upload(name):
-            raise InputError(
-                f"There is no example {name[:60]!r}. Choose one of {', '.join(EXAMPLES)}, or give your own tables."
-            )
-        return name.lower()
+        return example_or_upload(name, EXAMPLES)
 
     @field_validator("agents", mode="before")
     @classmethod

@@ -14,9 +14,7 @@ from jobs import uploads
 
 
 def known_input(name: str) -> str:
-    if name.lower() not in EXAMPLES and not uploads.is_upload(name):
-        raise InputError(f"There is no example {name[:60]!r}. Choose {' or '.join(EXAMPLES)}, or give your own files.")
-    return name.lower()
+    return uploads.example_or_upload(name, EXAMPLES)
 
 
 CensusInput = Annotated[str, AfterValidator(known_input)]
