@@ -14,7 +14,7 @@ USER 10001
 # A small run of each model compiles its loops. They belong to this version of the code, so they stay out of the volume.
 ENV HOME=/home/cohortia NUMBA_CACHE_DIR=/home/cohortia/compiled
 RUN cohortia country example-ageing --uncertainty forecast --runs 2 >/dev/null \
-    && cohortia neighbourhoods example-neighbourhoods --runs 2 >/dev/null \
+    && cohortia neighbourhoods example-town --runs 2 >/dev/null \
     && cohortia areas example-region --runs 2 >/dev/null \
     && cohortia households example-households --agents 1000 --runs 1 >/dev/null
 
