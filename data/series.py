@@ -3,6 +3,7 @@
 import pandas as pd
 
 from data.tables import read_table
+from data.tables.numerals import is_number
 from engine.errors import InputError
 
 
@@ -11,6 +12,8 @@ def read_series(content: bytes | str, name: str, highest: float | None = None) -
     table = read_table(content, name, unheaded=("year", "value"))
     year_column = table.find("year") or table.columns[0]
     others = [column for column in table.columns if column != year_column]
+    if len(others) > 1:  # columns of remarks are passed over
+        others = [column for column in others if any(map(is_number, table.cells[column].texts))]
     if len(others) != 1:
         raise InputError(f"{name} has {len(table.columns)} columns. Give two: the years, and their values.")
     years, values = table.years(year_column), table.numbers(others[0], maximum=highest)

@@ -6,6 +6,7 @@ import numpy as np
 
 from data.households.conditions import condition_on, read_conditions
 from data.tables import Table
+from data.tables.headers import fold
 from data.tables.problems import quoted, refusal
 from engine.households import births
 from engine.households.lookup import Condition, Lookup
@@ -55,7 +56,7 @@ def read_choices(table: Table, outcome: str, attribute: str, sample: Sample) -> 
     outcome, share = table.require(outcome), table.require("share")
     conditions = read_conditions(table, [outcome, share], sample)
     meanings = [
-        [(cell.low, cell.high) if name in ("age", "year") else cell.text.casefold() for cell in cells]
+        [(cell.low, cell.high) if name in ("age", "year") else fold(cell.text) for cell in cells]
         for name, cells in conditions.items()
     ]
     kinds: dict[tuple[object, ...], int] = {}

@@ -25,6 +25,11 @@ class Assumption(Validated):
     year: int | None = None
     table: dict[int, float] | None = None
 
+    @field_validator("table")
+    @classmethod
+    def _in_order_of_years(cls, table: dict[int, float] | None) -> dict[int, float] | None:
+        return table and dict(sorted(table.items()))
+
     @model_validator(mode="after")
     def _possible(self) -> Self:
         needed = {"table"} if self.kind == "table" else {"value"} if self.kind in self.ranges else set()
@@ -110,7 +115,7 @@ class Scenario(Validated):
     @classmethod
     def _readable_version(cls, values: Any) -> Any:
         version = values.get("format_version", FORMAT_VERSION) if isinstance(values, dict) else FORMAT_VERSION
-        if version != FORMAT_VERSION:
+        if version not in (FORMAT_VERSION, str(FORMAT_VERSION)):
             raise InputError(
                 f"This scenario has format version {version!r}, and this Cohortia reads version {FORMAT_VERSION}. "
                 "Upgrade Cohortia to open it."

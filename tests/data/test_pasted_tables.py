@@ -41,7 +41,13 @@ def test_a_faulty_census_names_its_fault(content, message):
 
 
 @pytest.mark.parametrize(
-    "text", ["2030\t1.5\n2040\t1.75", "Year;TFR\r\n2040;1,75\r\n2030;1,5\r\n", "2030\t1,500\n2040\t1,750"]
+    "text",
+    [
+        "2030\t1.5\n2040\t1.75",
+        "Year;TFR\r\n2040;1,75\r\n2030;1,5\r\n",
+        "2030\t1,500\n2040\t1,750",
+        "year,tfr,Remarks\n2030,1.5,checked\n2040,1.75,",
+    ],
 )
 def test_a_series_is_read_as_it_is_pasted(text):
     assert read_series(text, "paste", highest=100) == {2030: 1.5, 2040: 1.75}

@@ -127,6 +127,12 @@ def test_a_scenario_file_opens_in_any_encoding(encoding):
     assert Scenario.from_json(scenario.to_json(indent=2).encode(encoding)) == scenario
 
 
+def test_a_scenario_is_the_same_with_its_years_in_any_order_and_its_numbers_as_text():
+    clean = '{"migration": {"kind": "table", "table": {"2025": 300, "2040": 100}}}'
+    typed = '{"format_version": "1", "migration": {"kind": "table", "table": {"2040": "100", "2025": "300"}}}'
+    assert Scenario.from_json(typed).to_json() == Scenario.from_json(clean).to_json()
+
+
 def test_a_newer_scenario_format_is_refused():
     with pytest.raises(InputError, match="Upgrade"):
         Scenario.from_json('{"format_version": 2, "novelty": 1}')
