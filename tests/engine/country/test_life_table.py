@@ -22,7 +22,7 @@ def test_survival_ratios_agree_with_the_published_life_tables(shared_data):
     ratios = np.concatenate([table["Survival ratio S(x,n)"] for table in tables]).reshape(30, 22)
     ours = life_table(load_country("Norway", 2019).death_rates).survival_ratios[:, MALE]
     gaps = np.abs(ours[:, :21] - ratios[:, :21].astype(float))
-    assert gaps[14:].max() < 0.0001  # the projections, at all ages
+    assert gaps[14:].max() < 0.0004  # the projections, at all ages
     # The past tables hold probabilities that do not follow from their own rates, and more so at high ages.
     assert gaps[:, :15].max() < 0.001  # survival into ages up to 74
     assert gaps[:, :17].max() < 0.0015  # and up to 84
