@@ -9,11 +9,11 @@ from engine.country.assumptions import INTERVAL
 from engine.country.forecast import (
     BAND_SCORES,
     MEDIAN,
-    MIGRATION_PERSISTENCE,
     Bands,
     correlated_scores,
     departure,
     draw_paths,
+    migration_paths,
 )
 from engine.country.state import Stream
 from engine.draws import Array
@@ -41,9 +41,7 @@ def paths_within_bands(projection: Projection, bands: Bands, size: float, seed: 
         "mortality": Factors(mortality=hazard_factors(projection, years_gained)),
     }
     if bands.migration is not None:
-        widths = np.maximum(bands.migration[:, MEDIAN + 1] - bands.migration[:, MEDIAN - 1], 0.0)
-        scores = correlated_scores(widths, MIGRATION_PERSISTENCE, seed, np.array(runs), int(Stream.MIGRATION_PATH))
-        migrants = departure(bands.migration, scores)[:, np.clip(years, 0, len(widths) - 1)]
+        migrants = migration_paths(bands.migration, seed, runs)[:, np.clip(years, 0, len(bands.migration) - 1)]
         by_source["migration"] = migration_factors(projection, migrants * size)
     return by_source
 

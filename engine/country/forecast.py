@@ -21,8 +21,9 @@ MEDIAN = 2
 
 FERTILITY_PERSISTENCE = 0.9
 MORTALITY_PERSISTENCE = 1.0
-MIGRATION_PERSISTENCE = 0.85  # per year; fitted by benchmarks/forecast_bands.py
+MIGRATION_PERSISTENCE = 0.9  # per year; fitted by benchmarks/forecast_bands.py
 
+_DRIFT_SAMPLE = 1_000
 _LOWEST_FERTILITY_FACTOR = 0.1
 _LIFE_EXPECTANCY_RANGE = (10.0, 130.0)
 
@@ -60,10 +61,21 @@ def draw_paths(bands: Bands, seed: int, runs: range, migration_persistence: floa
 
     migration = np.zeros_like(fertility)
     if bands.migration is not None:
-        widths = _widths(bands.migration)
-        scores = correlated_scores(widths, migration_persistence, seed, numbers, int(Stream.MIGRATION_PATH))
-        migration = midyear_intervals(departure(bands.migration, scores))
+        migration = midyear_intervals(migration_paths(bands.migration, seed, runs, migration_persistence))
     return Paths(fertility, life_expectancy, migration)
+
+
+def migration_paths(band: Array, seed: int, runs: range, persistence: float = MIGRATION_PERSISTENCE) -> Array:
+    """Net migrants beyond the median by (run, calendar year), centred so that the median run adds none over time.
+
+    The bands are skewed, so a sum of years read straight off them would drift away from the scenario.
+    """
+    widths, event = _widths(band), int(Stream.MIGRATION_PATH)
+    # A fixed sample with its mirror image: the same in every batch, and no drift at all where a band is symmetric.
+    sample = correlated_scores(widths, persistence, 0, np.arange(_DRIFT_SAMPLE), event)
+    drift = np.median(departure(band, np.concatenate([sample, -sample])).cumsum(axis=1), axis=0)
+    scores = correlated_scores(widths, persistence, seed, np.array(runs, dtype=np.int64), event)
+    return departure(band, scores) - np.diff(drift, prepend=0.0)
 
 
 def along_paths(assumptions: Assumptions, bands: Bands, paths: Paths, migration_weight: Array) -> Assumptions:

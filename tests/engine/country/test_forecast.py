@@ -1,10 +1,19 @@
 import numpy as np
 import pytest
 
-from benchmarks.forecast_bands import width_ratios
+from benchmarks.forecast_bands import compare_with_un
 from data.wpp import countries, load_country
-from engine.country.forecast import BAND_SCORES, MEDIAN, correlated_scores, departure, draw_paths, midyear_intervals
+from engine.country.forecast import (
+    BAND_SCORES,
+    MEDIAN,
+    correlated_scores,
+    departure,
+    draw_paths,
+    midyear_intervals,
+    migration_paths,
+)
 from engine.country.migration import migrant_profile
+from engine.country.state import Stream
 
 
 def test_a_score_reads_its_bound_off_a_skewed_band():
@@ -39,5 +48,19 @@ def test_added_migrants_peak_in_their_twenties():
 
 
 def test_the_population_band_is_as_wide_as_the_uns_in_wpp_2019(shared_data):
-    close = np.abs(width_ratios(2019, countries(2019), 1_000) - 1) <= 0.2
+    widths, _ = compare_with_un(2019, countries(2019), 1_000)
+    close = np.abs(widths - 1) <= 0.2
     assert close.all(axis=1).sum() >= 195
+
+
+def test_skewed_migration_bands_leave_the_median_run_on_the_scenario():
+    band = np.tile([-150.0, -100, 0, 400, 900], (75, 1))
+    added = migration_paths(band, 3, range(4_000)).sum(axis=1)
+    assert abs(np.median(added)) < 0.06 * added.std()  # read straight off the band, it lies a whole deviation above
+    assert migration_paths(band, 3, range(10, 20)).sum(axis=1) == pytest.approx(added[10:20])
+
+
+def test_symmetric_migration_bands_are_read_as_they_are():
+    band = np.tile(100 * BAND_SCORES, (20, 1))
+    scores = correlated_scores(np.ones(20), 0.85, 1, np.arange(5), int(Stream.MIGRATION_PATH))
+    assert migration_paths(band, 1, range(5), 0.85) == pytest.approx(100 * scores)
