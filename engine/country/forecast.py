@@ -1,6 +1,8 @@
 """Random paths of fertility, life expectancy and migration, read off the UN's prediction bands."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache, reduce
+from itertools import pairwise
 
 import numpy as np
 from numba import njit
@@ -70,12 +72,18 @@ def migration_paths(band: Array, seed: int, runs: range, persistence: float = MI
 
     The bands are skewed, so a sum of years read straight off them would drift away from the scenario.
     """
-    widths, event = _widths(band), int(Stream.MIGRATION_PATH)
-    # A fixed sample with its mirror image: the same in every batch, and no drift at all where a band is symmetric.
-    sample = correlated_scores(widths, persistence, 0, np.arange(_DRIFT_SAMPLE), event)
-    drift = np.median(departure(band, np.concatenate([sample, -sample])).cumsum(axis=1), axis=0)
-    scores = correlated_scores(widths, persistence, seed, np.array(runs, dtype=np.int64), event)
-    return departure(band, scores) - np.diff(drift, prepend=0.0)
+    numbers = np.array(runs, dtype=np.int64)
+    scores = correlated_scores(_widths(band), persistence, seed, numbers, int(Stream.MIGRATION_PATH))
+    return departure(band, scores) - _yearly_drift(tuple(map(tuple, band.tolist())), persistence)
+
+
+@lru_cache(maxsize=16)
+def _yearly_drift(rows: tuple[tuple[float, ...], ...], persistence: float) -> Array:
+    """From a fixed sample and its mirror image: the same in every batch, and none where a band is symmetric."""
+    band = np.array(rows)
+    sample = correlated_scores(_widths(band), persistence, 0, np.arange(_DRIFT_SAMPLE), int(Stream.MIGRATION_PATH))
+    added = departure(band, np.concatenate([sample, -sample])).cumsum(axis=1)
+    return np.diff(np.median(added, axis=0), prepend=0.0)
 
 
 def along_paths(assumptions: Assumptions, bands: Bands, paths: Paths, migration_weight: Array) -> Assumptions:
@@ -121,8 +129,11 @@ def departure(band: Array, scores: Array) -> Array:
     """The value at each score less the median: straight lines between the bounds, continued beyond them."""
     slopes = np.diff(band, axis=-1) / np.diff(BAND_SCORES)
     edges = np.array([-np.inf, *BAND_SCORES[1:-1], np.inf])
-    within = np.clip(scores[..., None], edges[:-1], edges[1:]) - np.clip(0.0, edges[:-1], edges[1:])
-    return (slopes * within).sum(axis=-1)
+    parts = (
+        slopes[..., piece] * (np.clip(scores, low, high) - np.clip(0.0, low, high))
+        for piece, (low, high) in enumerate(pairwise(edges))
+    )
+    return reduce(np.add, parts)
 
 
 def midyear_intervals(annual: Array) -> Array:

@@ -1,5 +1,6 @@
 """The country projection as a kind of run."""
 
+import math
 from typing import Any
 
 import pandas as pd
@@ -23,7 +24,8 @@ def plan(settings: CountrySettings) -> list[range]:
     inputs_of(settings)  # refuses an impossible scenario at once
     years = (settings.end - settings.start) // settings.step + 1
     limits.RESULT_MEGABYTES.check(settings.runs * years * _BYTES_PER_RUN_AND_YEAR / limits.MEGABYTE, field="runs")
-    return split(settings.runs, RUNS_PER_BATCH)
+    pairs = math.ceil(settings.runs / (2 * RUNS_PER_BATCH))  # an odd batch would leave a laptop's other core idle
+    return split(settings.runs, math.ceil(settings.runs / (2 * pairs)))
 
 
 def summary(result: xr.Dataset) -> dict[str, Any]:
