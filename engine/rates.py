@@ -11,7 +11,7 @@ def probability_from_rate(rate: ArrayLike, years: float) -> Array:
     return -np.expm1(-np.asarray(rate, dtype=float) * years)
 
 
-def probability_over(probability: ArrayLike, given_years: float, years: float) -> Array:
+def probability_over(probability: ArrayLike, given_years: float, years: float | Array) -> Array:
     """A probability that holds for `given_years`, restated for `years` at the same constant risk."""
     return 1.0 - np.clip(1.0 - np.asarray(probability, dtype=float), 0.0, 1.0) ** (years / given_years)
 

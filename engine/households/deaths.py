@@ -5,15 +5,15 @@ import numpy as np
 from engine.households import homes
 from engine.households.population import NOBODY, OLDEST_AGE, WIDOWED
 from engine.households.step import Step
-from engine.rates import probability_from_rate
+from engine.rates import probability_over
 
 
 def deaths(step: Step) -> None:
     persons, clock = step.population.persons, step.clock
-    rate = step.rate("mortality", step.select(None))
+    probability = step.unadjusted_probability("mortality", step.select(None))
     newborn = np.flatnonzero(persons["born"] > clock.start)
-    rate[newborn] *= (clock.end - persons["born"][newborn]) / clock.years
-    probability = step.outside.adjust("mortality", step.select(None), probability_from_rate(rate, clock.years))
+    probability[newborn] = probability_over(probability[newborn], clock.years, clock.end - persons["born"][newborn])
+    probability = step.outside.adjust("mortality", step.select(None), probability)
     dying = (step.chance("mortality", None) < probability) | step.population.aged_at_least(OLDEST_AGE + 1, clock.end)
 
     dead = np.flatnonzero(dying)

@@ -8,7 +8,7 @@ import numpy as np
 from engine.draws import Array
 from engine.households.attributes import Clock, Selection
 from engine.households.outside import Outside
-from engine.households.population import NOBODY, Population, Rows, keyed_uniforms
+from engine.households.population import NOBODY, Population, Rows, gather, keyed_uniforms
 from engine.households.tables import Assumptions
 from engine.rates import probability_from_rate
 
@@ -47,9 +47,16 @@ class Step:
                 rule.apply(rate, persons, self.first_year)
         return rate
 
+    def unadjusted_probability(self, event: str, persons: Selection) -> Array:
+        """The chance of an event in this step, before outside models have their say."""
+        if event in self.outside.rates or any(rule.event == event for rule in self.assumptions.rules):
+            return probability_from_rate(self.rate(event, persons), self.clock.years)
+        table = self.assumptions.numbers[event]  # far fewer rows to convert than there are persons
+        return gather(probability_from_rate(table.values, self.clock.years), table.lookup.rows(persons))
+
     def probability(self, event: str, rows: Rows, date: float | None = None) -> Array:
         persons = self.select(rows, date)
-        return self.outside.adjust(event, persons, probability_from_rate(self.rate(event, persons), self.clock.years))
+        return self.outside.adjust(event, persons, self.unadjusted_probability(event, persons))
 
     def draw_couples(self, event: str, rows: Rows, even_apart: bool = False) -> tuple[Rows, Rows]:
         """Who meets an event that spouses at home meet together: one of each couple, and the other or NOBODY.

@@ -87,14 +87,14 @@ class Tally:
         means = {name: np.empty(self._edges[-1]) for name in reported}
         self._indicators.append(means)
 
-        def count(codes: Column, first: int, end: int) -> None:
+        for breakdown, first, end in zip(self._breakdowns, self._edges, self._edges[1:], strict=False):
+            codes = breakdown.codes(everyone)
             self._stocks[:, year, first:end] = stocks_by(codes, end - first, old, heads, sizes)
             for name, values in reported.items():
                 means[name][first:end] = mean_by(codes, end - first, values)
-
-        count(np.zeros(len(everyone), np.int8), 0, 1)
-        for breakdown, first, end in zip(self._breakdowns, self._edges, self._edges[1:], strict=False):
-            count(breakdown.codes(everyone), first, end)
+        self._stocks[:, year, 0] = self._stocks[:, year, 1 : self._edges[1]].sum(axis=1)
+        for name, values in reported.items():
+            means[name][:1] = mean_by(np.zeros(len(everyone), np.int8), 1, values)
 
         shape = (len(SEXES), OLDEST_AGE + 1, len(MARITAL_STATUSES))
         cells = (everyone.values("sex").astype(np.int16) * shape[1] + age) * shape[2] + everyone.values(
