@@ -18,6 +18,7 @@ from jobs.opening import keep_opening_run, prepare_opening
 COLLECT_SECONDS = 10
 EXPIRE_SECONDS = 3600
 _DAY_SECONDS = 24 * 3600
+_M_ARENA_MAX = -8  # from glibc's malloc.h
 
 preparing = threading.Event()
 
@@ -26,6 +27,7 @@ logger = logging.getLogger("cohortia")
 
 def start(prepare: bool) -> None:
     """In the background, so that the health route answers while the data are downloaded and converted."""
+    _share_heaps()
     if prepare:
         preparing.set()
     threading.Thread(target=_keep_up, name="upkeep", daemon=True).start()
@@ -53,6 +55,12 @@ def _keep_up() -> None:
             _try(runs.collect_finished)
             _release_memory()
         _try(keep_opening_run)  # it expires like any other result
+
+
+def _share_heaps() -> None:
+    """glibc gives threads up to eight heaps a core, and each would grow to the most that it ever had to hold."""
+    if sys.platform == "linux" and (set_option := getattr(ctypes.CDLL(None), "mallopt", None)):
+        set_option(_M_ARENA_MAX, 2)
 
 
 def _release_memory() -> None:
