@@ -28,7 +28,6 @@ _COLUMNS = [
         "flex": 2,
         "filterValueGetter": {"function": "params.data.name"},
     },
-    {"field": "region", "minWidth": 130, "tooltipField": "region"},
     *(
         {"field": name, "headerName": f"{name.capitalize()}, %", **_NUMBER, **_TWO_DECIMALS}
         for name in ("births", "deaths", "population")
@@ -40,6 +39,7 @@ _COLUMNS = [
         **_NUMBER,
         **_TWO_DECIMALS,
     },
+    {"field": "region", "minWidth": 240, "flex": 2},  # last, so that a phone shows a figure beside the name
 ]
 
 remember(measure="atlas-measure")
