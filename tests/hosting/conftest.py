@@ -84,8 +84,8 @@ def cues(source):
 
 @pytest.fixture
 def settings(cues):
-    """A run of three batches that no other test has asked for."""
-    values = {"country": "example-ageing", "start": 2000, "end": 2020, "runs": 300, "seed": cues.seed}
+    """A run of four batches of 100 that no other test has asked for."""
+    values = {"country": "example-ageing", "start": 2000, "end": 2020, "runs": 400, "seed": cues.seed}
     return {"kind": "country", **values}
 
 

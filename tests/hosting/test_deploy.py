@@ -60,7 +60,7 @@ def test_a_proxy_is_believed_only_if_the_host_says_there_is_one(office, site, se
 def test_a_run_has_one_line_in_the_log_which_does_not_open_it(office, client, settings):
     run = client.finish(settings)
     client.finish(settings)
-    line = rf"run={run[:8]} kind=country runs=300 batches=4 seconds=[0-9.]+ outcome=finished\n"
+    line = rf"run={run[:8]} kind=country runs=400 batches=4 seconds=[0-9.]+ outcome=finished\n"
     assert wait_for(lambda: re.search(line, office.worker.log))
     assert office.cluster.outcomes(run) == ["finished"] and run not in office.worker.log + office.web.log
 

@@ -25,6 +25,10 @@ def assert_undisturbed(web, run, settings):
     xr.testing.assert_equal(web.result(run), run_now(parse_settings(settings)))
 
 
+def first_batch_is_stored(status):
+    return status["fraction"] >= (1 + 3 * 0.5) / 4  # the other three are held halfway
+
+
 def held_midway(client, cues, settings):
     """Starts the run, and returns its id and the process that is in its second batch."""
     cues.give("hold")
@@ -34,7 +38,7 @@ def held_midway(client, cues, settings):
 
 def test_a_worker_killed_mid_batch_costs_only_that_batch(site, client, cues, settings):
     run, victim = held_midway(client, cues, settings)
-    client.follow(settings, until=lambda status: status["fraction"] > 0.5)  # the first batch is stored
+    client.follow(settings, until=first_batch_is_stored)
     machine = next(worker for worker in site.workers if worker.process.pid == victim.ppid())
     machine.kill()
     cues.lift("hold")
@@ -69,14 +73,14 @@ def test_the_page_picks_its_run_up_after_the_web_process_is_killed(site, cues, s
     site.web.start()
 
     visit.finish()
-    expect(visit.card("population").get_by_text("300 runs").first).to_be_visible()
-    assert sorted(first for first, _ in cues.starts()) == [0, 100, 200]  # nothing was computed twice
+    expect(visit.card("population").get_by_text("400 runs").first).to_be_visible()
+    assert sorted(first for first, _ in cues.starts()) == [0, 100, 200, 300]  # nothing was computed twice
 
 
 @pytest.mark.parametrize("keeps_its_data", [False, True])
 def test_a_run_outlives_a_restart_of_redis(site, client, cues, settings, keeps_its_data):
     run, _ = held_midway(client, cues, settings)
-    client.follow(settings, until=lambda status: status["fraction"] > 0.5)
+    client.follow(settings, until=first_batch_is_stored)
     if keeps_its_data:
         site.redis.client.save()
     site.redis.kill()
@@ -134,7 +138,7 @@ def test_two_visitors_share_one_computation_which_ones_cancel_does_not_stop(site
         assert site.cluster.outcomes(run) == []
         cues.lift("hold")
         assert other.finish(settings) == run
-    assert sorted(first for first, _ in cues.starts()) == [0, 100, 200]
+    assert sorted(first for first, _ in cues.starts()) == [0, 100, 200, 300]
     assert wait_for(lambda: site.cluster.outcomes(run)) == ["finished"]
 
 
@@ -234,7 +238,7 @@ def test_serve_outlives_the_loss_of_its_queue_and_ends_whole_on_ctrl_c(cluster, 
         assert client.finish(settings) == run
         assert_undisturbed(web, run, settings)
         cues.give("hold")
-        client.follow(settings | {"runs": 400}, until=lambda status: status["state"] == "running")
+        client.follow(settings | {"runs": 600}, until=lambda status: status["state"] == "running")
 
     family = web.family()
     os.killpg(web.process.pid, signal.SIGINT)
