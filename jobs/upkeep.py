@@ -59,14 +59,18 @@ def _keep_up() -> None:
 
 def _share_heaps() -> None:
     """glibc gives threads up to eight heaps a core, and each would grow to the most that it ever had to hold."""
-    if sys.platform == "linux" and (set_option := getattr(ctypes.CDLL(None), "mallopt", None)):
-        set_option(_M_ARENA_MAX, 2)
+    _call_glibc("mallopt", _M_ARENA_MAX, 2)
 
 
 def _release_memory() -> None:
     """glibc keeps what each thread has freed, so a busy server would seem to grow although it holds no more."""
-    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-        trim(0)
+    _call_glibc("malloc_trim", 0)
+
+
+def _call_glibc(name: str, *arguments: int) -> None:
+    """Does nothing where the C library has no such function."""
+    if sys.platform == "linux" and (function := getattr(ctypes.CDLL(None), name, None)):
+        function(*arguments)
 
 
 def _try(chore: Callable[[], None]) -> None:
