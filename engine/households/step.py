@@ -1,14 +1,14 @@
 """What every event needs: the population, the date, its risks and its random numbers."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from engine.draws import Array
 from engine.households.attributes import Clock, Selection
 from engine.households.outside import Outside
-from engine.households.population import NOBODY, Population, Rows, gather, keyed_uniforms
+from engine.households.population import NOBODY, Population, Rows, keyed_uniforms
 from engine.households.tables import Assumptions
 from engine.rates import probability_from_rate
 
@@ -52,7 +52,7 @@ class Step:
         if event in self.outside.rates or any(rule.event == event for rule in self.assumptions.rules):
             return probability_from_rate(self.rate(event, persons), self.clock.years)
         table = self.assumptions.numbers[event]  # far fewer rows to convert than there are persons
-        return gather(probability_from_rate(table.values, self.clock.years), table.lookup.rows(persons))
+        return replace(table, values=probability_from_rate(table.values, self.clock.years))(persons)
 
     def probability(self, event: str, rows: Rows, date: float | None = None) -> Array:
         persons = self.select(rows, date)
