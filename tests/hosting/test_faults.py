@@ -186,7 +186,8 @@ def test_a_damaged_cache_entry_is_computed_again_and_a_saved_run_is_not(site, cl
 
     assert [client.finish(each) for each in (kept, unsaved)] == runs
     assert [client.get(f"/_runs/{run}/tables.csv").content for run in runs] == tables
-    assert (len(cues.workers_in(5)), len(cues.workers_in(10))) == (1, 2)  # the second half of each
+    saved_batches, unsaved_batches = [0, 5], [0, 10]
+    assert sorted(first for first, _ in cues.starts()) == sorted(saved_batches + 2 * unsaved_batches)
 
 
 def test_a_full_disk_gives_a_message_and_harms_no_saved_run(cluster, cues, settings, open_page):
