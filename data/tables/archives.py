@@ -33,7 +33,11 @@ def is_workbook(content: bytes, name: str) -> bool:
     if not is_zip(content):
         return False
     with open_zip(content, name) as archive:
-        return "[Content_Types].xml" in archive.namelist()
+        return "[Content_Types].xml" in archive.namelist() or is_open_document(archive)
+
+
+def is_open_document(archive: zipfile.ZipFile) -> bool:
+    return {"content.xml", "META-INF/manifest.xml"} <= set(archive.namelist())
 
 
 def open_zip(content: bytes, name: str) -> zipfile.ZipFile:

@@ -7,12 +7,26 @@ from pathlib import Path, PurePosixPath
 from data.tables.archives import check_unpacked_size, check_upload_size, is_workbook, is_zip, unzip
 from data.tables.grid import Grid
 from data.tables.headers import fold
+from data.tables.json_stat import is_json_stat
 from data.tables.layout import find_table
 from data.tables.problems import Problems, TableError, refusal
 from data.tables.reading import holds_numbers, read_grids
 from data.tables.table import Table
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".gz")
+TABLE_SUFFIXES = (
+    ".csv",
+    ".tsv",
+    ".tab",
+    ".txt",
+    ".xlsx",
+    ".xlsm",
+    ".xls",
+    ".ods",
+    ".parquet",
+    ".px",
+    ".jsonstat",
+    ".gz",
+)
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 OTHER_SUFFIXES = (".geojson", ".json", ".zip")
 
@@ -39,7 +53,7 @@ def unpack(files: Mapping[str, bytes]) -> dict[str, bytes]:
     unpacked: dict[str, bytes] = {}
     size = 0
     for name, content in files.items():
-        is_bundle = is_zip(content) and not is_workbook(content, name) and not name.lower().endswith(".ods")
+        is_bundle = is_zip(content) and not is_workbook(content, name)
         if is_bundle:
             check_upload_size(name, len(content))
         for path, member in unzip(content, name, size) if is_bundle else [(name, content)]:
@@ -91,7 +105,7 @@ def read_bundle(
 def table_key(name: str) -> str:
     """The file "Emigration totals (1).CSV" is the table emigration_totals."""
     stem = fold(name)
-    while PurePosixPath(stem).suffix in TABLE_SUFFIXES:
+    while PurePosixPath(stem).suffix in (*TABLE_SUFFIXES, ".json"):
         stem = stem.rpartition(".")[0]
     return re.sub(r"[\s-]+", "_", re.sub(r" ?\(\d+\)$", "", stem))
 
@@ -100,7 +114,8 @@ def _named_grids(
     name: str, content: bytes, wanted: Collection[str] | None, expected: Collection[str], skipped: list[str]
 ) -> list[tuple[str, Grid]]:
     suffix, file_key = PurePosixPath(name.lower()).suffix, table_key(name)
-    if suffix not in TABLE_SUFFIXES or file_key in ("readme", "read_me", "license", "licence"):
+    is_table = suffix in TABLE_SUFFIXES or (suffix == ".json" and is_json_stat(content))
+    if not is_table or file_key in ("readme", "read_me", "license", "licence"):
         return []
     if wanted is not None and file_key not in wanted and suffix not in WORKBOOK_SUFFIXES:
         skipped.append(name)

@@ -2,7 +2,10 @@
 
 import codecs
 import re
+from collections.abc import Iterator
+from itertools import islice
 
+from data.tables.code_pages import CODE_PAGES, WESTERN, code_page
 from data.tables.problems import refusal
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
@@ -14,8 +17,12 @@ BYTE_ORDER_MARKS = (
 )
 STRAY_BYTE = re.compile("[\udc80-\udcff]")
 VALID_NON_ASCII = re.compile("[^\x00-\x7f\udc80-\udcff]")
-# What another code page looks like when read as Western: a string of accents, or a symbol inside a word.
-NOT_WESTERN = re.compile("[À-ÿ]{4}|[^\x00-\x7f\xa0]{5}|[£¥³¹¼½¾¯ƒ‚][a-zà-ÿ]{2}|[a-zà-ÿ][£¥³¹¿¯][a-zà-ÿ]|ƒ.ƒ|\ufffd")
+STRAY_RUN = re.compile("[\udc80-\udcff][^\x00-\x7f]{2}")
+CELL = re.compile(rb'[^\t;,"0-9]+')
+DECLARED = re.compile(
+    rb'(?:\bCODEPAGE\s*=\s*"|<\?xml[^>]*encoding=["\']|<meta[^>]*charset=["\']?)([\w-]+)', re.IGNORECASE
+)
+MOST_LINES, MOST_WORDS = 200_000, 3000
 SAVE_AS_UTF8 = 'Save it as "CSV UTF-8" or as an .xlsx workbook.'
 
 
@@ -30,7 +37,7 @@ def decode(content: bytes, name: str) -> tuple[str, list[str]]:
     try:
         return content.decode("utf-8-sig"), []
     except UnicodeDecodeError:
-        return _decode_western(content, name), ["The file is not UTF-8; its accents were read as Windows-1252."]
+        return _decode_legacy(content.removeprefix(codecs.BOM_UTF8), name)
 
 
 def _wide_encoding(content: bytes) -> str | None:
@@ -43,14 +50,30 @@ def _wide_encoding(content: bytes) -> str | None:
     return "utf-16-be" if start[::2].count(0) > len(start) / 4 else None
 
 
-def _decode_western(content: bytes, name: str) -> str:
-    text = content.decode("utf-8-sig", "surrogateescape")
-    if len(VALID_NON_ASCII.findall(text)) >= len(STRAY_BYTE.findall(text)):
+def _decode_legacy(content: bytes, name: str) -> tuple[str, list[str]]:
+    if b"\0" in content:
+        raise refusal(name, f"this is not a table that can be read. {SAVE_AS_UTF8}")
+    sample = b" ".join(list(dict.fromkeys(_words_beyond_ascii(content)))[:MOST_WORDS])
+    mixed = sample.decode("utf-8", "surrogateescape")
+    if len(VALID_NON_ASCII.findall(mixed)) >= len(STRAY_BYTE.findall(mixed)) and not STRAY_RUN.search(mixed):
         # UTF-8 with a few letters added in an older editor.
-        return STRAY_BYTE.sub(lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), text)
-    text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
-    garbled = NOT_WESTERN.search(text)
-    if garbled and "\0" not in text:
-        cause = f"the text is in a code page that the file does not name, so its letters can't be read. {SAVE_AS_UTF8}"
-        raise refusal(name, cause, text.count("\n", 0, garbled.start()) + 1)
-    return text
+        text = content.decode("utf-8", "surrogateescape")
+        text = STRAY_BYTE.sub(lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), text)
+        return text, ["The file is not UTF-8; its accents were read as Windows-1252."]
+    declared = DECLARED.search(content[:4000])
+    encoding = code_page(sample, declared[1].decode() if declared else "")
+    if encoding is None:
+        raise refusal(
+            name, f"the text is in a code page that can't be told, so its letters can't be read. {SAVE_AS_UTF8}"
+        )
+    note = f"The file is not UTF-8; its accents were read as {CODE_PAGES.get(encoding, encoding)}."
+    if encoding != WESTERN:
+        note = f"{note.replace('accents', 'letters')} If names look wrong, save it as UTF-8."
+    return content.decode(encoding, "replace"), [note]
+
+
+def _words_beyond_ascii(content: bytes) -> Iterator[bytes]:
+    """Only these say anything about the code page; a table's digits would drown them."""
+    lines = (line for line in content.splitlines() if not line.isascii())
+    for line in islice(lines, MOST_LINES):
+        yield from (cell.strip() for cell in CELL.findall(line) if not cell.isascii())

@@ -1,24 +1,22 @@
 """A file's cells as text, before anything is known about its header."""
 
-import csv
-import io
 import re
-from collections import Counter
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from data.tables.decoding import SAVE_AS_UTF8, decode
 from data.tables.problems import refusal
 
-SEPARATORS = "\t;,|"  # in order of trust: a comma may be a decimal mark
 SAMPLE_LINES = 300
 MOST_CELLS = 200_000_000  # short rows are padded, so a small file can ask for a huge grid
-SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[ \t]*\n', re.IGNORECASE)
-# Spreadsheets keep '=1+1 and ="0301" as text; the guard is not part of the value.
-GUARDED_TEXT = re.compile(r"""'('*[=+\-@].*)|="([^"]*)\"""", re.DOTALL)
+MERGED, UNCALCULATED = 1, 2
+WHY_EMPTY = {
+    MERGED: "it is merged with another cell. Unmerge them, and give each its own value",
+    UNCALCULATED: "its formula was never calculated. Open the workbook in a spreadsheet and save it again",
+}
 
 
 @dataclass(frozen=True)
@@ -27,6 +25,7 @@ class Column:
 
     codes: np.ndarray
     texts: np.ndarray
+    blanks: np.ndarray | None = None  # for each row 0, or the key in WHY_EMPTY of a cell that only seems empty
 
     @classmethod
     def of(cls, cells: Iterable[str], clean: Callable[[str], str] = str.strip) -> "Column":
@@ -39,13 +38,27 @@ class Column:
 
     def take(self, rows: np.ndarray) -> "Column":
         codes, used = pd.factorize(self.codes[rows])
-        return Column(codes, self.texts[used])
+        return Column(codes, self.texts[used], None if self.blanks is None else self.blanks[rows])
 
     def equals(self, text: str) -> np.ndarray:
         return (self.texts == text)[self.codes]
 
     def matches(self, pattern: re.Pattern[str]) -> np.ndarray:
         return np.array([pattern.fullmatch(text) is not None for text in self.texts], dtype=bool)[self.codes]
+
+    def why_empty(self, row: int) -> str:
+        """The cause and the fix, where a spreadsheet shows something in a cell that holds nothing."""
+        return "" if self.blanks is None or self[row] else WHY_EMPTY.get(self.blanks[row], "")
+
+
+@dataclass(frozen=True)
+class Cube:
+    """What a PC-Axis or JSON-stat file says about itself. Its grid is long, with the header in the first row."""
+
+    title: str
+    roles: dict[str, str]  # header -> "time", "geo" or "metric"
+    codes: dict[str, str]  # the header of a column of labels -> that of their codes
+    powers: dict[str, int]  # a text of the column "unit" -> the power of ten stated for it, not yet applied
 
 
 @dataclass(frozen=True)
@@ -54,75 +67,35 @@ class Grid:
     columns: list[Column]
     separator: str | None = None
     notes: list[str] = field(default_factory=list)
+    merged: list[tuple[int, int, int, int]] = field(default_factory=list)  # top, left, bottom, right; inclusive
+    row_numbers: np.ndarray | None = None  # of a sheet, whose long runs of empty rows are closed up
+    cube: Cube | None = None
 
     def row(self, index: int) -> list[str]:
         return [column[index] for column in self.columns]
 
+    def row_number(self, index: Any) -> Any:
+        """A row, or an array of rows, as a spreadsheet numbers them."""
+        return index + 1 if self.row_numbers is None else self.row_numbers[index]
 
-def _unguard(text: str) -> str:
-    text = text.strip().strip("\ufeff\u200b")
-    guarded = GUARDED_TEXT.fullmatch(text) if text.startswith(("'", "=")) else None
-    return (guarded[1] or guarded[2]) if guarded else text
+    def why_empty(self, row: int, column: int) -> str:
+        return self.columns[column].why_empty(row)
+
+    def unmerged(self) -> "Grid":
+        """The same grid, with the text of each merged range in all of its cells."""
+        spread: dict[int, np.ndarray] = {}
+        for top, left, bottom, right in self.merged:
+            for at in range(left, right + 1):
+                if at not in spread:
+                    spread[at] = self.columns[at].texts[self.columns[at].codes]
+                spread[at][top : bottom + 1] = self.columns[left][top]
+        columns = [
+            replace(Column.of(spread[at]), blanks=column.blanks) if at in spread else column
+            for at, column in enumerate(self.columns)
+        ]
+        return replace(self, columns=columns)
 
 
 def check_grid_size(name: str, rows: int, columns: int) -> None:
     if rows * columns > MOST_CELLS:
         raise refusal(name, f"{rows:,} rows of {columns:,} columns are more than the {MOST_CELLS:,} cells allowed.")
-
-
-def text_grid(content: bytes | str, name: str) -> Grid:
-    text, notes = (content, []) if isinstance(content, str) else decode(content, name)
-    if "\0" in text:
-        raise refusal(name, f"this is not a table that can be read. {SAVE_AS_UTF8}")
-    text = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
-    if "```" in text:
-        text = re.sub(r"(?m)^```\w*$", "", text)
-    if not text.strip():
-        return Grid(name, [])
-    declared = SEPARATOR_LINE.match(text)
-    if declared:
-        text = text[declared.end() - 1 :]  # the line stays, empty, so that rows keep their numbers
-    sample = [line[:100_000] for line in text.split("\n", SAMPLE_LINES)[:SAMPLE_LINES]]
-    separator = declared[1] if declared else _find_separator(sample)
-    width = max(_widths(sample, separator), default=1)
-    return Grid(name, _split(text, name, separator, width), separator, notes)
-
-
-def _widths(lines: list[str], separator: str) -> list[int]:
-    return [len(next(csv.reader([line], delimiter=separator, skipinitialspace=True))) for line in lines if line]
-
-
-def _find_separator(lines: list[str]) -> str:
-    """The one that cuts the most lines into the same number of cells."""
-    lines = [line for line in lines if line.strip()]
-
-    def agreement(separator: str) -> int:
-        return max(Counter(width for width in _widths(lines, separator) if width > 1).values(), default=0)
-
-    best = max(SEPARATORS, key=agreement)
-    if agreement(best) * 2 < len(lines) <= agreement(" ") + 1:
-        return " "  # typed by hand: "2030 1.6"
-    return best
-
-
-def _split(text: str, name: str, separator: str, width: int) -> list[Column]:
-    check_grid_size(name, text.count("\n") + 1, width)
-    try:
-        frame = pd.read_csv(
-            # A first row of full width keeps the parser from taking a short title for the table's shape.
-            io.BytesIO((separator.join("x" * width) + "\n" + text).encode("utf-8", "replace")),
-            sep=separator,
-            header=None,
-            dtype=object,
-            na_filter=False,
-            skip_blank_lines=False,
-            skipinitialspace=True,
-            low_memory=False,
-        )
-    except pd.errors.ParserError as error:
-        if wider := re.search(r"saw (\d+)", str(error)):
-            return _split(text, name, separator, max(int(wider[1]), 2 * width))
-        row = re.search(r"starting at row (\d+)", str(error))
-        cause = 'a quotation mark (") opens a cell and is never closed. Remove it, or close it.'
-        raise refusal(name, cause, int(row[1]) if row else None) from None
-    return [Column.of(frame[position].to_numpy()[1:], _unguard) for position in frame.columns]

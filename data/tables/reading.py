@@ -3,14 +3,17 @@
 from collections.abc import Sequence
 
 from data.tables.archives import check_upload_size, gunzip, is_gzip, is_workbook, is_zip
-from data.tables.binary import parquet_grid, sheet_grids
-from data.tables.grid import Grid, text_grid
+from data.tables.decoding import decode
+from data.tables.delimited import text_grid
+from data.tables.grid import UNCALCULATED, Grid
+from data.tables.json_stat import is_json, json_stat_grids
 from data.tables.layout import find_table
 from data.tables.numerals import is_number
+from data.tables.parquet import parquet_grid
+from data.tables.pc_axis import is_pc_axis, pc_axis_grid
 from data.tables.problems import Problems, quoted, refusal
 from data.tables.table import Table
-
-OLD_OFFICE_FILE = b"\xd0\xcf\x11\xe0"
+from data.tables.workbooks import OLD_OFFICE_FILE, sheet_grids
 
 
 def read_table(
@@ -19,7 +22,7 @@ def read_table(
     problems: Problems | None = None,
     unheaded: Sequence[str] = (),
 ) -> Table:
-    """Read text, a workbook or Parquet. `unheaded` names the columns, in order, in case there is no header.
+    """Read a table in any format. `unheaded` names the columns, in order, in case there is no header.
 
     A file with no table in it raises. Bad cells are found later, as columns are asked for, and go to `problems`.
     """
@@ -36,20 +39,27 @@ def read_table(
 
 
 def read_grids(content: bytes | str, name: str) -> dict[str, Grid]:
-    """A workbook's sheets by title. Any other file has one grid, under an empty title."""
+    """A workbook's visible sheets, or a file's several datasets, by title. A lone table has an empty title."""
+    notes: list[str] = []
     if isinstance(content, bytes):
         content = gunzip(content, name) if is_gzip(content) else content
-        if is_workbook(content, name):
+        if is_workbook(content, name) or content.startswith(OLD_OFFICE_FILE):
             return sheet_grids(content, name)
         if content.startswith(b"PAR1"):
             return {"": parquet_grid(content, name)}
-        if content.startswith(OLD_OFFICE_FILE):
-            raise refusal(name, "this is an old .xls workbook, or one with a password. Save it as .xlsx or CSV.")
         if is_zip(content):
-            raise refusal(name, "this is a zip or an OpenDocument file. Give one table, as .xlsx or CSV.")
-    return {"": text_grid(content, name)}
+            raise refusal(name, "this is a zip. Give the one table that is meant, as a file of its own.")
+        content, notes = decode(content, name)
+    if is_pc_axis(content):
+        return {"": pc_axis_grid(content, name, notes)}
+    if is_json(content):
+        return json_stat_grids(content, name)
+    return {"": text_grid(content, name, notes)}
 
 
 def holds_numbers(grid: Grid) -> bool:
     """False for a sheet of notes."""
-    return len(grid.columns) > 1 and any(is_number(text) for column in grid.columns for text in column.texts[:100])
+    return len(grid.columns) > 1 and any(
+        any(map(is_number, column.texts[:100])) or (column.blanks is not None and UNCALCULATED in column.blanks)
+        for column in grid.columns
+    )

@@ -123,7 +123,7 @@ class Table:
 
         mark = self._decimal_mark(column, numerals, possible)
         values = readings[mark or "."][cells.codes]
-        unread = np.isnan(values) & ~(cells.equals("") & optional)
+        unread = np.isnan(values) & ~(cells.equals("") & optional & (cells.blanks is None or cells.blanks == 0))
         if mark is None:
             self._report_doubt(column, numerals.either_way[cells.codes])
             values[numerals.either_way[cells.codes]] = np.nan
@@ -184,7 +184,10 @@ class Table:
     def _report_cells(self, column: str, bad: np.ndarray, expected: str) -> None:
         def cause(index: int) -> str:
             text, header = self.cell(column, index), quoted(self.headers[column])
-            return f"{quoted(text)} under {header} is not {expected}." if text else f"the cell under {header} is empty."
+            if text:
+                return f"{quoted(text)} under {header} is not {expected}."
+            why = self.cells[column].why_empty(index)
+            return f"the cell under {header} is empty" + (f", since {why}." if why else ".")
 
         self.report(bad, cause)
 

@@ -108,7 +108,6 @@ def test_numbers(text, options, expected):
         ("area,sex,age,count\nA,F,1,inf", "not a number"),
         (CLEAN + "Oslo", "row 5: the cell under .sex. is empty"),
         ("Population (thousands)\n" + CLEAN, r'Name it "count \(thousands\)"'),
-        (CLEAN.replace("Tromsø", "Москва").encode("cp1251"), "row 4: .*code page"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a table"),
         (workbook([[1]])[:-30], "damaged"),
         (b"PAR1 and no more", "damaged"),

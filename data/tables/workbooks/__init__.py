@@ -1,0 +1,30 @@
+"""Workbooks as grids of text.
+
+Each format is read cell by cell. The libraries that read whole sheets lay them out in full, up to their farthest cell,
+and leave out what tells 5% from 0.05, and a formula never calculated from an empty cell.
+"""
+
+from data.tables.archives import check_unpacked_size, is_open_document, open_zip
+from data.tables.grid import Grid
+from data.tables.problems import refusal
+from data.tables.workbooks.ods import ods_sheets
+from data.tables.workbooks.xls import xls_sheets
+from data.tables.workbooks.xlsx import xlsx_sheets
+from engine.errors import InputError
+
+OLD_OFFICE_FILE = b"\xd0\xcf\x11\xe0"
+
+
+def sheet_grids(content: bytes, name: str) -> dict[str, Grid]:
+    """The visible sheets, by their titles."""
+    try:
+        if content.startswith(OLD_OFFICE_FILE):
+            return {title: sheet.grid() for title, sheet in xls_sheets(content, name)}
+        with open_zip(content, name) as archive:
+            check_unpacked_size(name, sum(member.file_size for member in archive.infolist()))
+            sheets = ods_sheets if is_open_document(archive) else xlsx_sheets
+            return {title: sheet.grid() for title, sheet in sheets(archive, name)}
+    except InputError:
+        raise
+    except Exception as error:  # damage shows as any error of the zip, XML and record readers
+        raise refusal(name, "the workbook is damaged. Open it in a spreadsheet and save it again.") from error
