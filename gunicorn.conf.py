@@ -31,8 +31,8 @@ def on_starting(arbiter: Any) -> None:
 
 
 def post_worker_init(worker: Any) -> None:
-    from jobs import upkeep
-    from jobs.worker import log_to_stderr
+    from service import upkeep
+    from service.worker import log_to_stderr
 
     log_to_stderr()
     upkeep.start(prepare=True)

@@ -10,9 +10,9 @@ import numpy as np
 from benchmarks.areas_persons import project_persons
 from benchmarks.timing import is_quick
 from engine.areas.comparison import differences_by_area, standard_scores
-from jobs.areas.inputs import projection_of
-from jobs.areas.settings import AreaSettings
-from jobs.local import run_now
+from models.areas.inputs import projection_of
+from models.areas.settings import AreaSettings
+from service.local import run_now
 
 THREADS = 2
 

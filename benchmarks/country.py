@@ -14,8 +14,8 @@ from data.wpp import load_country
 from engine.country.assumptions import spread_evenly
 from engine.country.designs import DESIGNS
 from engine.draws import whole_people
-from jobs.country.settings import CountrySettings
-from jobs.local import run_now
+from models.country.settings import CountrySettings
+from service.local import run_now
 
 AGENTS = 100_000
 AGES = 102  # the newborn, then 0 ... 100+

@@ -8,8 +8,8 @@ import pandas as pd
 from benchmarks.timing import is_quick
 from data.households.examples import EXAMPLES
 from engine.households import programme
-from jobs.households.settings import PAPER_UPTAKES, HouseholdSettings
-from jobs.local import run_now
+from models.households.settings import PAPER_UPTAKES, HouseholdSettings
+from service.local import run_now
 
 CENSUS_2020 = 989_948
 CENSUS_DAY = 2019.75  # 1 April 2020, on a clock whose years begin on 1 July as the survey's do

@@ -4,9 +4,9 @@ import time
 
 from benchmarks.timing import is_quick
 from data.neighbourhoods.generated import generated_files
-from jobs import uploads
-from jobs.local import run_now
-from jobs.neighbourhoods.settings import NeighbourhoodSettings
+from models.neighbourhoods.settings import NeighbourhoodSettings
+from service import uploads
+from service.local import run_now
 
 THREADS = 2
 

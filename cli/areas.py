@@ -17,9 +17,9 @@ from engine.areas.comparison import differences_by_area
 from engine.areas.selection import by_area
 from engine.errors import InputError
 from engine.summaries import interval
-from jobs.areas.inputs import resolved
-from jobs.areas.outputs import cell_table
-from jobs.areas.settings import AreaSettings
+from models.areas.inputs import resolved
+from models.areas.outputs import cell_table
+from models.areas.settings import AreaSettings
 
 _AREAS_LISTED = 10
 

@@ -7,7 +7,7 @@ import xarray as xr
 from cli import running
 from cli.un_arguments import add_design_arguments, add_sample_arguments
 from engine.country.checks import QUANTITIES
-from jobs.atlas.model import AtlasSettings, tables
+from models.atlas.model import AtlasSettings, tables
 
 _LISTED = 10
 

@@ -9,10 +9,10 @@ from cli import running
 from cli.un_arguments import COUNTRY_HELP, add_design_arguments, add_sample_arguments
 from data import limits
 from engine.errors import InputError
-from jobs.country.scenario import PRESETS, Scenario
-from jobs.country.settings import CountrySettings
-from jobs.exports import export
-from jobs.lives import model as lives
+from models.country.scenario import PRESETS, Scenario
+from models.country.settings import CountrySettings
+from models.lives import model as lives
+from service.exports import export
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -7,7 +7,7 @@ import xarray as xr
 
 from cli import running
 from cli.un_arguments import COUNTRY_HELP, add_sample_arguments
-from jobs.designs.model import DesignsSettings, summary
+from models.designs.model import DesignsSettings, summary
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

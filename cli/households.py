@@ -14,10 +14,10 @@ from engine.errors import InputError
 from engine.households import programme, series
 from engine.households.tables import EVENTS
 from engine.summaries import interval
-from jobs.exports import export
-from jobs.households import outside_models
-from jobs.households.inputs import resolved, study_of
-from jobs.households.settings import PAPER_UPTAKES, STEPS_PER_YEAR, HouseholdSettings
+from models.households import outside_models
+from models.households.inputs import resolved, study_of
+from models.households.settings import PAPER_UPTAKES, STEPS_PER_YEAR, HouseholdSettings
+from service.exports import export
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

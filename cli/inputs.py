@@ -5,7 +5,7 @@ from pathlib import Path
 
 from data.tables import read_files
 from engine.errors import InputError
-from jobs import uploads
+from service import uploads
 
 
 def stored_input(name: str | None, examples: Collection[str]) -> str:

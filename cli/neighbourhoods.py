@@ -9,8 +9,8 @@ from cli import areas, running
 from cli.synthesise import add_census_arguments, census_input, fit_lines
 from engine.areas.selection import Selection
 from engine.areas.synthesis.measures import diversity_over_time, people_by_group, sensitivity_table
-from jobs.areas.inputs import resolved
-from jobs.neighbourhoods.settings import NeighbourhoodSettings
+from models.areas.inputs import resolved
+from models.neighbourhoods.settings import NeighbourhoodSettings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

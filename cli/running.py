@@ -16,10 +16,10 @@ from data.home import atomic_file
 from engine.draws import DRAW_KINDS
 from engine.errors import InputError
 from engine.summaries import interval
-from jobs.exports import SUFFIXES, export
-from jobs.local import run_now
-from jobs.model import model_for
-from jobs.settings import RunSettings
+from models.model import model_for
+from models.settings import RunSettings
+from service.exports import SUFFIXES, export
+from service.local import run_now
 
 
 def add_run_arguments(parser: argparse.ArgumentParser, draws: bool = True) -> None:

@@ -12,9 +12,9 @@ from werkzeug.serving import make_server, select_address_family
 
 from cli import worker
 from engine.errors import InputError
-from jobs import upkeep
-from jobs.opening import prepare_opening
-from jobs.worker import log_to_stderr, supervise
+from service import upkeep
+from service.opening import prepare_opening
+from service.worker import log_to_stderr, supervise
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -14,9 +14,9 @@ from data.neighbourhoods.fit import fit_table
 from data.tables import read_files
 from data.tables.bundles import OTHER_SUFFIXES, TABLE_SUFFIXES, table_key
 from engine.errors import InputError
-from jobs import uploads
-from jobs.exports import SUFFIXES
-from jobs.synthesis.model import SynthesisSettings
+from models.synthesis.model import SynthesisSettings
+from service import uploads
+from service.exports import SUFFIXES
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -6,13 +6,13 @@ import dash_ag_grid as dag
 from dash import Input, Output, State, callback, clientside_callback, dcc, get_asset_url, get_relative_path, html
 
 from components import cards, controls
-from components.country.atlas import MEASURES, atlas_headline, atlas_map, atlas_table
-from jobs.atlas.model import AtlasSettings
-from jobs.country.settings import CountrySettings
-from jobs.opening import ready_revisions
+from models.atlas.charts import MEASURES, atlas_headline, atlas_map, atlas_table
+from models.atlas.model import AtlasSettings
+from models.country.settings import CountrySettings
 from pages.shared.page import Page, Query, from_link, remember, two_columns
 from pages.shared.run_panel import RunPanel, load
 from pages.shared.un_controls import UnControls, data_notice
+from service.opening import ready_revisions
 
 RUN = RunPanel("atlas", {"tables.csv": "CSV", "tables.xlsx": "Workbook"}, saves=False)
 CONTROLS = UnControls("atlas", AtlasSettings)

@@ -10,11 +10,11 @@ from dash.exceptions import PreventUpdate
 from components import cards, compare
 from components.areas.choice import chosen_result, common_choices
 from engine.errors import InputError
-from jobs import results, saved
 from pages.areas.picker import area_field, offer
 from pages.shared.answers import QuestionForm, question_in
 from pages.shared.page import Page, Query, number_in, remember, two_columns
 from pages.shared.visitor import visitor
+from service import results, saved
 
 MOST_COMPARED = 4
 QUESTION = QuestionForm("compare")

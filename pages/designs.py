@@ -6,15 +6,16 @@ import xarray as xr
 from dash import Input, Output, callback, get_relative_path, html
 
 from components import cards, controls
-from components.country import designs, run_checks
-from components.country.published_errors import PUGA_GONZALEZ_AGENTS
 from components.report import Section
 from data import wpp
-from jobs.designs.model import VARIANTS, DesignsSettings
-from jobs.opening import opening_place
+from models.designs import charts as designs
+from models.designs import run_checks
+from models.designs.model import VARIANTS, DesignsSettings
+from models.designs.published_errors import PUGA_GONZALEZ_AGENTS
 from pages.shared.page import Page, Query, from_link, remember, two_columns
 from pages.shared.run_panel import RunPanel, load
 from pages.shared.un_controls import UnControls, data_notice
+from service.opening import opening_place
 
 RUN = RunPanel("designs", saves=False)
 CONTROLS = UnControls("designs", DesignsSettings)

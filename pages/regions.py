@@ -5,7 +5,7 @@ from typing import Any
 from dash import Input, callback, html
 
 from data.areas.examples import GENERATED
-from jobs.areas.settings import AreaSettings
+from models.areas.settings import AreaSettings
 from pages.areas import results, source
 from pages.areas.controls import ProjectionControls
 from pages.shared.page import Page, Query, from_link, remember, two_columns

@@ -6,8 +6,8 @@ from engine.country.designs import DESIGNS
 from engine.country.simulation import simulate
 from engine.draws import Draws
 from engine.summaries import divergence
-from jobs.country.settings import CountrySettings
-from jobs.local import run_now
+from models.country.settings import CountrySettings
+from service.local import run_now
 
 VARIANTS = [(name, step) for name, design in DESIGNS.items() for step in design.steps]
 

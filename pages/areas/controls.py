@@ -12,9 +12,9 @@ from data.tables import TableError
 from data.wpp.examples import EXAMPLES
 from engine.country.forecast import SOURCES
 from engine.errors import InputError
-from jobs.areas.inputs import resolved
-from jobs.areas.settings import FACTORS, AreaSettings
-from jobs.model import model_for
+from models.areas.inputs import resolved
+from models.areas.settings import FACTORS, AreaSettings
+from models.model import model_for
 from pages.shared.run_panel import RunPanel, filled
 
 _UNCERTAINTY = {"chance": "Chance", "forecast": "Forecast"}

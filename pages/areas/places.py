@@ -7,9 +7,9 @@ import dash_mantine_components as dmc
 from dash import Input, Output, State, callback, no_update
 
 from components import controls
-from jobs import uploads
 from pages.shared.files import uploaded
 from pages.shared.page import Query
+from service import uploads
 
 
 class Places:

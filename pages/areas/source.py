@@ -14,10 +14,10 @@ from data.areas.read import StudyError
 from data.areas.templates import template_file
 from data.tables import TableError
 from engine.errors import InputError
-from jobs import uploads
-from jobs.areas.settings import AreaSettings
+from models.areas.settings import AreaSettings
 from pages.areas.controls import countries
 from pages.areas.places import Places
+from service import uploads
 
 ACCEPTED = "regions-accepted"
 RESULT_TABS = {"projection": "Projection", "answers": "Answers", "checks": "Against the benchmark"}

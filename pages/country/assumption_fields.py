@@ -9,7 +9,7 @@ from dash import Input, Output, State, callback, ctx, dcc, html, no_update
 from components import cards, controls
 from data.series import read_series
 from engine.errors import InputError
-from jobs.country.scenario import Assumption
+from models.country.scenario import Assumption
 
 _UN = {"un": "UN medium"}
 _TABLE = {"table": "My own table"}

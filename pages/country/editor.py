@@ -6,15 +6,15 @@ import dash_mantine_components as dmc
 from dash import Input, Output, State, callback, clientside_callback, ctx, dcc, html, no_update
 
 from components import cards, controls
-from components.country.charts import course_sketch
 from components.formatting import slug
 from data.census import read_census
 from data.wpp import load_country
 from data.wpp.country import GRID_YEARS
 from engine.errors import InputError
-from jobs.country.inputs import Inputs, courses_of
-from jobs.country.scenario import PRESETS, BasePopulation, Scenario
-from jobs.country.settings import CountrySettings
+from models.country.charts import course_sketch
+from models.country.inputs import Inputs, courses_of
+from models.country.scenario import PRESETS, BasePopulation, Scenario
+from models.country.settings import CountrySettings
 from pages.country import assumption_fields
 from pages.country.assumption_fields import KINDS, field_id, parts_used
 from pages.shared.files import uploaded

@@ -6,9 +6,9 @@ import dash_mantine_components as dmc
 from dash import Input, Output, State, callback, clientside_callback, html
 
 from components import cards, controls
-from components.country.lexis import lexis_figure
 from data import limits
-from jobs.lives.model import LivesSettings
+from models.lives.lexis import lexis_figure
+from models.lives.model import LivesSettings
 from pages.country.results import RUN
 from pages.shared.run_panel import RunPanel, filled, load
 

@@ -7,12 +7,12 @@ from dash import Input, Output, State, callback, html
 
 from components import cards, controls
 from data.wpp import load_country
-from jobs.country.inputs import Inputs, inputs_of
-from jobs.country.settings import SAMPLE_AGENTS, CountrySettings
-from jobs.opening import FORECAST_RUNS, opening_place, opening_settings
+from models.country.inputs import Inputs, inputs_of
+from models.country.settings import SAMPLE_AGENTS, CountrySettings
 from pages.country import editor, lives, results
 from pages.shared.page import Page, Query, from_link, remember, two_columns
 from pages.shared.un_controls import UnControls, data_notice
+from service.opening import FORECAST_RUNS, opening_place, opening_settings
 
 CONTROLS = UnControls("country", CountrySettings, forecast="country-uncertainty")
 

@@ -9,11 +9,11 @@ from dash.exceptions import PreventUpdate
 
 from components import cards
 from components.answers import peak_headlines, year_headline
-from components.country import charts
-from components.country.assumptions import ASSUMPTIONS, assumption_figure
-from components.country.divergence import divergence_card, error_figure
 from components.report import Section
 from engine.answers import Question, answer
+from models.country import charts
+from models.country.course_charts import ASSUMPTIONS, assumption_figure
+from models.country.divergence import divergence_card, error_figure
 from pages.shared.answers import AnswersPanel
 from pages.shared.memo import memoised
 from pages.shared.page import Query, number_in, remember

@@ -8,16 +8,16 @@ from dash.exceptions import PreventUpdate
 
 from components import cards, controls
 from components.answers import sentence_case
-from components.households.charts import attribute_name
 from data.households.rules import EXAMPLE_RULE
 from engine.errors import InputError
 from engine.households.population import MARITAL_STATUSES
 from engine.households.tables import EVENTS, RATED_EVENTS
 from engine.summaries import SEXES
-from jobs.households import outside_models
-from jobs.households.inputs import resolved, scenario_of
-from jobs.households.settings import PAPER_UPTAKES, HouseholdSettings
-from jobs.households.wording import STEP_NAMES
+from models.households import outside_models
+from models.households.charts import attribute_name
+from models.households.inputs import resolved, scenario_of
+from models.households.settings import PAPER_UPTAKES, HouseholdSettings
+from models.households.words import STEP_NAMES
 from pages.households import source
 from pages.households.results import RUN
 from pages.shared.run_panel import filled

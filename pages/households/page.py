@@ -3,7 +3,7 @@
 import dash_mantine_components as dmc
 from dash import html
 
-from jobs.households.settings import HouseholdSettings
+from models.households.settings import HouseholdSettings
 from pages.households import form, results, source
 from pages.shared.page import Page, Query, from_link, remember, two_columns
 

@@ -12,16 +12,16 @@ from dash.exceptions import PreventUpdate
 from components import cards, controls
 from components.answers import sentence_case
 from components.change import change_figure
-from components.households import charts, programme, story
 from components.report import Section
 from engine.households import series
-from jobs.households.settings import HouseholdSettings
-from jobs.uploads import is_upload
+from models.households import charts, programme, story
+from models.households.settings import HouseholdSettings
 from pages.households import source
 from pages.shared.answers import AnswersPanel
 from pages.shared.memo import memoised
 from pages.shared.page import Query, number_in, remember
 from pages.shared.run_panel import RunPanel, load
+from service.uploads import is_upload
 
 TABS = "households-tabs"
 RUN = RunPanel("households")

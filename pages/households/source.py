@@ -12,10 +12,10 @@ from data.households.examples import EXAMPLES, template_file
 from data.households.study import Study
 from data.tables import TableError
 from engine.errors import InputError
-from jobs import uploads
-from jobs.households.inputs import study_of
-from jobs.households.settings import HouseholdSettings
+from models.households.inputs import study_of
+from models.households.settings import HouseholdSettings
 from pages.shared.files import uploaded
+from service import uploads
 
 PLACE = "households-input"
 PAGE_AGENTS = 25_000  # few enough for a first result within seconds

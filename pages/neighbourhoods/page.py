@@ -5,8 +5,8 @@ from typing import Any
 from dash import Input, callback, html
 
 from components import controls
-from jobs.neighbourhoods.settings import NeighbourhoodSettings
-from jobs.synthesis.sources import has_rates
+from models.neighbourhoods.settings import NeighbourhoodSettings
+from models.synthesis.sources import has_rates
 from pages.areas.controls import ProjectionControls
 from pages.neighbourhoods import results, source, synthesis
 from pages.shared.page import Page, Query, from_link, remember, two_columns

@@ -12,12 +12,12 @@ from components import cards, controls
 from components.areas import charts
 from components.areas.choice import chosen_result, place_name, selection_of, year_shown
 from components.areas.measures import measure_map
-from components.neighbourhoods import places
-from components.neighbourhoods.composition import composition_figure, groups_card
-from components.neighbourhoods.fit import fit_card, fit_figure
-from components.neighbourhoods.sensitivity import sensitivity_figure
 from components.report import Section
 from engine.areas.selection import Selection
+from models.neighbourhoods import places
+from models.neighbourhoods.composition import composition_figure, groups_card
+from models.neighbourhoods.sensitivity import sensitivity_figure
+from models.synthesis.charts import fit_card, fit_figure
 from pages.areas.picker import AreaPicker, map_card
 from pages.neighbourhoods.source import TABS
 from pages.shared.answers import AnswersPanel

@@ -14,11 +14,11 @@ from data.neighbourhoods.synthesiser import TablesDisagree
 from data.tables import TableError
 from data.tables.writing import zip_files
 from engine.errors import InputError
-from jobs import uploads
-from jobs.neighbourhoods.settings import NeighbourhoodSettings
-from jobs.synthesis.sources import census_of, has_rates, synthesiser_of
+from models.neighbourhoods.settings import NeighbourhoodSettings
+from models.synthesis.sources import census_of, has_rates, synthesiser_of
 from pages.areas.places import Places
 from pages.shared.page import remember
+from service import uploads
 
 
 def examples() -> dict[str, str]:

@@ -5,8 +5,8 @@ from typing import Any
 from dash import Input, Output, callback, html
 
 from components import cards, controls
-from components.neighbourhoods.fit import fit_card, fit_figure
-from jobs.synthesis.model import SynthesisSettings
+from models.synthesis.charts import fit_card, fit_figure
+from models.synthesis.model import SynthesisSettings
 from pages.neighbourhoods import source
 from pages.shared.run_panel import RunPanel, filled, load
 

@@ -8,8 +8,8 @@ from flask import Blueprint
 from data.databases import recheck_after
 from data.home import cache_folder, lasting_folder
 from data.limits import MEGABYTE
-from jobs import runs, upkeep
-from jobs.broker import BROKER_ERRORS
+from service import runs, upkeep
+from service.broker import BROKER_ERRORS
 
 _LEAST_FREE_BYTES = 10 * MEGABYTE
 

@@ -10,7 +10,7 @@ from flask_caching.backends.base import BaseCache
 from plotly.io.json import to_json_plotly
 
 from data.cache import STORAGE_ERRORS, views
-from jobs.identity import code_version
+from service.identity import code_version
 
 
 class DiskBackend(BaseCache):
@@ -32,5 +32,5 @@ cache = Cache(config={"CACHE_TYPE": "pages.shared.memo.DiskBackend"})
 
 def memoised(function: Callable[..., Any]) -> Callable[..., Any]:
     """For a function of a result's id and plain values. Its figures and components may come back as their JSON."""
-    version = code_version("components", "pages")
+    version = code_version("components", "models", "pages")
     return cache.memoize(timeout=24 * 3600, make_name=lambda name: f"{name}-{version}")(function)

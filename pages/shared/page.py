@@ -10,7 +10,7 @@ from dash import Input, clientside_callback, html
 
 from components.report import Section
 from engine.errors import InputError
-from jobs.settings import RunSettings
+from models.settings import RunSettings
 
 Query = Mapping[str, str]
 Settings = TypeVar("Settings", bound=RunSettings)

@@ -13,15 +13,15 @@ from components.formatting import slug
 from components.report import report_html
 from data.databases import recheck_after
 from engine.errors import InputError
-from jobs import results, runs
-from jobs.broker import BROKER_ERRORS, NO_SPACE, is_out_of_space
-from jobs.exports import SUFFIXES, export
-from jobs.identity import is_id
-from jobs.model import parse_settings
-from jobs.settings import RunSettings
+from models.model import parse_settings
+from models.settings import RunSettings
 from pages.shared.answers import answer_tables
 from pages.shared.visitor import visitor
 from pages.site import PAGES
+from service import results, runs
+from service.broker import BROKER_ERRORS, NO_SPACE, is_out_of_space
+from service.exports import SUFFIXES, export
+from service.identity import is_id
 
 _LONGEST_POLL_SECONDS = 0.5
 _LOOK_SECONDS = 0.025

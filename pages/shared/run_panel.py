@@ -14,8 +14,8 @@ from dash.exceptions import PreventUpdate
 
 from components.cards import notice
 from engine.errors import InputError
-from jobs import results
-from jobs.settings import RunSettings
+from models.settings import RunSettings
+from service import results
 
 EXPORTS = {"report.html": "Report", "tables.xlsx": "Workbook"}
 
@@ -26,7 +26,7 @@ class RunPanel:
     def __init__(
         self, name: str, exports: Mapping[str, str] = EXPORTS, saves: bool = True, in_link: bool = True
     ) -> None:
-        """`exports` maps "report.html" or "tables" with a suffix of jobs.exports to a button's label."""
+        """`exports` maps "report.html" or "tables" with a suffix of service.exports to a button's label."""
         self.name, self._exports, self._saves, self._in_link = name, exports, saves, in_link
         self.request = Output(f"{name}-request", "data")
         self.result = Input(f"{name}-result", "data")

@@ -7,8 +7,8 @@ from dash import Input, Output, State, callback, ctx, dcc, get_relative_path, ht
 
 from components.cards import note
 from engine.errors import InputError
-from jobs import results, saved
 from pages.shared.visitor import visitor
+from service import results, saved
 
 
 def dialogue() -> list[Any]:

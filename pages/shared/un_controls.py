@@ -9,9 +9,9 @@ from data import wpp
 from data.wpp.country import GRID_YEARS
 from data.wpp.examples import EXAMPLES
 from engine.country.designs import DESIGNS
-from jobs.country.settings import OneCountrySettings, OneDesignSettings, SampleSettings
-from jobs.opening import ready_revisions
+from models.country.settings import OneCountrySettings, OneDesignSettings, SampleSettings
 from pages.shared.run_panel import filled
+from service.opening import ready_revisions
 
 _STEPS = {1: "1 year", 5: "5 years"}
 _USUAL_RUNS = 100

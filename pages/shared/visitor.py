@@ -5,7 +5,7 @@ import secrets
 from dash import get_relative_path
 from flask import Response, g, request
 
-from jobs.identity import is_id
+from service.identity import is_id
 
 _COOKIE = "cohortia_visitor"
 _LONGEST_COOKIE_SECONDS = 400 * 24 * 3600

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from cli.main import main
-from jobs.households import outside_models
+from models.households import outside_models
 
 DOCS = Path(__file__).parents[2] / "docs"
 SMALL = ["--agents", "2000", "--end", "2030", "--runs", "3"]

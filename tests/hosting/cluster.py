@@ -15,7 +15,7 @@ import redis
 import requests
 
 from data.cache import BytesOnly
-from jobs import result_file
+from service import result_file
 from tests.servers import ROOT, skip_outside_ci, wait_for
 
 PATIENCE = 240  # seconds; only a fault waits this long
@@ -29,7 +29,7 @@ def free_port():
 
 def copy_of_source(folder):
     """With its compiled loops, and without the data that lie beside a checkout."""
-    for name in ("pages", "components", "jobs", "data", "engine", "cli", "assets"):
+    for name in ("pages", "components", "models", "service", "data", "engine", "cli", "assets"):
         shutil.copytree(ROOT / name, folder / name)
     for name in ("app.py", "gunicorn.conf.py"):
         shutil.copy2(ROOT / name, folder)

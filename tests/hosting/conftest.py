@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from jobs.worker import warm_up
+from service.worker import warm_up
 from tests.hosting.cluster import UNPACKED_MEGABYTES, Client, Cluster, copy_of_source
 from tests.hosting.faults import Cues
 from tests.pages.visit import Visit
@@ -24,7 +24,7 @@ def source(tmp_path_factory):
     root = copy_of_source(tmp_path_factory.mktemp("source") / "cohortia")
     shutil.copy(Path(__file__).with_name("faults.py"), root)
     for kind in ("country", "areas"):
-        with (root / "jobs" / kind / "model.py").open("a") as model:
+        with (root / "models" / kind / "model.py").open("a") as model:
             model.write("\nfrom faults import with_faults\nMODEL = with_faults(MODEL)\n")
     (root / "cues").mkdir()
     return root

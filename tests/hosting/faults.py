@@ -9,7 +9,7 @@ import signal
 import time
 from pathlib import Path
 
-from jobs.model import checkpoint
+from models.model import checkpoint
 
 
 def with_faults(model):

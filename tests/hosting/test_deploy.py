@@ -163,7 +163,7 @@ def test_fetch_downloads_and_converts_all_the_data(cluster, shared_data):
 
 
 def test_the_hosting_page_names_every_variable_that_the_code_reads():
-    folders = ["app.py", "gunicorn.conf.py", "pages", "components", "jobs", "data", "engine", "cli"]
+    folders = ["app.py", "gunicorn.conf.py", "pages", "components", "models", "service", "data", "engine", "cli"]
     found = subprocess.check_output(["grep", "-rhoE", "--include=*.py", "COHORTIA_[A-Z_]+", *folders], cwd=ROOT)
     documented = re.findall(r"^\| `(COHORTIA_[A-Z_]+)`", (ROOT / "docs" / "hosting.md").read_text(), re.MULTILINE)
     assert set(found.decode().split()) == set(documented)

@@ -10,11 +10,11 @@ import pytest
 import xarray as xr
 from playwright.sync_api import expect
 
-from jobs import saved
-from jobs.broker import NO_SPACE
-from jobs.local import run_now
-from jobs.model import parse_settings
-from jobs.tasks import MOST_ATTEMPTS
+from models.model import parse_settings
+from service import saved
+from service.broker import NO_SPACE
+from service.local import run_now
+from service.tasks import MOST_ATTEMPTS
 from tests.hosting.cluster import Client, is_running
 from tests.servers import skip_outside_ci, wait_for
 

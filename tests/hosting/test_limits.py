@@ -10,7 +10,7 @@ import pytest
 from playwright.sync_api import expect
 
 from cli.main import main
-from jobs import uploads
+from service import uploads
 from tests.hosting.cluster import UNPACKED_MEGABYTES, Client
 
 COUNTRY = {"kind": "country", "country": "example-ageing"}

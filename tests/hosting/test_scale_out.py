@@ -4,9 +4,9 @@ import psutil
 import xarray as xr
 
 from data.areas.templates import template_file
-from jobs import uploads
-from jobs.local import run_now
-from jobs.model import parse_settings
+from models.model import parse_settings
+from service import uploads
+from service.local import run_now
 from tests.hosting.cluster import Client
 from tests.servers import wait_for
 

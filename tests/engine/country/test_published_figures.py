@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from components.country.published_errors import BACON, PUGA_GONZALEZ, PUGA_GONZALEZ_AGENTS
 from data.wpp import countries
 from engine.country import checks
+from models.designs.published_errors import BACON, PUGA_GONZALEZ, PUGA_GONZALEZ_AGENTS
 from tests.countries import divergence_of, run_country
 
 pytestmark = pytest.mark.usefixtures("shared_data")

@@ -1,1 +1,0 @@
-"""Figures and cards of a household result."""

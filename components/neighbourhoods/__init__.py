@@ -1,1 +1,0 @@
-"""Charts and tables of the Neighbourhoods page, beyond those it shares with the Regions page."""

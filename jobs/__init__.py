@@ -1,1 +1,0 @@
-"""Settings in, stored result out: queue, batches and the run store."""

@@ -1,0 +1,1 @@
+"""Projections of many areas from their rates."""

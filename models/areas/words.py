@@ -1,0 +1,110 @@
+"""The sentences that a regional result carries into every chart and report."""
+
+from typing import Any
+
+import xarray as xr
+
+from data.areas.study import Study
+from data.wpp import find_country
+from engine.areas.inputs import Projection
+from engine.country.forecast import SOURCES
+from models.areas.inputs import varied_sources
+from models.areas.settings import AreaSettings
+
+ORDER_NOTES = {
+    "age-first": "Each year follows Jia, Leknes and Løkken (2023): everyone ages; children are born; each person, "
+    "newborns included, dies, emigrates, moves or stays; movers and immigrants are placed.",
+    "age-last": "Each year follows Lomax and Smith (2017): births and deaths are drawn; everyone ages; the newborns "
+    "are added; any migration follows.",
+}
+_FACTOR_SUBJECTS = {
+    "fertility": "Fertility rates are",
+    "mortality": "The hazard of death is",
+    "migration": "Immigration and emigration are",
+    "moves": "The chance of moving between areas is",
+}
+
+
+def description(settings: AreaSettings, study: Study, projection: Projection, result: xr.Dataset) -> dict[str, Any]:
+    """`settings` are resolved ones."""
+    runs = result.sizes["run"]
+    draws = "expected values" if settings.draws == "expected" else f"{settings.draws} draws, full count"
+    factors = settings.changed_factors
+    return {
+        "place": study.title,
+        "scenario": ", ".join(f"{name} × {factor:g}" for name, factor in factors.items()),
+        "method": f"{projection.order} order, {f'{runs:,} runs, ' * (runs > 1)}{draws}",
+        "source": study.source,
+        "generated": study.generated,
+        "interval": settings.uncertainty if runs > 1 else "none",
+        "interval_note": _interval_note(settings),
+        "benchmark_name": "Cohort-component benchmark",
+        "assumptions": [
+            *study.notes,
+            *(f"{_subject(read.table)} ({read.origin}): {read.content}." for read in study.tables),
+            f"{projection.boys * 100:.5g}% of newborns are boys.",
+            *(
+                f"{_FACTOR_SUBJECTS[name]} {factor:g} times the input's, in every year and area."
+                for name, factor in factors.items()
+            ),
+        ],
+        "method_notes": [
+            ORDER_NOTES[projection.order],
+            "The benchmark is the cohort-component projection of the same inputs. Agreement with it tests the "
+            "simulation, and is no claim about the real future.",
+            "Populations are those of 1 January. An interval for several areas comes from their sum within each run.",
+            *_path_notes(settings),
+        ],
+        "warnings": _warnings(study, projection, result),
+    }
+
+
+def listed(words: list[str]) -> str:
+    return " and ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
+
+
+def _subject(table: str) -> str:
+    return table.replace("_", " ").capitalize()
+
+
+def _interval_note(settings: AreaSettings) -> str:
+    if not (varied := varied_sources(settings)):
+        return (
+            "Chance bands hold every rate fixed. They leave out doubt about future fertility, mortality and "
+            "migration, which in a large area is far greater."
+        )
+    fixed = [f"future {source}" for source in SOURCES if source not in varied]
+    fixed += ["chance"] * (settings.draws != "random")
+    left_out = listed([*fixed, "local trends", "who moves where"])
+    return f"Forecast bands vary {listed(varied)} alike in all areas. They leave out doubt about {left_out}."
+
+
+def _path_notes(settings: AreaSettings) -> list[str]:
+    notes = []
+    varied = varied_sources(settings)
+    if settings.country and (from_bands := [source for source in varied if source not in settings.ranges]):
+        place = find_country(settings.country)
+        whose = (
+            f"the generated bands of {place.key}" if place.generated else f"the UN's bands for {place.name} (WPP 2024)"
+        )
+        notes.append(f"Each run draws its own paths of {listed(from_bands)}, with the spread of {whose}.")
+    notes += [
+        f"Each run draws its own path of {source}. "
+        f"By the last year, eight in ten lie between {low:g} and {high:g} times the input's."
+        for source, (low, high) in settings.ranges.items()
+        if source in varied
+    ]
+    return notes
+
+
+def _warnings(study: Study, projection: Projection, result: xr.Dataset) -> list[str]:
+    warnings = []
+    if (shortfall := float(result["emigration_shortfall"].values.sum(axis=1, dtype=float).mean())) >= 0.5:
+        warnings.append(
+            f"{shortfall:,.0f} emigrants were due from ages that had too few people, so they could not leave."
+        )
+    if projection.order != study.order:
+        warnings.append(
+            f"These rates were made for the order {study.order}. In {projection.order} they act a year of age off."
+        )
+    return warnings

@@ -1,0 +1,144 @@
+"""A batch of country runs, and the result that the batches make.
+
+Beside the variables that all results share, it has, by five-year `period` and `quantity`:
+  simulated, reference   each run, and the cohort-component projection of that run's own rates
+  signed_error           the runs' mean against the references' mean, in %
+  un, published          the UN's medium variant by the cohort-component method, and as the UN publishes it
+and by `block` of years: divergence, direction and per_run_error.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+
+from data.wpp.country import grid_years_between, intervals_between
+from engine.country import checks
+from engine.country.assumptions import AGE_GROUPS, INTERVAL, OLDEST_AGE
+from engine.country.benchmark import project
+from engine.country.designs import DESIGNS
+from engine.country.forecast import SOURCES, one_source_at_a_time
+from engine.country.simulation import simulate
+from engine.draws import Array, Draws
+from engine.summaries import SEXES, percent_of
+from models.country import words
+from models.country.inputs import Inputs, courses_of, inputs_of
+from models.country.settings import CountrySettings
+
+_PYRAMID = ("pyramid_year", "sex", "age_group")
+_BY_PERIOD = ("quantity", "period")
+
+
+def run_batch(settings: CountrySettings, batch: range) -> xr.Dataset:
+    inputs = inputs_of(settings)
+    assumptions = inputs.for_runs(settings, batch)
+    draws = Draws(settings.draws, settings.seed, batch)
+    runs = simulate(assumptions, DESIGNS[settings.design], settings.step, draws, settings.sample)
+    simulated = checks.by_interval(runs)
+    variables: dict[str, tuple[tuple[str, ...], np.ndarray]] = {
+        "population": (("run", "year"), runs.population),
+        **{name: (("run", "step"), getattr(runs, name)) for name in ("births", "deaths", "net_migration", "shortfall")},
+        "pyramid": (("run", *_PYRAMID), runs.pyramid),
+        "people_by_age": (("run", "year", "age"), runs.people_by_age),
+        "simulated": (("run", *_BY_PERIOD), simulated),
+        "reference": (
+            ("run", *_BY_PERIOD),
+            np.broadcast_to(checks.benchmark_by_interval(runs.benchmark), simulated.shape),
+        ),
+    }
+    if settings.uncertainty == "forecast":
+        alone = [project(one).totals[:, 1:] for one in one_source_at_a_time(inputs.central, assumptions)]
+        variables["population_by_source"] = (("run", "source", "period"), np.stack(alone, axis=1))
+    return xr.Dataset(variables, {"run": np.array(batch)}, {"people_per_agent": runs.people_per_agent})
+
+
+def combine(settings: CountrySettings, parts: Iterator[xr.Dataset]) -> xr.Dataset:
+    inputs = inputs_of(settings)
+    result = xr.concat(list(parts), "run")
+    years = np.arange(settings.start, settings.end + 1, settings.step)
+    grid_years = inputs.central.grid_years
+    result = result.assign_coords(
+        year=years,
+        step=years[:-1],
+        pyramid_year=grid_years,
+        period=grid_years[:-1],
+        sex=list(SEXES),
+        age_group=AGE_GROUPS,
+        age=np.arange(OLDEST_AGE + 1),
+        quantity=list(checks.QUANTITIES),
+        block=[f"{first}–{last}" for first, last in checks.blocks(settings.start, settings.end)],
+        assumption=["fertility", "life_expectancy", "migration"],
+    )
+    simulated, reference = result["simulated"].values, result["reference"].values
+    errors = checks.block_errors(simulated, reference, settings.start, settings.end)
+    result = result.assign({name: (("block", "quantity"), values) for name, values in errors.items()})
+    result["signed_error"] = _BY_PERIOD, percent_of((simulated - reference).mean(axis=0), reference.mean(axis=0))
+    result = result.assign(_benchmark(settings, inputs, years) | _united_nations(settings, inputs))
+    if "population_by_source" in result:
+        chance = (simulated - reference)[:, checks.QUANTITIES.index("population")]
+        variances = np.vstack([result["population_by_source"].values.var(axis=0), chance.var(axis=0)])
+        result = result.drop_vars("population_by_source").assign_coords(source=[*SOURCES, "chance"])
+        result["variance"] = ("source", "period"), variances
+    return result.assign_attrs(_description(settings, inputs, result))
+
+
+def _benchmark(settings: CountrySettings, inputs: Inputs, years: np.ndarray) -> dict[str, tuple[object, Array]]:
+    """The benchmark has five-year steps. For annual ones its flows are divided and its population interpolated."""
+    benchmark = project(inputs.central)
+    steps = INTERVAL // settings.step
+    flows = {
+        "births": benchmark.births,
+        "deaths": benchmark.deaths,
+        "net_migration": benchmark.migration.sum(axis=(2, 3)),
+    }
+    return {
+        "benchmark_population": ("year", np.interp(years, inputs.central.grid_years, benchmark.totals[0])),
+        "benchmark_pyramid": (_PYRAMID, benchmark.population[0]),
+        "course": (("assumption", "period"), courses_of(inputs.central)),
+        **{f"benchmark_{name}": ("step", np.repeat(flow[0] / steps, steps)) for name, flow in flows.items()},
+    }
+
+
+def _united_nations(settings: CountrySettings, inputs: Inputs) -> dict[str, tuple[object, Array]]:
+    country = inputs.country
+    medium = country.assumptions(settings.start, settings.end)
+    grid = grid_years_between(settings.start, settings.end)
+    births, deaths, net_migration = country.published_flows[:, intervals_between(settings.start, settings.end)]
+    return {
+        "un": (_BY_PERIOD, checks.benchmark_by_interval(project(medium))[0]),
+        "un_pyramid": (_PYRAMID, country.population[grid]),
+        "un_bands": (("pyramid_year", "bound"), country.population_bands[grid]),
+        "un_course": (("assumption", "period"), courses_of(medium)),
+        "published": (_BY_PERIOD, np.array([births, deaths, country.population[grid][1:].sum(axis=(1, 2))])),
+        "published_net_migration": ("period", net_migration),
+    }
+
+
+def _description(settings: CountrySettings, inputs: Inputs, result: xr.Dataset) -> dict[str, object]:
+    country, scenario = inputs.country, settings.scenario
+    changed = scenario is not None and scenario.changes_anything
+    medium = "Example's medium variant" if country.place.generated else "UN medium variant"
+    shortfall = float(result["shortfall"].sum("step").mean())
+    warnings = []
+    # Less than this is rounding in the oldest groups, and would only teach readers to skip warnings.
+    if shortfall >= max(1.0, 1e-3 * float(result["population"].mean())):
+        warnings.append(
+            f"{shortfall:,.0f} emigrants were due from age groups that had too few people, so they could not leave."
+        )
+    return {
+        "place": country.place.name,
+        "scenario": (scenario.name or "Own scenario") if scenario else "",
+        "method": words.method(settings),
+        "source": country.source,
+        "revision": settings.revision,
+        "generated": country.place.generated,
+        "period_years": INTERVAL,
+        "projection_start": country.projection_start,
+        "interval": settings.uncertainty if settings.runs > 1 else "none",
+        "interval_note": words.interval_note(settings, inputs, result.attrs["people_per_agent"]),
+        "benchmark_name": "Scenario's benchmark" if changed else medium,
+        "medium_name": medium,
+        "assumptions": words.assumptions(settings, inputs),
+        "method_notes": words.method_notes(settings),
+        "warnings": warnings,
+    }

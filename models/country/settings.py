@@ -1,0 +1,128 @@
+"""The settings of a country projection."""
+
+from typing import Any, ClassVar, Literal, Self
+
+from pydantic import ValidationInfo, field_validator, model_validator
+
+from data import limits
+from data.wpp import DEFAULT_REVISION, FIRST_YEAR, LAST_YEAR, REVISIONS, find_country
+from engine.country.assumptions import INTERVAL
+from engine.country.designs import BEST_DESIGN_FOR_STEP, DESIGNS
+from engine.draws import DrawKind
+from engine.errors import InputError
+from models.country.scenario import Scenario
+from models.settings import RunSettings
+
+SAMPLE_AGENTS = 100_000
+MOST_AGENTS = 10**11
+
+
+class SampleSettings(RunSettings):
+    """What every kind of run on the UN's tables shares."""
+
+    revision: int = DEFAULT_REVISION
+    start: int = FIRST_YEAR
+    end: int = LAST_YEAR
+    draws: DrawKind = "random"
+    agents: int | Literal["all"] = SAMPLE_AGENTS
+
+    @model_validator(mode="before")
+    @classmethod
+    def _one_run_where_all_are_alike(cls, values: dict[str, Any]) -> dict[str, Any]:
+        varies = values.get("draws", cls.model_fields["draws"].default) == "random"
+        if varies or values.get("uncertainty") == "forecast":
+            return values
+        # A count that is no count is still refused.
+        RunSettings.parse({"kind": "", "runs": values.get("runs")})
+        return values | {"runs": 1}
+
+    @field_validator("revision")
+    @classmethod
+    def _known_revision(cls, revision: int) -> int:
+        if revision not in REVISIONS:
+            raise InputError(f"There is no revision {revision}. Choose 2024 or 2019.")
+        return revision
+
+    @field_validator("start", "end")
+    @classmethod
+    def _on_the_grid(cls, year: int, info: ValidationInfo) -> int:
+        if year not in range(FIRST_YEAR, LAST_YEAR + 1, INTERVAL):
+            raise InputError(f"A run cannot {info.field_name} in {year}. The UN's tables have 1950, 1955 ... 2100.")
+        return year
+
+    @field_validator("agents", mode="before")
+    @classmethod
+    def _some_agents(cls, agents: Any) -> int | str:
+        text = str(agents).strip().lower()
+        if text == "all":
+            return text
+        if not text.isdecimal() or not 1 <= int(text[:20]) <= MOST_AGENTS:
+            raise InputError(f"The agents are {text[:30]!r}. Give a whole number from 1 to {MOST_AGENTS:,}, or 'all'.")
+        return int(text)
+
+    @model_validator(mode="after")
+    def _runs_forward(self) -> Self:
+        if self.end <= self.start:
+            raise InputError(f"The run ends in {self.end}, which is not after its start in {self.start}.", "end")
+        limits.YEARS.check(self.end - self.start, field="end")
+        return self
+
+    @property
+    def sample(self) -> int | None:
+        """The starting number of agents, or None for everyone."""
+        return None if self.agents == "all" or self.draws == "expected" else int(self.agents)
+
+
+class OneDesignSettings(SampleSettings):
+    step: int = 1
+    design: str = BEST_DESIGN_FOR_STEP[1].name
+
+    @model_validator(mode="before")
+    @classmethod
+    def _design_for_the_step(cls, values: dict[str, Any]) -> dict[str, Any]:
+        return {"design": BEST_DESIGN_FOR_STEP[5].name} | values if str(values.get("step")) == "5" else values
+
+    @model_validator(mode="after")
+    def _design_has_the_step(self) -> Self:
+        if self.design not in DESIGNS:
+            raise InputError(f"There is no design {self.design[:40]!r}. Choose one of {', '.join(DESIGNS)}.", "design")
+        steps = DESIGNS[self.design].steps
+        if self.step not in steps:
+            choices = " or ".join(map(str, steps))
+            raise InputError(f"The {self.design} design has no {self.step}-year step. Use a step of {choices}.", "step")
+        return self
+
+
+class OneCountrySettings(SampleSettings):
+    country: str
+
+    @field_validator("country", mode="before")
+    @classmethod
+    def _known_country(cls, name: Any, info: ValidationInfo) -> str:
+        # Without a valid revision there is nothing to look in, and that error comes first.
+        return find_country(str(name), info.data["revision"]).key if "revision" in info.data else str(name)
+
+
+class CountrySettings(OneCountrySettings, OneDesignSettings):
+    page: ClassVar[str] = "/"
+
+    kind: Literal["country"] = "country"
+    uncertainty: Literal["chance", "forecast"] = "chance"
+    scenario: Scenario | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _everyone_in_a_forecast(cls, values: dict[str, Any]) -> dict[str, Any]:
+        """A sample's noise would widen a forecast interval, and the full count costs no more."""
+        return {"agents": "all"} | values if values.get("uncertainty") == "forecast" else values
+
+    @field_validator("scenario")
+    @classmethod
+    def _one_spelling_of_no_scenario(cls, scenario: Scenario | None) -> Scenario | None:
+        return scenario if scenario and (scenario.changes_anything or scenario.name) else None
+
+    def arguments(self) -> list[str]:
+        flags = self.flags(
+            "revision", "design", "step", "start", "end", "agents", "uncertainty", "draws", "runs", "seed"
+        )
+        return ["country", self.country, *flags, *(["--scenario", self.scenario.to_json()] if self.scenario else [])]

@@ -1,0 +1,90 @@
+"""The sentences that a country result carries into every chart and report."""
+
+from engine.country.designs import DESIGNS
+from models.country.inputs import Inputs
+from models.country.scenario import Assumption
+from models.country.settings import CountrySettings, SampleSettings
+
+_KINDS = {
+    "un": "as in the UN's medium variant",
+    "high": "as in the UN's high variant",
+    "low": "as in the UN's low variant",
+    "constant": "held at its last level",
+    "replacement": "at replacement level",
+    "zero": "zero at every age",
+    "factor": "{value:g} times the UN's",
+    "change": "{value:+g} years against the UN's",
+    "count": "{value:,.0f} a year",
+    "target": "in a straight line to {value:g} by {year}, then level",
+    "table": "from the planner's table",
+}
+
+
+def sample(settings: SampleSettings) -> str:
+    runs = f"{settings.runs:,} runs, " if settings.runs > 1 else ""
+    if settings.draws == "expected":
+        return f"{runs}expected values"
+    return f"{runs}{settings.draws} draws, " + (f"{settings.sample:,} agents" if settings.sample else "full count")
+
+
+def method(settings: CountrySettings) -> str:
+    return f"{settings.design} design, {settings.step}-year steps, {sample(settings)}"
+
+
+def interval_note(settings: CountrySettings, inputs: Inputs, people_per_agent: float) -> str:
+    """What the bands cover and what they leave out."""
+    noise = ""
+    if settings.draws == "random" and people_per_agent > 1.01:
+        noise = f" One agent stands for {people_per_agent:,.{0 if people_per_agent > 10 else 1}f} people, so "
+        noise += (
+            "they mostly show the sample's noise." if settings.uncertainty == "chance" else "sampling adds to them."
+        )
+    elif settings.draws == "random" and people_per_agent < 0.99:
+        noise = " There are more agents than people, so chance is understated."
+    if settings.uncertainty == "chance":
+        return f"Chance bands hold the rates fixed, and are no forecast intervals.{noise}"
+    if inputs.country.bands.migration is None or not inputs.migration_weight.any():
+        return f"Forecast bands vary fertility and life expectancy; they leave out doubt about migration.{noise}"
+    return f"Forecast bands vary fertility, life expectancy and migration; they leave out errors in the base.{noise}"
+
+
+def assumptions(settings: CountrySettings, inputs: Inputs) -> list[str]:
+    scenario = settings.scenario
+    if scenario is None or not scenario.changes_anything:
+        return ["Fertility, life expectancy and migration follow the medium variant."]
+    lines = [
+        f"{subject}: {_describe(assumption, inputs.changes_from)}."
+        for subject, assumption in (
+            ("Total fertility", scenario.fertility),
+            ("Life expectancy", scenario.life_expectancy),
+            ("Net migration", scenario.migration),
+        )
+    ]
+    if scenario.population:
+        lines.append(
+            f"Base population: the planner's own, {inputs.central.population.sum():,.0f} people in {settings.start}. "
+            f"The UN's migration is scaled to it by {inputs.size_against_un:.3g}."
+        )
+    return lines
+
+
+def method_notes(settings: CountrySettings) -> list[str]:
+    design = DESIGNS[settings.design]
+    notes = [
+        f"Design ({design.source}): {design.summary}",
+        "The benchmark is the cohort-component projection of the same assumptions, in five-year steps. Agreement "
+        "with it tests the design, and is no claim about the real future.",
+        "Years run from 1 July to 1 July. Net migration is the residual that births and deaths leave in the UN's "
+        "populations, and can differ from the UN's published figure.",
+    ]
+    if settings.uncertainty == "forecast":
+        notes.append(
+            "Each run draws its own paths around the assumptions, with the spread of the published 80% and 95% "
+            "prediction bands. Runs under one seed share their paths."
+        )
+    return notes
+
+
+def _describe(assumption: Assumption, first_year: int) -> str:
+    text = _KINDS[assumption.kind].format(value=assumption.value, year=assumption.year)
+    return text if assumption.kind == "un" else f"from {first_year}, {text}"

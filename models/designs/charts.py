@@ -1,0 +1,107 @@
+"""All designs for one country: their divergences, their orders of events, and why they drift."""
+
+import inspect
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+import xarray as xr
+from dash import html
+
+from components import cards
+from components.figure import PALETTE, caption, figure, values
+from engine.country.assumptions import INTERVAL
+from engine.country.designs import DESIGNS
+from models.country.divergence import shade
+from models.designs.published_errors import BACON
+
+_EVENT_KINDS = {"death": "deaths", "birth": "births", "migra": "migration", "ageing": "ageing"}
+
+
+def variant_names(result: xr.Dataset) -> list[str]:
+    return [
+        f"{design}, {step}-year" for design, step in zip(result["design"].values, result["step"].values, strict=True)
+    ]
+
+
+def has_papers_data(result: xr.Dataset) -> bool:
+    settings = result.attrs["settings"]
+    return (settings["revision"], settings["start"], settings["end"]) == (2019, 1950, 2100)
+
+
+def divergence_table(result: xr.Dataset, step: int) -> html.Section | None:
+    """In the layout of Bacon et al.'s Tables 4 and 5."""
+    chosen = result.isel(variant=result["step"].values == step)
+    designs, quantities = chosen["design"].values.tolist(), result["quantity"].values.tolist()
+    if not designs:
+        return None
+    country = result.attrs["settings"]["country"] if has_papers_data(result) else None
+    papers = [BACON.get((country, design, step)) for design in designs]  # type: ignore[arg-type]
+    header = [
+        html.Tr(
+            [
+                html.Th("Years", rowSpan=2, scope="col"),
+                *(html.Th(name.capitalize(), colSpan=len(designs), scope="colgroup") for name in quantities),
+            ]
+        ),
+        html.Tr([html.Th(design, scope="col") for _ in quantities for design in designs]),
+    ]
+    rows = []
+    for block, label in enumerate(result["block"].values.tolist()):
+        cells = []
+        for quantity in range(len(quantities)):
+            for ours, paper in zip(chosen["divergence"].values[:, block, quantity], papers, strict=True):
+                beside = [html.Small(f"paper {paper[block][quantity]:.1f}")] if paper else []
+                cells.append(html.Td([f"{ours:.2f}", *beside], style=shade(ours)))
+        rows.append([label, *cells])
+    paper_note = "Bacon et al. (2023) give figures for Norway, the USA and India with WPP 2019, 1950–2100."
+    if any(papers):
+        paper_note = "Paper: Bacon et al. (2023), who round each cell to the nearest of 100,000 agents"
+        paper_note += " and start from the UN's single ages." if step == 1 else "."
+    return cards.card(
+        f"{result.attrs['place']}: divergence from the benchmark in {step}-year steps, %",
+        cards.table(header, rows, f"Divergence in {step}-year steps"),
+        cards.note(f"{paper_note} Ours: {result.attrs['method']}. Source: {result.attrs['source']}."),
+        wide=True,
+    )
+
+
+def event_orders() -> html.Section:
+    """Drawn from the lists that the engine runs."""
+    rows = []
+    for design in DESIGNS.values():
+        labels = [(inspect.getdoc(event) or event.__name__).partition("\n")[0] for event in design.events]
+        events = html.Ol([html.Li(label, className=_kind_of(label)) for label in labels], className="events")
+        rows.append(
+            html.Div(
+                [html.H3(design.name), cards.note(f"{design.summary} ({design.source})"), events], className="design"
+            )
+        )
+    return cards.card("The order of events in a step", *rows, wide=True)
+
+
+def drift_figure(result: xr.Dataset) -> go.Figure:
+    middles = values(result["period"] + INTERVAL / 2)
+    women = "Change in women aged 15–49"
+    errors = dict(zip(variant_names(result), result["signed_error"].sel(checked="births").values, strict=True))
+    hover = {"x": middles, "hovertemplate": "%{y:+.2f}%"}
+    traces: list[dict[str, Any]] = [
+        {"type": "bar", "name": women, "y": values(result["change_in_women"]), "marker": {"color": "#ccd3dc"}, **hover}
+    ]
+    for (name, error), color, step in zip(errors.items(), PALETTE, result["step"].values, strict=False):
+        line = {"color": color, "width": 2, "dash": "dash" if step == INTERVAL else "solid"}
+        traces.append({"type": "scatter", "mode": "lines", "name": name, "y": values(error), "line": line, **hover})
+    words = caption(
+        result,
+        "error in births against the change in women aged 15–49",
+        "Per cent; the change is over each five-year period",
+        note="A design that counts mothers only at a step's start has too few births while their number grows.",
+    )
+    table = pd.DataFrame(
+        {"five years from": result["period"].values, women: result["change_in_women"].values, **errors}
+    )
+    return figure(traces, words, table, 300, yaxis={"ticksuffix": "%"})
+
+
+def _kind_of(label: str) -> str:
+    return next((kind for word, kind in _EVENT_KINDS.items() if word in label.lower().partition(",")[0]), "")

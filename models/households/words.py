@@ -1,0 +1,128 @@
+"""What a result says about itself, for charts, the report and the workbook."""
+
+from pathlib import PurePath
+from typing import Any
+
+import xarray as xr
+
+from data.households.examples import EXAMPLES
+from data.households.rules import parse_rule
+from engine.households.tables import EVENTS, Rule
+from models.households import outside_models
+from models.households.inputs import has_generated_bodies, study_of, years_of
+from models.households.settings import HouseholdSettings
+
+STEP_NAMES = {"1y": "annual", "6m": "half-yearly", "3m": "quarterly", "1m": "monthly", "1w": "weekly", "1d": "daily"}
+_METHOD_NOTES = [
+    "After Rogers et al.'s FPOP. Each step has, in this order: births, deaths, divorce, marriage, leaving home, moving "
+    "in with others, moves of persons and of households, immigration, and moves into and out of group quarters.",
+    "Households are private households. People in group quarters count in the population, but not in households or "
+    "their mean size.",
+    "Birth rates count babies per woman, and are turned into deliveries per woman who can have one, so that twins, "
+    "nine months' spacing and the cap of five leave the total as it is.",
+]
+_PROGRAMME = (
+    "The programme is offered once to everyone aged 25+ with a BMI of 25 or more. Those who accept lose 3 kg over a "
+    "year and keep that weight for a year; then their BMI changes as it would have, from the lower level."
+)
+
+
+def description(settings: HouseholdSettings, result: xr.Dataset) -> dict[str, Any]:
+    example, agents = EXAMPLES.get(settings.input), result.attrs["agents"]
+    source = example.source if example else "The user's own tables"
+    if settings.uptake and not has_generated_bodies(settings):
+        source += "; BMI from NHANES 2009–12"
+    basis = [*(example.basis if example else ()), *_obesity_basis(settings)]
+    changes = _changes(settings)
+    return {
+        "place": example.title if example else "Own population",
+        "scenario": "; ".join(changes),
+        "method": f"persons in households, {STEP_NAMES[settings.step]} steps, {agents:,} agents, "
+        + (f"{result.sizes['run']:,} runs" if result.sizes.get("run", 1) > 1 else "one run"),
+        "source": source,
+        "generated": bool(example and example.generated),
+        "interval": "chance" if result.sizes.get("run", 1) > 1 else "none",
+        "interval_note": _interval_note(result.attrs["people_per_agent"]),
+        "basis": basis,
+        "assumptions": [
+            *_migration(settings),
+            *(f"Changed: {change}." for change in changes),
+            *(f"A rule of the input: {_in_words(rule)}." for rule in study_of(settings.input).assumptions.rules),
+            *(f"{name} ({status}): {how}" for name, status, how in basis),
+            *([] if example else study_of(settings.input).notes),
+        ],
+        "method_notes": _METHOD_NOTES + ([_PROGRAMME] if settings.uptake else []),
+        "warnings": _warnings(settings, result),
+    }
+
+
+def _changes(settings: HouseholdSettings) -> list[str]:
+    changes = [_in_words(parse_rule(text, study_of(settings.input).sample)) for text in settings.rules]
+    changes += [f"model {PurePath(outside_models.as_typed(name)).name}" for name in settings.models]
+    if settings.net_migration != 1:
+        changes.append(f"net migration {settings.net_migration:g}% a year")
+    if settings.events:
+        on = settings.events.split(",")
+        off = [event for event in EVENTS if event not in on]
+        changes.append((f"only {', '.join(on)}" if len(on) < len(off) else f"no {', '.join(off)}").replace("_", " "))
+    return changes
+
+
+def _in_words(rule: Rule) -> str:
+    """Such as "mortality −2% a year for race Black"."""
+    changes = [f"× {rule.factor:g}"] if rule.factor != 1 or rule.trend == 1 else []
+    changes += [f"{100 * (rule.trend - 1):+.4g}% a year".replace("-", "−")] if rule.trend != 1 else []
+    subgroup = " and ".join(f"{name.replace('_', ' ')} {cell.text}" for name, cell in rule.subgroup.items())
+    years = [f"{word} {year:g}" for word, year in (("from", rule.start), ("until", rule.end)) if year is not None]
+    return " ".join([rule.event.replace("_", " "), " and ".join(changes), *["for", subgroup] * bool(subgroup), *years])
+
+
+def _migration(settings: HouseholdSettings) -> list[str]:
+    if settings.events and "immigration" not in settings.events:
+        return ["Nobody arrives from outside."]
+    return [f"Net migration is {settings.net_migration:g}% of the population a year: arrivals make up for departures."]
+
+
+def _obesity_basis(settings: HouseholdSettings) -> list[tuple[str, str, str]]:
+    if not settings.uptake:
+        return []
+    if has_generated_bodies(settings):
+        bodies = ("BMI and height", "assumed", "Generated distributions by age and sex.")
+    else:
+        bodies = ("BMI and height", "estimated", "NHANES 2009–12, by age and sex, with no trend over time.")
+    return [
+        bodies,
+        ("BMI over a life", "assumed", "Everyone keeps their rank among those of their age and sex."),
+        ("Mortality by BMI", "published", "Hazard ratios of the Global BMI Mortality Collaboration (2016)."),
+        ("Effect of losing weight", "assumed", "Those ratios hold at every age from 25, and follow BMI at once."),
+    ]
+
+
+def _interval_note(people_per_agent: float) -> str:
+    note = "Bands show chance alone: the rates and net migration are fixed, so the real future is far less certain."
+    if people_per_agent > 1.5:
+        note += f" One agent stands for {people_per_agent:,.3g} people, so they mostly show the sample's noise."
+    return note
+
+
+def _warnings(settings: HouseholdSettings, result: xr.Dataset) -> list[str]:
+    warnings = []
+    start, example = years_of(settings)[0], EXAMPLES.get(settings.input)
+    if example and not example.generated and start != example.start:
+        warnings.append(f"The starting population is that of {example.start}, here placed in {start}.")
+    if not example:
+        warnings += study_of(settings.input).unused
+    if "births" not in result:
+        return warnings
+    short, births = float(result["births_short"].mean()), float(result["births"].sum("step").mean())
+    if short >= max(1, 0.005 * births):
+        warnings.append(f"{short:,.0f} births were due at ages where no woman could give birth, and did not happen.")
+    if not settings.events or "immigration" in settings.events:
+        due = float(result["population"][:, :-1].sum("year").mean()) * settings.net_migration / 100
+        actual = float(result["net_migration"].sum("step").mean())
+        if settings.net_migration < 0 and actual - due > max(0.1 * -due, 10 * result.attrs["people_per_agent"]):
+            warnings.append(
+                f"Too few leave for a net migration of {settings.net_migration:g}% a year: it comes to {actual:,.0f} "
+                f"people in all, not {due:,.0f}. Raise the rates of moving with a rule."
+            )
+    return warnings

@@ -1,0 +1,53 @@
+"""Run ids: the same for the same settings, data and code, and not to be guessed without the server's secret."""
+
+import functools
+import hashlib
+import hmac
+import os
+import re
+import secrets
+from pathlib import Path
+
+from filelock import FileLock
+
+from data.home import atomic_file, lasting_folder
+from models.settings import RunSettings
+
+_ROOT = Path(__file__).resolve().parents[1]
+
+
+def is_id(text: object) -> bool:
+    """Whether this is the form of a run's or a visitor's id, and so safe in a file name or a key."""
+    return isinstance(text, str) and re.fullmatch(r"[0-9a-f]{32}", text) is not None
+
+
+def run_id(settings: RunSettings) -> str:
+    message = f"{engine_version()} {settings.model_dump_json()}"
+    return hmac.new(_secret(lasting_folder("keys")), message.encode(), "sha256").hexdigest()[:32]
+
+
+def engine_version() -> str:
+    return code_version("engine", "data", "models", "service")
+
+
+@functools.cache
+def code_version(*folders: str) -> str:
+    """A hash of the code and pinned data in these folders, so that no one has to remember to raise a number."""
+    digest = hashlib.sha256()
+    for folder in folders:
+        for path in sorted(path for path in (_ROOT / folder).rglob("*") if path.suffix in (".py", ".toml")):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()[:12]
+
+
+@functools.cache
+def _secret(folder: Path) -> bytes:
+    if chosen := os.environ.get("COHORTIA_SECRET"):
+        return chosen.encode()
+    path = folder / "secret"
+    with FileLock(folder / "secret.lock"):
+        if not path.exists() or not path.stat().st_size:
+            folder.chmod(0o700)
+            with atomic_file(path) as file:
+                file.write(secrets.token_hex(32).encode())
+    return path.read_bytes()

@@ -1,0 +1,80 @@
+"""Run settings in this process, without the queue. The batches are the workers' own, so the result is too."""
+
+import os
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+
+import numpy as np
+import xarray as xr
+
+from models.model import Cancelled, model_for, on_checkpoint
+from models.settings import RunSettings
+from service.identity import engine_version
+from service.result_file import FORMAT_VERSION
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def combined(settings: RunSettings, parts: Iterator[xr.Dataset], *, complete: bool = True) -> xr.Dataset:
+    """The model's result from its parts, marked with what made it."""
+    result = model_for(settings.kind).combine(settings, map(_in_row_order, parts))
+    return result.assign_attrs(
+        kind=settings.kind,
+        settings=settings.stored(),
+        seed=settings.seed,
+        page=settings.page,
+        query=settings.query(),
+        command=settings.command(),
+        complete=complete,
+        engine_version=engine_version(),
+        format_version=FORMAT_VERSION,
+    )
+
+
+def _in_row_order(part: xr.Dataset) -> xr.Dataset:
+    """A sum's last digits depend on how its array lies in memory, which a trip through the queue would change."""
+    return part.copy(deep=False, data={name: np.asarray(values, order="C") for name, values in part.items()})
+
+
+def run_now(
+    settings: RunSettings, progress: Callable[[float], None] = lambda fraction: None, threads: int | None = None
+) -> xr.Dataset:
+    """Threads suffice to use every core, because the compiled loops release the interpreter's lock."""
+    model = model_for(settings.kind)
+    batches = model.plan(settings)
+    threads = threads or cores()
+    shares_done = [0.0] * len(batches)
+    stopped = threading.Event()
+
+    def run(number: int) -> xr.Dataset:
+        def report(fraction: float) -> None:
+            if stopped.is_set():
+                raise Cancelled
+            shares_done[number] = fraction
+            progress(sum(shares_done) / len(batches))
+
+        on_checkpoint.set(report)
+        part = model.run_batch(settings, batches[number])
+        report(1.0)
+        return part
+
+    def parts(pool: ThreadPoolExecutor) -> Iterator[xr.Dataset]:
+        # Only a few batches are ahead of the one being combined, which keeps memory level.
+        ahead: deque[Future[xr.Dataset]] = deque()
+        for number in range(len(batches)):
+            ahead.append(pool.submit(run, number))
+            if len(ahead) > threads:
+                yield ahead.popleft().result()
+        while ahead:
+            yield ahead.popleft().result()
+
+    pool = ThreadPoolExecutor(threads)
+    try:
+        return combined(settings, parts(pool))
+    finally:
+        stopped.set()
+        pool.shutdown(cancel_futures=True)

@@ -1,0 +1,136 @@
+"""Runs that visitors saved: plain files, written atomically, which no cache evicts.
+
+saved/visitors/<visitor>/<entry>.json   the name, and what the list shows
+saved/results/<run>.zip                 the result, shared by all entries of that run
+"""
+
+import contextlib
+import datetime
+import json
+import secrets
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, fields, replace
+from pathlib import Path
+
+from filelock import FileLock
+
+from data import limits
+from data.home import atomic_file, lasting_folder
+from engine.errors import InputError
+from models.model import parse_settings
+from service import result_file, results
+from service.identity import is_id
+
+FORMAT_VERSION = 1
+LONGEST_NAME = 80
+
+
+@dataclass(frozen=True)
+class SavedRun:
+    id: str
+    name: str
+    run: str
+    page: str
+    query: str
+    method: str
+    saved: str  # an ISO time
+    uploads: list[str]
+    format_version: int = FORMAT_VERSION
+
+    @property
+    def link(self) -> str:
+        return f"{self.page}?{self.query}&run={self.run}"
+
+
+def save(visitor: str, run_id: str, name: str) -> SavedRun:
+    if not is_id(run_id):
+        raise InputError("Only a finished run can be saved. Wait for it to finish.")
+    result = results.load(run_id)
+    attrs = result.attrs
+    now = datetime.datetime.now(datetime.UTC).isoformat()
+    uploads = parse_settings(attrs["settings"]).uploads()
+    method = f"{attrs['place']}: {attrs['method']}"
+    entry = SavedRun(
+        secrets.token_hex(16), _checked_name(name), run_id, attrs["page"], attrs["query"], method, now, uploads
+    )
+    with _writing():
+        paths = {results.saved_path(other.run) for other in saved_runs(visitor) if other.run != run_id}
+        size = result.nbytes + sum(path.stat().st_size for path in paths if path.exists())
+        limits.SAVED_MEGABYTES.check(size / limits.MEGABYTE, "With this run, your list")
+        added = 0 if results.saved_path(run_id).exists() else result.nbytes
+        held = sum(path.stat().st_size for path in lasting_folder("saved").rglob("*.*"))
+        limits.ALL_SAVED_MEGABYTES.check((held + added) / limits.MEGABYTE, "With this run, what this server holds")
+        with atomic_file(results.saved_path(run_id)) as file:
+            result_file.write(result, file)
+        _write(visitor, entry)
+    return entry
+
+
+def saved_runs(visitor: str) -> list[SavedRun]:
+    """Oldest first."""
+    return sorted(filter(None, map(_read, _folder(visitor).glob("*.json"))), key=lambda entry: entry.saved)
+
+
+def rename(visitor: str, entry_id: str, name: str) -> None:
+    with _writing():
+        _write(visitor, replace(own_run(visitor, entry_id), name=_checked_name(name)))
+
+
+def delete(visitor: str, entry_id: str) -> None:
+    with _writing():
+        entry = own_run(visitor, entry_id)
+        (_folder(visitor) / f"{entry.id}.json").unlink()
+        if all(other.run != entry.run for other in _everyones()):
+            results.saved_path(entry.run).unlink(missing_ok=True)
+
+
+def needed_uploads() -> set[str]:
+    return {upload_id for entry in _everyones() for upload_id in entry.uploads}
+
+
+@contextlib.contextmanager
+def _writing() -> Iterator[None]:
+    try:
+        with FileLock(lasting_folder("saved") / "lock"):
+            yield
+    except OSError as error:
+        raise InputError(f"That could not be stored: {error.strerror}. Your saved runs are as they were.") from None
+
+
+def _checked_name(name: str) -> str:
+    name = " ".join((name or "").split())
+    if not 0 < len(name) <= LONGEST_NAME:
+        raise InputError(f"The name has {len(name)} characters. Give it 1 to {LONGEST_NAME}.")
+    return name
+
+
+def _folder(visitor: str) -> Path:
+    if not is_id(visitor):
+        raise ValueError("not a visitor's id")
+    return lasting_folder("saved/visitors") / visitor
+
+
+def own_run(visitor: str, entry_id: str) -> SavedRun:
+    entry = _read(_folder(visitor) / f"{entry_id}.json") if is_id(entry_id) else None
+    if entry is None:
+        raise InputError("That run is not among your saved runs. Reload the list.")
+    return entry
+
+
+def _everyones() -> Iterator[SavedRun]:
+    return filter(None, map(_read, lasting_folder("saved/visitors").glob("*/*.json")))
+
+
+def _read(path: Path) -> SavedRun | None:
+    """A damaged entry stays on disk, and does not take the list down with it."""
+    try:
+        stored = json.loads(path.read_bytes())
+        return SavedRun(**{field.name: stored[field.name] for field in fields(SavedRun)})
+    except (OSError, ValueError, KeyError, TypeError):
+        return None
+
+
+def _write(visitor: str, entry: SavedRun) -> None:
+    _folder(visitor).mkdir(exist_ok=True)
+    with atomic_file(_folder(visitor) / f"{entry.id}.json") as file:
+        file.write(json.dumps(asdict(entry), indent=1).encode())

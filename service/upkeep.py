@@ -1,0 +1,82 @@
+"""What a web process does beside serving: prepare the opening run, collect results and let old files expire."""
+
+import contextlib
+import ctypes
+import logging
+import sys
+import threading
+import time
+from collections.abc import Callable
+
+from data import cache
+from data.databases import recheck_after
+from data.home import DRAFTS, lasting_folder
+from service import results, runs, uploads
+from service.broker import BROKER_ERRORS
+from service.opening import keep_opening_run, prepare_opening
+
+COLLECT_SECONDS = 10
+EXPIRE_SECONDS = 3600
+_DAY_SECONDS = 24 * 3600
+_M_ARENA_MAX = -8  # from glibc's malloc.h
+
+preparing = threading.Event()
+
+logger = logging.getLogger("cohortia")
+
+
+def start(prepare: bool) -> None:
+    """In the background, so that the health route answers while the data are downloaded and converted."""
+    _share_heaps()
+    if prepare:
+        preparing.set()
+    threading.Thread(target=_keep_up, name="upkeep", daemon=True).start()
+
+
+def expire() -> None:
+    uploads.expire()
+    cache.expire(results.cache(), results.KEPT_SECONDS)
+    cache.expire(cache.views(), _DAY_SECONDS)
+    for folder in ("uploads", "saved"):
+        for draft in lasting_folder(folder).rglob(DRAFTS):
+            with contextlib.suppress(FileNotFoundError):
+                if time.time() - draft.stat().st_mtime > _DAY_SECONDS:
+                    draft.unlink()
+
+
+def _keep_up() -> None:
+    if preparing.is_set():
+        _try(prepare_opening)
+        preparing.clear()
+    while True:
+        _try(expire)
+        for _ in range(EXPIRE_SECONDS // COLLECT_SECONDS):
+            time.sleep(COLLECT_SECONDS)
+            _try(runs.collect_finished)
+            _release_memory()
+        _try(keep_opening_run)  # it expires like any other result
+
+
+def _share_heaps() -> None:
+    """glibc gives threads up to eight heaps a core, and each would grow to the most that it ever had to hold."""
+    _call_glibc("mallopt", _M_ARENA_MAX, 2)
+
+
+def _release_memory() -> None:
+    """glibc keeps what each thread has freed, so a busy server would seem to grow although it holds no more."""
+    _call_glibc("malloc_trim", 0)
+
+
+def _call_glibc(name: str, *arguments: int) -> None:
+    """Does nothing where the C library has no such function."""
+    if sys.platform == "linux" and (function := getattr(ctypes.CDLL(None), name, None)):
+        function(*arguments)
+
+
+def _try(chore: Callable[[], None]) -> None:
+    try:
+        chore()
+    except BROKER_ERRORS as error:
+        recheck_after(error)  # the readiness route and the page report it
+    except Exception:
+        logger.exception("Upkeep failed in %s.", chore.__name__)

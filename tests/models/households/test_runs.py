@@ -1,0 +1,107 @@
+import pytest
+import xarray as xr
+
+from benchmarks.households_validation import CENSUS_2020, against_cohort_component
+from engine.errors import InputError
+from engine.households import programme
+from models.households.model import MODEL
+from models.households.settings import HouseholdSettings
+from models.model import Cancelled, on_checkpoint
+from service.local import run_now
+
+
+def settings(**values):
+    return HouseholdSettings.parse({"input": "example-households", "agents": 2000, "end": 2030, "runs": 3} | values)
+
+
+@pytest.mark.parametrize("step", ["1y", "1m"])
+@pytest.mark.parametrize("example", ["example-households", "delaware"])
+def test_births_and_deaths_alone_match_a_cohort_component_projection(example, step, request):
+    if example == "delaware":
+        request.getfixturevalue("shared_data")
+    births, deaths = against_cohort_component(example, step, agents=150_000, runs=2)
+    assert abs(births) < 2 and abs(deaths) < 2
+
+
+def test_delaware_in_2020_is_as_far_from_the_census_as_the_docs_say(shared_data):
+    result = run_now(settings(input="delaware", agents=100_000, end=2020, runs=2))
+    assert result["population"].mean("run")[-1].item() / CENSUS_2020 - 1 == pytest.approx(0.017, abs=0.003)
+
+
+def test_runs_are_the_same_however_they_are_batched():
+    whole = MODEL.combine(settings(), iter([MODEL.run_batch(settings(), range(3))]))
+    parts = MODEL.combine(settings(), (MODEL.run_batch(settings(), batch) for batch in (range(1), range(1, 3))))
+    xr.testing.assert_identical(whole, parts)
+
+
+def test_the_person_file_is_the_chosen_runs_last_year():
+    persons = MODEL.tables(run_now(settings(persons_run=2)))["persons"]
+    counted = persons.groupby("age")["weight"].sum().reindex(range(101), fill_value=0)
+    assert counted.tolist() == pytest.approx(run_now(settings())["people_by_age"][1, -1].values.tolist())
+
+
+def test_more_uptake_means_less_obesity_and_longer_lives():
+    result = run_now(settings(uptake="25,100", agents=15_000, end=2045, runs=1))
+    obese, deaths, years = (
+        programme.effect(result, name).sel(run=0).transpose("uptake", ...).values for name in programme.EFFECTS
+    )
+    assert obese[1, -1] < obese[0, -1] < 0 < years[0, -1] < years[1, -1] and deaths[1, -1] > 0
+    assert not obese[:, 0].any() and not years[:, 0].any()
+    change = programme.bmi_change(result).sel(against="no uptake", age_group=45, run=0)
+    assert (change.sel(uptake=100) < change.sel(uptake=25)).all() and not change.sel(uptake=0).any()
+
+
+def test_a_rule_lowers_deaths_in_its_group_alone():
+    def deaths(**changes):
+        result = run_now(settings(events="mortality", agents=20_000, runs=1, **changes))
+        return result["group_flows"].sel(flow="deaths").sum(("run", "step")).values[:2]
+
+    (women, men), (women_after, men_after) = deaths(), deaths(rules=["mortality, sex=male, factor=0.5"])
+    assert women_after == women and men_after / men == pytest.approx(0.55, abs=0.07)
+
+
+def test_a_net_migration_that_cannot_be_reached_is_reported():
+    assert "Too few leave" in run_now(settings(net_migration=-10)).attrs["warnings"][0]
+    assert run_now(settings(net_migration=-0.5)).attrs["warnings"] == []
+
+
+def test_a_run_can_be_cancelled_between_steps():
+    def stop(fraction):
+        raise Cancelled
+
+    token = on_checkpoint.set(stop)
+    with pytest.raises(Cancelled):
+        MODEL.run_batch(settings(), range(1))
+    on_checkpoint.reset(token)
+
+
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [
+        ({"agents": 20_000_001}, "limit is 20,000,000"),
+        ({"end": 2400}, "375 years, and the limit is 300"),
+        ({"end": 2020}, "must come after the start, 2025"),
+        ({"events": "births"}, "'births' is no event"),
+        ({"uptake": "0.25"}, "whole percentages"),
+        ({"runs": 10_000, "end": 2300}, "MB of results"),
+        ({"persons_run": 4}, "There is no run 4"),
+    ],
+)
+def test_impossible_settings_are_refused_before_the_run(values, message):
+    with pytest.raises(InputError, match=message):
+        MODEL.plan(settings(**values))
+
+
+def test_a_population_that_outgrows_the_limit_is_stopped(monkeypatch):
+    monkeypatch.setenv("COHORTIA_MAX_PERSONS", "2500")
+    with pytest.raises(InputError, match=r"By 202\d the population comes to"):
+        run_now(settings(net_migration=20))
+
+
+def test_no_link_can_name_a_models_file(tmp_path):
+    planted = tmp_path / "model.py"
+    planted.write_text(f"open({str(tmp_path / 'ran')!r}, 'w')")
+    linked = HouseholdSettings.from_query({"input": "example-households", "models": f'["{planted}"]'})
+    with pytest.raises(InputError, match="runs only from the command line"):
+        MODEL.plan(linked)
+    assert not (tmp_path / "ran").exists()
