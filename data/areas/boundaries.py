@@ -1,14 +1,15 @@
-"""Areas' outlines from GeoJSON, flattened and thinned for drawing."""
+"""Areas' outlines from a user's map, flattened and thinned for drawing."""
 
-import json
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from data.tables import match_labels
-from data.tables.problems import refusal
+from data.outlines import SHAPEFILE_PARTS, read_layers
+from data.outlines.features import Layer, Ring
+from data.outlines.joining import Join, join
+from data.tables import TableError, unpack
+from data.tables.problems import quoted, refusal
 from engine.draws import Array
 
 _EARTH_RADIUS_KM = 6371.0
@@ -26,66 +27,65 @@ class Boundaries:
     sizes: Array
     names: tuple[str, ...]
     step: float  # one unit of x or y: in km, or in the file's own unit if it was already projected
+    file: str = ""
+    content: str = ""  # for "what was read"
+    notes: tuple[str, ...] = ()
 
 
-def read_boundaries(content: bytes, areas: Sequence[str], file: str = "areas.geojson") -> Boundaries:
-    """Features are matched to areas by their `id` or by whichever one property matches most of them."""
-    try:
-        document = json.loads(content if _is_unicode(content) else content.decode("cp1252"))
-        features = [document] if document["type"] == "Feature" else list(document["features"])
-        properties = [{"feature id": feature.get("id"), **(feature.get("properties") or {})} for feature in features]
-        shapes = [list(_rings(feature.get("geometry"))) for feature in features]
-    except json.JSONDecodeError as error:
-        raise refusal(file, f"it is not valid JSON: {error.msg}.", error.lineno) from None
-    except (KeyError, TypeError, ValueError, AttributeError, IndexError, RecursionError):
-        raise refusal(file, "it is not a GeoJSON collection of polygons. Export the map as GeoJSON again.") from None
+def read_boundaries(
+    content: bytes, areas: Sequence[str], file: str = "areas.geojson", names: Sequence[str] = ()
+) -> Boundaries:
+    """One map in any format, a shapefile as a zip. `names`, one for each area, help to match its features."""
+    return boundaries_from(unpack({file: content}), areas, names)
 
-    keys = dict.fromkeys(key for values in properties for key in values)
-    matches = (match_labels([str(values.get(key)) for values in properties], areas) for key in keys)
-    owners = max(matches, key=lambda found: np.unique(found[found >= 0]).size, default=np.zeros(0, int))
-    if not (owners >= 0).any():
-        raise refusal(file, f'no feature has the id of an area, such as "{areas[0]}", as its id or as a property.')
 
-    rings: list[list[tuple[Array, bool]]] = [[] for _ in areas]
-    names = [""] * len(areas)
-    for owner, shape, values in zip(owners, shapes, properties, strict=True):
+def boundaries_from(maps: Mapping[str, bytes], areas: Sequence[str], names: Sequence[str] = ()) -> Boundaries:
+    """Of all the layers in the files that `outline_files` gives, the one that fits the areas best."""
+    files = sorted(maps, key=lambda name: (not name.lower().startswith("areas."), name))
+    joined: list[tuple[Layer, Join]] = []
+    errors: list[TableError] = []
+    for file in files:
+        try:
+            for layer in read_layers(file, maps):
+                if not any(layer.shapes):
+                    errors.append(refusal(file, "its features hold no polygons. Export outlines, not points or lines."))
+                elif found := join(layer, areas, names):
+                    joined.append((layer, found))
+        except TableError as error:
+            errors.append(error)
+    if not joined:
+        cause = (
+            f"no feature has the id of an area, such as {quoted(areas[0])}, or its name, as its id or as a property."
+        )
+        if all(file.lower().endswith(SHAPEFILE_PARTS) for file in files):
+            cause = "the .shp file that holds the shapes is missing. Give all the shapefile's files, in one zip."
+        raise errors[0] if errors else refusal(", ".join(files) or "The map", cause)
+    layer, found = max(joined, key=lambda pair: (pair[1].size, -np.count_nonzero(pair[1].owners >= 0)))
+
+    rings: list[list[Ring]] = [[] for _ in areas]
+    own_names = [""] * len(areas)
+    for owner, shape, values in zip(found.owners, layer.shapes, layer.properties, strict=True):
         if owner >= 0:
             rings[owner] += shape
-            names[owner] = next(
+            own_names[owner] = next(
                 (str(value) for key, value in values.items() if value and key.lower() in _NAME_PROPERTIES), ""
             )
     if not any(rings):
-        raise refusal(file, "the areas' features hold no polygons. Export outlines, not points or lines.")
-    return _drawable(rings, tuple(names))
+        raise refusal(layer.file, "the areas' features hold no polygons. Export outlines, not points or lines.")
+    notes = list(found.notes)
+    if lacking := [area for area, shape in zip(areas, rings, strict=True) if not shape]:
+        listed = ", ".join(map(quoted, lacking[:5])) + (f" and {len(lacking) - 5:,} more" if len(lacking) > 5 else "")
+        notes.append(f"there is no outline for {listed}, which the map leaves out.")
+    return replace(
+        _drawable(rings, tuple(own_names), layer),
+        file=layer.file,
+        content=f"outlines of {len(areas) - len(lacking):,} of {len(areas):,} areas",
+        notes=tuple(f"{layer.file}: {note}" for note in notes),
+    )
 
 
-def _is_unicode(content: bytes) -> bool:
-    try:
-        content.decode(json.detect_encoding(content))
-    except UnicodeDecodeError:
-        return False
-    return True
-
-
-def _rings(geometry: dict[str, Any] | None) -> Iterator[tuple[Array, bool]]:
-    """Each ring, and whether it is a hole."""
-    if geometry is None:
-        return
-    if geometry["type"] == "GeometryCollection":
-        for part in geometry["geometries"]:
-            yield from _rings(part)
-    elif geometry["type"] in ("Polygon", "MultiPolygon"):
-        for polygon in [geometry["coordinates"]] if geometry["type"] == "Polygon" else geometry["coordinates"]:
-            for number, ring in enumerate(polygon):
-                if len(ring) >= 3:
-                    points = np.array(ring, dtype=float)[:, [0, 1]]
-                    if not (np.abs(points) < 1e12).all():
-                        raise ValueError("not a place on a map")
-                    yield points, number > 0
-
-
-def _drawable(rings: list[list[tuple[Array, bool]]], names: tuple[str, ...]) -> Boundaries:
-    points = np.concatenate([ring for shape in rings for ring, _ in shape])
+def _drawable(rings: list[list[Ring]], names: tuple[str, ...], layer: Layer) -> Boundaries:
+    points = layer.undistorted(np.concatenate([ring for shape in rings for ring, _ in shape]))
     if (np.abs(points) <= (360, 90)).all():
         points = _equal_area(points)
     step = max(float(np.ptp(points, axis=0).max()), 1e-9) / _GRID

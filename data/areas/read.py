@@ -1,7 +1,6 @@
 """A user's tables as a study. Every problem is found in one pass, and raised together."""
 
 import datetime
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -10,13 +9,13 @@ import pandas as pd
 
 from data import limits
 from data.areas import checks, remarks
-from data.areas.boundaries import Boundaries, read_boundaries
 from data.areas.grids import Grid, spread
 from data.areas.moving import ABROAD, read_destinations
+from data.areas.places import names_and_regions, read_map, shown_names
 from data.areas.rows import LAYOUTS, Rows, read_rows
 from data.areas.study import DEFAULT_SPAN, Study, TableRead
-from data.tables import Problem, Problems, Table, TableError, match_labels, read_bundle, unpack
-from data.tables.problems import quoted
+from data.outlines import outline_files
+from data.tables import Problem, Problems, Table, TableError, read_bundle, unpack
 from engine.areas.inputs import NOBODY, ONE_GROUP, AreaInputs, Order, Schedule
 from engine.draws import Array
 from engine.summaries import MALE
@@ -38,9 +37,7 @@ def read_study(files: Mapping[str, bytes], order: Order = "age-first") -> Study:
     """Read CSV files, a zip or a workbook, given as file name -> bytes."""
     files, problems = unpack(files), Problems()
     tables = read_bundle(files, problems, TABLE_NAMES)
-    maps = {name: content for name, content in files.items() if name.lower().endswith(".geojson")}
-    maps = maps or {name: content for name, content in files.items() if name.lower() == "areas.json"}
-    return study_from_tables(tables, problems, order, maps)
+    return study_from_tables(tables, problems, order, outline_files(files))
 
 
 def study_from_tables(
@@ -65,8 +62,9 @@ def study_from_tables(
         checks.check_migration(grids, areas, matrix, tables["destinations"].name if matrix else "", problems)
     if "emigration_totals" in tables and "emigration" not in tables:
         problems.add(tables["emigration_totals"].name, "there are no rates to scale to it. Add a table emigration.")
-    boundaries, map_read, map_notes = _read_map(maps or {}, areas, problems)
-    names, regions = _names_and_regions(tables.get("areas"), areas, boundaries, problems)
+    names, regions = names_and_regions(tables.get("areas"), areas, problems)
+    boundaries, map_read, map_notes = read_map(maps or {}, areas, names, problems)
+    names = shown_names(areas, names, boundaries)
     if "areas" in tables:
         read.append(TableRead("areas", tables["areas"].name, f"{len(tables['areas']):,} rows"))
     if problems:
@@ -199,43 +197,3 @@ def _survivors(mortality: Array) -> Array:
     survivors = np.cumprod(1.0 - np.minimum(mortality, 0.99), axis=-1, dtype=np.float64)
     survivors[..., -1] /= np.maximum(mortality[..., -1], 0.1)
     return survivors
-
-
-def _read_map(
-    maps: Mapping[str, bytes], areas: tuple[str, ...], problems: Problems
-) -> tuple[Boundaries | None, list[TableRead], list[str]]:
-    if not maps:
-        return None, [], []
-    name = min(maps, key=lambda name: (name.lower() != "areas.geojson", name))
-    try:
-        boundaries = read_boundaries(maps[name], areas, name)
-    except TableError as error:
-        problems.found.extend(error.problems)
-        return None, [], []
-    lacking = [area for area, centre in zip(areas, boundaries.centres, strict=True) if np.isnan(centre).any()]
-    read = TableRead("boundaries", name, f"outlines of {len(areas) - len(lacking):,} of {len(areas):,} areas")
-    listed = ", ".join(map(quoted, lacking[:5])) + (f" and {len(lacking) - 5:,} more" if len(lacking) > 5 else "")
-    return (
-        boundaries,
-        [read],
-        [f"{name}: there is no outline for {listed}, which the map leaves out."] if lacking else [],
-    )
-
-
-def _names_and_regions(
-    table: Table | None, areas: tuple[str, ...], boundaries: Boundaries | None, problems: Problems
-) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    names = [name or area for name, area in zip(boundaries.names if boundaries else areas, areas, strict=True)]
-    regions = [""] * len(areas)
-    try:
-        if table is not None:
-            column = table.require("area")
-            written = [table.cell(column, row) for row in range(len(table))]
-            found = match_labels(written, areas)
-            table.report(found < 0, lambda row: f"{quoted(written[row])} is no area of the population table.")
-            for target, source in ((names, table.find("name")), (regions, table.find("region", "county"))):
-                for row in np.flatnonzero(found >= 0).tolist() if source and source != column else ():
-                    target[found[row]] = table.cell(source or "", row) or target[found[row]]
-    except TableError as error:
-        problems.found.extend(error.problems)
-    return tuple(re.sub(r"\s+", " ", name) for name in names), tuple(regions) if any(regions) else ()

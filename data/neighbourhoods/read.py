@@ -13,6 +13,7 @@ from data.neighbourhoods.census import Census, read_census
 from data.neighbourhoods.columns import STANDARD
 from data.neighbourhoods.frames import population_frame
 from data.neighbourhoods.synthesiser import Synthesiser
+from data.outlines import outline_files
 from data.tables import Problems, Table, match_labels, read_bundle, unpack
 from data.tables.grid import Column
 from data.tables.problems import quoted
@@ -55,8 +56,7 @@ class Bundle:
                 "The files", "there is no census table. Add one with columns such as area, sex, age and count."
             )
             problems.raise_if_any()
-        maps = {name: content for name, content in files.items() if name.lower().endswith((".geojson", "areas.json"))}
-        return cls(census, sample, rates, maps, problems)
+        return cls(census, sample, rates, outline_files(files), problems)
 
     def read_census(self, group: str | None = None) -> Census:
         return read_census(self.census, self.sample, self.problems, group)

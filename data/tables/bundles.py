@@ -28,7 +28,7 @@ TABLE_SUFFIXES = (
     ".gz",
 )
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
-OTHER_SUFFIXES = (".geojson", ".json", ".zip")
+OTHER_SUFFIXES = (".geojson", ".topojson", ".json", ".gpkg", ".shp", ".dbf", ".prj", ".zip")
 
 
 def read_files(path: Path) -> dict[str, bytes]:
