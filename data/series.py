@@ -4,6 +4,7 @@ import pandas as pd
 
 from data.tables import read_table
 from data.tables.numerals import is_number
+from data.tables.units import apply_unit_column
 from engine.errors import InputError
 
 
@@ -16,6 +17,7 @@ def read_series(content: bytes | str, name: str, highest: float | None = None) -
         others = [column for column in others if any(map(is_number, table.cells[column].texts))]
     if len(others) != 1:
         raise InputError(f"{name} has {len(table.columns)} columns. Give two: the years, and their values.")
+    apply_unit_column(table, others[0])
     years, values = table.years(year_column), table.numbers(others[0], maximum=highest)
     repeated = pd.Index(years).duplicated()
     table.report(repeated, lambda row: f"the year {years[row]} is given twice. Keep one row a year.")

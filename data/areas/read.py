@@ -10,9 +10,11 @@ import pandas as pd
 from data import limits
 from data.areas import checks, remarks
 from data.areas.grids import Grid, spread
+from data.areas.implied import note_implied
+from data.areas.kinds import restated
 from data.areas.moving import ABROAD, read_destinations
 from data.areas.places import names_and_regions, read_map, shown_names
-from data.areas.rows import LAYOUTS, Rows, read_rows
+from data.areas.rows import LAYOUTS, Rows, read_rows, without_excess
 from data.areas.study import DEFAULT_SPAN, Study, TableRead
 from data.outlines import outline_files
 from data.tables import Problem, Problems, Table, TableError, read_bundle, unpack
@@ -75,7 +77,9 @@ def study_from_tables(
     start = (
         int(grids["population"].years[0]) if dated else max(first_years.values(), default=datetime.date.today().year)
     )
-    notes = [f"{table.name}: {note[0].lower()}{note[1:]}" for table in tables.values() for note in table.notes]
+    inputs = replace(_inputs(grids, areas, groups, start), destinations=matrix)
+    note_implied(inputs, start, tables["fertility"], tables["mortality"])
+    notes = [*problems.passed_over, *(note for table in tables.values() for note in table.named(table.notes))]
     notes += [
         f"{grid.rows.table.name}: {note}"
         for name, grid in grids.items()
@@ -84,7 +88,7 @@ def study_from_tables(
     return Study(
         title=names[0] if len(areas) == 1 and areas != ONE_AREA else "Your tables",
         source="Your own tables",
-        inputs=replace(_inputs(grids, areas, groups, start), destinations=matrix),
+        inputs=inputs,
         names=names,
         start=start,
         end=start + DEFAULT_SPAN,
@@ -95,6 +99,7 @@ def study_from_tables(
         notes=(*notes, *map_notes),
         first_years=first_years,
         dated=dated,
+        warnings=tuple(warning for table in tables.values() for warning in table.named(table.warnings)),
     )
 
 
@@ -114,6 +119,7 @@ def _read_all(tables: Mapping[str, Table], problems: Problems) -> dict[str, Rows
             continue
         if (found := read_rows(tables[name], layout, _known_for(tables[name], known), problems)) is None:
             continue
+        found = without_excess(restated(name, found), layout.value)
         if name == "population":
             found = _one_population(found, problems)
             known = {"area": ONE_AREA, "group": ONE_GROUP} | found.labels
@@ -168,7 +174,8 @@ def _mothers_only(rows: Rows) -> Rows:
 def _top_age(rows: dict[str, Rows]) -> int:
     """The highest age that any table tells apart. Rows of zeros beyond mortality's ages tell nothing apart."""
     telling = [
-        found if name in ("population", "mortality") else found.where(found.values > 0) for name, found in rows.items()
+        found if name in ("population", "mortality") else found.where(np.abs(found.values) > 0)
+        for name, found in rows.items()
     ]
     return max(1, *(found.highest_age for found in telling))
 
@@ -178,7 +185,7 @@ def _inputs(grids: dict[str, Grid], areas: tuple[str, ...], groups: tuple[str, .
     survivors = _survivors(rates["mortality"].at(start)[0])
     counts = grids["population"].rows.values
     population = grids["population"].counts(survivors, whole=bool((counts == np.rint(counts)).all())).values[0]
-    immigration: Schedule = grids["immigration"].counts(survivors, whole=False) if "immigration" in grids else NOBODY
+    immigration, departures = (_one_way(grids.get("immigration"), sign, survivors) for sign in (1, -1))
     return AreaInputs(
         areas,
         population,
@@ -189,7 +196,16 @@ def _inputs(grids: dict[str, Grid], areas: tuple[str, ...], groups: tuple[str, .
         emigration_totals=rates.get("emigration_totals"),
         moves=rates.get("moves", NOBODY),
         immigration=immigration,
+        departures=departures,
     )
+
+
+def _one_way(grid: Grid | None, sign: int, survivors: Array) -> Schedule:
+    """The positive or the negative part of counts that may be net."""
+    if grid is None or (sign < 0 and not (grid.rows.values < 0).any()):
+        return NOBODY
+    rows = replace(grid.rows, values=np.maximum(sign * grid.rows.values, 0.0))
+    return replace(grid, rows=rows).counts(survivors, whole=False)
 
 
 def _survivors(mortality: Array) -> Array:

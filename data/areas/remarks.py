@@ -38,6 +38,10 @@ def summarise(name: str, rows: Rows) -> TableRead:
     return TableRead(name, rows.table.name, ", ".join(parts))
 
 
+def _within_given(given: np.ndarray) -> np.ndarray:
+    return ~given & np.maximum.accumulate(given) & np.maximum.accumulate(given[::-1])[::-1]
+
+
 def assumptions(name: str, grid: Grid, group_count: int) -> Iterator[str]:
     rows, ages = grid.rows, grid.row_at.shape[-1]
     given = grid.row_at != NO_ROW
@@ -56,6 +60,10 @@ def assumptions(name: str, grid: Grid, group_count: int) -> Iterator[str]:
             yield f"if its highest age means that age and over, write it with a plus, like {rows.lower.max()}+."
     if name == "mortality" and rows.highest_age < ages - 1:
         yield f"its oldest rates hold for all ages up to {ages - 1}+."
+    if name == "immigration" and (rows.values < 0).any():
+        yield "the counts were read as net migration: where one is negative, that many leave, if they are there."
+    if name == "fertility" and (gaps := _within_given(given.any(axis=(0, 1, 2, 3)))).any():
+        yield f"no row has the ages {age_ranges(gaps)}, so nobody gives birth at them."
     if name == "immigration" and "group" not in rows.keys and group_count > 1:
         yield f"there is no group column, so each count holds for every one of the {group_count} groups."
     if name not in ("population", "mortality"):

@@ -1,13 +1,16 @@
 """One long table's rows as positions among the cells."""
 
 import difflib
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from data.tables import OPEN, Problems, Table, TableError, age_label, match_labels
-from data.tables.problems import quoted
+from data.tables.headers import parse_header
+from data.tables.problems import quoted, refusal
+from data.tables.units import apply_unit_column
 from engine.draws import Array
 
 AXES = ("area", "group", "sex")
@@ -19,16 +22,27 @@ class Layout:
     value: str
     needed: tuple[str, ...]
     optional: tuple[str, ...]
+    other_names: tuple[str, ...] = ()  # of the value's column, the likeliest first
+    is_net: bool = False  # whether a value may be negative
 
 
+_FERTILITY = ("asfr", "fertility rate", "age-specific fertility rate", "fertility", "birth rate", "fx", "nfx")
+# Of a whole life table the central rates are taken, since they also say how long the open group lives.
+_MORTALITY = (
+    *("mx", "nmx", "m(x)", "m(x,n)", "central death rate", "death rate", "mortality rate", "hazard"),
+    *("qx", "nqx", "5qx", "q(x)", "q(x,n)", "probability of dying"),
+)
+_NET = ("net migration", "net migrants", "net", "immigrants", "migrants")
+_SPAN = re.compile(r" (?:per|over|in) \w+ years?$| (?:per|a) year$|^(?:\w+[ -]year|annual) ")
+_PER_CENT_IN_TITLE = re.compile(r"\((?:in )?(?:%|‰|per ?cent)\)|\bin (?:%|‰|per ?cent\b)|, ?(?:%|‰|per ?cent\b)", re.I)
 _RISK_OF_LEAVING = Layout("rate", (), ("area", "group", "year", "sex", "age"))
 LAYOUTS = {
     "population": Layout("count", ("sex", "age"), ("area", "group", "year")),
-    "fertility": Layout("rate", ("age",), ("area", "group", "year", "sex")),
-    "mortality": Layout("rate", ("age",), ("area", "group", "year", "sex")),
+    "fertility": Layout("rate", ("age",), ("area", "group", "year", "sex"), _FERTILITY),
+    "mortality": Layout("rate", ("age",), ("area", "group", "year", "sex"), _MORTALITY),
     "emigration": _RISK_OF_LEAVING,
     "moves": _RISK_OF_LEAVING,
-    "immigration": Layout("count", ("sex", "age"), ("area", "group", "year")),
+    "immigration": Layout("count", ("sex", "age"), ("area", "group", "year"), _NET, is_net=True),
     "emigration_totals": Layout("count", ("year",), ()),
     "destinations": Layout("share", ("origin", "destination"), ("sex", "age")),
 }
@@ -97,18 +111,51 @@ def find_columns(table: Table, layout: Layout, problems: Problems) -> dict[str, 
     columns, complete = {}, True
     for name in (*layout.needed, layout.value, *layout.optional):
         try:
-            if column := table.find(name) if name in layout.optional else table.require(name):
-                columns[name] = column
+            column = table.find(name) or (_by_other_name(table, layout) if name == layout.value else None)
+            if column or name not in layout.optional:
+                columns[name] = column or table.require(name)
         except TableError as error:
             problems.found.extend(error.problems)
             complete = False
     return columns if complete else None
 
 
+def _by_other_name(table: Table, layout: Layout) -> str | None:
+    """As published, such as "nqx", or with its span, such as "probability per 5 years"."""
+    stems = {_SPAN.sub("", column): column for column in table.columns}
+    stems = {re.sub(r" \w?\(.*\)$", "", stem).replace(" ", ""): column for stem, column in stems.items()}
+    names = (layout.value, *["probability"] * (layout.value == "rate"), *layout.other_names)
+    return next((stems[stem] for name in names if (stem := name.replace(" ", "")) in stems), None)
+
+
+def _area_by_its_labels(table: Table, columns: dict[str, str], areas: Sequence[str]) -> dict[str, str]:
+    """A column of the population's own areas is the area, whatever its name."""
+    for column in [column for column in table.columns if column not in columns.values()]:
+        texts = table.cells[column].texts
+        if len(texts) > 1 and max(map(len, texts)) > 2 and (match_labels(texts, areas) >= 0).all():
+            table.notes.append(f"The column {quoted(table.headers[column])} was taken for the area.")
+            return {"area": column}
+    return {}
+
+
+def _values(table: Table, column: str, layout: Layout) -> Array:
+    apply_unit_column(table, column, are_people=layout.value == "count")
+    header, unit = table.headers[column], _PER_CENT_IN_TITLE.search(table.title)
+    is_stated = column in table.powers or parse_header(header)[1] is not None or table.cell(column, 0).endswith("%")
+    if unit and layout.value == "rate" and not is_stated:
+        sign = "‰" if "‰" in unit[0] else "%"
+        fix = f'Name it "{header} ({sign})", or "{header} (unscaled)" if the unit does not apply.'
+        raise refusal(table.name, f'the title says "{sign}", but the column {quoted(header)} states no unit. {fix}')
+    values = table.numbers(column, minimum=None if layout.is_net else 0)
+    return values if layout.is_net else np.where(values < 0, np.nan, values)
+
+
 def read_rows(table: Table, layout: Layout, known: dict[str, Sequence[str]], problems: Problems) -> Rows | None:
     """Labels that are not `known`, as none are while the population is read, are taken as the table has them."""
     if (columns := find_columns(table, layout, problems)) is None:
         return None
+    if "area" in layout.optional and "area" not in columns and "area" in known:
+        columns |= _area_by_its_labels(table, columns, known["area"])
     keys: dict[str, np.ndarray] = {}
     labels = dict(known)
     for name in ("area", "group", "origin", "destination"):
@@ -125,14 +172,13 @@ def read_rows(table: Table, layout: Layout, known: dict[str, Sequence[str]], pro
         table.ages(columns["age"]) if "age" in columns else (np.zeros(len(table), int), np.full(len(table), OPEN))
     )
     try:
-        values = table.numbers(columns[layout.value], minimum=0)
+        values = _values(table, columns[layout.value], layout)
     except TableError as error:
         problems.found.extend(error.problems)
         values = np.full(len(table), np.nan)
-    values = np.where(values < 0, np.nan, values)
     rows = Rows(table, columns, labels, np.arange(len(table)), keys, lower, upper, values)
     rows = rows.where(np.all([positions >= 0 for positions in (lower, *keys.values())], axis=0))
-    return _without_excess(rows, layout.value) if len(rows) else None
+    return rows if len(rows) else None
 
 
 def _report_unknown(table: Table, name: str, written: np.ndarray, found: np.ndarray, known: Sequence[str]) -> None:
@@ -151,16 +197,18 @@ def _report_unknown(table: Table, name: str, written: np.ndarray, found: np.ndar
     table.report(np.isin(np.arange(len(table)), unknown[first]), cause)
 
 
-def _without_excess(rows: Rows, value: str) -> Rows:
+def without_excess(rows: Rows, value: str) -> Rows:
     """Report values that can't be, and go on without them."""
     if value == "count":
-        excess = rows.values > 1e11
+        excess = np.abs(rows.values) > 1e11
         rule = "which is more than there are people."
     else:
         excess = rows.values > 1
         unit = "per 1000" if value == "rate" else "%"
         kind, plural = ("probability", "rates per 1,000") if value == "rate" else ("share", "percentages")
         rule = f'but a {kind} lies between 0 and 1. If these are {plural}, name the column "{value} {unit}".'
+        if value == "rate" and (rows.lower[excess] >= 85).all():  # the other ages are in the right unit
+            rule = 'but a probability lies between 0 and 1. If these are central death rates, name the column "mx".'
     bad = np.flatnonzero(excess)
     rows.report({row: f"the {value} for {rows.who(row)} is {rows.values[row]:,.10g}, {rule}" for row in bad[:10]}, bad)
     return replace(rows, values=np.where(excess, np.nan, rows.values))

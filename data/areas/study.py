@@ -35,6 +35,7 @@ class Study:
     dated: bool = False  # whether the population is known to be that of `start`
     generated: bool = False
     country: str | None = None  # whose UN bands suit a forecast
+    warnings: tuple[str, ...] = ()  # readings that are likely not what the user meant
 
     def check_start(self, start: int) -> None:
         if self.dated and start != self.start:

@@ -6,11 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from data.households.homes import check_sizes, read_homes, read_weights
 from data.tables import OPEN, Table, match_labels
 from data.tables.headers import fold
 from data.tables.labels import loose_label
 from data.tables.numerals import is_number
 from data.tables.problems import quoted, refusal
+from data.tables.weights import find_weight
 from engine.households.attributes import BUILT_IN
 from engine.households.population import (
     ADULT_AGE,
@@ -57,10 +59,10 @@ _RELATIONSHIP_WORDS = _spellings(
 )
 _YES_OR_NO = _spellings({0: "no,n,false,0,0.0,", 1: "yes,y,true,1,1.0"})
 _NAMES = {
-    "household": ("household", "household id"),
+    "household": ("household", "household id", "household number", "hh id", "hid", "hh", "serialno", "serial"),
     "person": ("person", "person id", "id"),
     **{name: (name, f"{name} id") for name in LINKS},
-    **{name: (name,) for name in ("sex", "age", "area", "weight", "relationship", "parity", "group_quarters")},
+    **{name: (name,) for name in ("sex", "age", "area", "relationship", "parity", "group_quarters")},
     "marital_status": ("marital status", "marital"),
 }
 
@@ -74,7 +76,10 @@ def read_persons(table: Table, labelled: Collection[str] = ()) -> Sample | None:
     for name in ("household", "sex", "age"):
         table.require(*_NAMES[name])
     columns = {name: column for name, spellings in _NAMES.items() if (column := table.find(*spellings))}
-    home = table.labels(columns["household"]).codes.astype(np.int32)
+    if weighted_by := find_weight(table, of_households=True):
+        columns["weight"] = weighted_by
+    others = [column for column in table.columns if column not in columns.values()]
+    home = read_homes(table, columns["household"], columns.get("area"), others)
     sex, age = table.sexes(columns["sex"]), _ages(table, columns["age"])
     relationship = _words(table, columns.get("relationship"), _RELATIONSHIP_WORDS, OTHER)
     heads = _heads(table, home, relationship)
@@ -97,8 +102,9 @@ def read_persons(table: Table, labelled: Collection[str] = ()) -> Sample | None:
     areas = table.labels(columns["area"]) if "area" in columns else pd.Categorical(["whole area"] * len(table))
     is_abroad = np.array([fold(area) == ABROAD for area in areas.categories])
     table.report(is_abroad[areas.codes], f'"{ABROAD}" stands for all that is outside. Give this area another name.')
-    weight = table.numbers(columns["weight"], minimum=0) if "weight" in columns else np.ones(len(table))
+    weight = read_weights(table, weighted_by, home)
     in_quarters = _words(table, columns.get("group_quarters"), _YES_OR_NO, 0).astype(bool)
+    check_sizes(table, home, in_quarters)
     shared = {"area": areas.codes, "weight": weight, "group_quarters": in_quarters}
     households = {name: _per_household(table, name, home, values) for name, values in shared.items()}
     extras, labels = _extras(table, set(columns.values()), labelled)

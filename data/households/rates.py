@@ -8,6 +8,7 @@ from data.households.conditions import condition_on, read_conditions
 from data.tables import Table
 from data.tables.headers import fold
 from data.tables.problems import quoted, refusal
+from data.tables.units import apply_unit_column
 from engine.households import births
 from engine.households.lookup import Condition, Lookup
 from engine.households.sample import Sample
@@ -28,6 +29,7 @@ def read_rates(event: str, table: Table, sample: Sample) -> NumberTable:
     column, (kind, count, unit) = found[0][0], found[0][1].groups()
     if event == "fertility" and kind != "rate":
         raise refusal(table.name, f'fertility counts babies per woman. Name the column "rate per {unit}".')
+    apply_unit_column(table, column)
     values = table.numbers(column, minimum=0)
     rates = annual_rate(
         np.minimum(values, 1) if kind == "probability" else values, kind, int(count or 1) * YEARS_IN[unit]

@@ -1,11 +1,12 @@
 """Persons and their rates, read from a folder, a zip or a workbook."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import pandas as pd
 
 from data.households import generated
+from data.households.implied import note_implied
 from data.households.persons import read_persons
 from data.households.rates import read_choices, read_numbers, read_rates
 from data.households.rules import read_rules
@@ -27,15 +28,19 @@ class Study:
     tables: tuple[tuple[str, int], ...]  # what was read: name and rows
     notes: tuple[str, ...]
     first_year: int | None  # from which every rate is known, if any table has years
+    warnings: tuple[str, ...] = ()  # readings that are likely not what the user meant
 
     @property
     def unused(self) -> list[str]:
         """The notes on rows and tables that play no part, which the user may not have meant."""
-        return [note for note in self.notes if "not used" in note or "Not read" in note]
+        return [note for note in self.notes if "not used" in note or "not read" in note]
 
 
 class _TableNames:
     """The fixed names, and those that end in an attribute."""
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(TABLES)
 
     def __contains__(self, name: object) -> bool:
         return name in TABLES or str(name).startswith(_PREFIXES)
@@ -54,7 +59,7 @@ def read_study(files: Mapping[str, bytes]) -> Study:
     assert sample is not None
 
     read = tuple((table.name, len(table)) for table in tables.values())
-    notes = _add_defaults(tables)
+    notes = [*problems.passed_over, *_add_defaults(tables)]
     numbers: dict[str, NumberTable] = {}
     choices: dict[str, ChoiceTable] = {}
     rules: list[Rule] = []
@@ -62,6 +67,7 @@ def read_study(files: Mapping[str, bytes]) -> Study:
         try:
             if name in RATED_EVENTS:
                 numbers[name] = read_rates(name, table, sample)
+                note_implied(name, table, numbers[name])
             elif name in _WEIGHTS:
                 numbers[name] = read_numbers(table, "weight", sample)
             elif name == "group_quarters":
@@ -81,7 +87,8 @@ def read_study(files: Mapping[str, bytes]) -> Study:
     dated = [table.lookup.conditions["year"] for table in numbers.values() if "year" in table.lookup.conditions]
     first_year = max((min(cell.low for cell in cells) for cells in dated), default=0)
     assumptions = Assumptions(numbers, choices, tuple(rules))
-    return Study(sample, assumptions, read, tuple(notes), int(first_year) if first_year > 0 else None)
+    warnings = tuple(warning for table in tables.values() for warning in table.named(table.warnings))
+    return Study(sample, assumptions, read, tuple(notes), int(first_year) if first_year > 0 else None, warnings)
 
 
 def as_files(frames: Mapping[str, pd.DataFrame]) -> dict[str, bytes]:

@@ -95,6 +95,7 @@ def read_census(tables: Sequence[Table], sample: Table | None, problems: Problem
             problems.add(columns.table.name, "every count is zero.")
     problems.raise_if_any()
 
+    read = [columns.table for columns in assigned]
     return Census(
         tables=tuple(counts[: len(tables)]),
         sample=counts[-1].sum_to(counts[-1].codes) if sample else None,
@@ -103,9 +104,7 @@ def read_census(tables: Sequence[Table], sample: Table | None, problems: Problem
         area_names=_area_names(assigned, rows, labels),
         year=_stated_year(tables),
         read=tuple(_summary(*both, both[0].table is sample) for both in zip(assigned, rows, strict=True)),
-        notes=tuple(
-            f"{columns.table.name}: {note[0].lower()}{note[1:]}" for columns in assigned for note in columns.table.notes
-        ),
+        notes=tuple(note for table in read for note in table.named([*table.warnings, *table.notes])),
     )
 
 

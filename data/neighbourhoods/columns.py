@@ -7,6 +7,8 @@ from data.tables import Table
 from data.tables.headers import SYNONYMS, bare
 from data.tables.numerals import is_number
 from data.tables.problems import quoted, refusal
+from data.tables.units import apply_unit_column
+from data.tables.weights import find_weight
 
 STANDARD = ("area", "group", "sex", "age")
 _AGE_NAMES = {bare(name) for name in ("age", *SYNONYMS["age"])}
@@ -36,7 +38,12 @@ def assign_columns(tables: Sequence[Table], sample: Table | None, group: str | N
             found["area"] = None
         attributes = {name: column for name, column in found.items() if column}
         others = [column for column in table.columns if column not in attributes.values()]
-        count = table.find("weight", "count") if table is sample else _count_column(table, others)
+        if table is sample:
+            count = find_weight(table, of_households=False) or table.find("count")
+        else:
+            count = _count_column(table, others)
+            apply_unit_column(table, count, are_people=True)
+            others = [column for column in others if column in table.cells]
         names = _area_names(table, attributes.get("area"), others)
         for column in others:
             if column not in (count, names) and not _says_nothing_new(table, column, table is sample):

@@ -155,6 +155,8 @@ def _with_group(table: Table, group: str | None) -> Table:
         table,
         headers={new: table.headers[old] for new, old in renamed.items()},
         cells={new: table.cells[old] for new, old in renamed.items()},
+        notes=list(table.notes),
+        warnings=list(table.warnings),
     )
 
 

@@ -1,7 +1,8 @@
 """Several tables that belong together: a folder, a zip or a workbook."""
 
+import difflib
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path, PurePosixPath
 
 from data.tables.archives import check_unpacked_size, check_upload_size, is_workbook, is_zip, unzip
@@ -28,6 +29,7 @@ TABLE_SUFFIXES = (
     ".gz",
 )
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
+TABLES_OF_PERSONS = ("persons", "sample", "seed", "seed_sample")
 OTHER_SUFFIXES = (".geojson", ".topojson", ".json", ".gpkg", ".shp", ".dbf", ".prj", ".zip")
 
 
@@ -91,15 +93,23 @@ def read_bundle(
             try:
                 if key in tables:
                     raise refusal(grid.name, f'{tables[key].name} is the table "{key}" too. Keep one of them.')
-                tables[key] = find_table(grid)
+                tables[key] = find_table(grid, of_persons=key in TABLES_OF_PERSONS)
                 tables[key].problems = problems
             except TableError as error:
                 found.found.extend(error.problems)
     if problems is None:
         found.raise_if_any()
-    if tables and skipped:
-        next(iter(tables.values())).notes.append(f"Not read, since no table has such a name: {'; '.join(skipped)}.")
+    found.passed_over += [f"{name}: not read, since no table has such a name.{_hint(name, wanted)}" for name in skipped]
     return tables
+
+
+def _hint(name: str, wanted: Collection[str] | None) -> str:
+    key = table_key(name.rpartition(", sheet ")[2])
+    known = list(wanted) if isinstance(wanted, Iterable) else []
+    if "immigration" in known and re.search(r"(?:^|net_?)migra", key):
+        return ' Net counts go in the table "immigration", with a minus where more leave than come.'
+    close = [table for table in known if table in key] or difflib.get_close_matches(key, known, 1, 0.75)
+    return f' If it is the table "{close[0]}", name it so.' if close else ""
 
 
 def table_key(name: str) -> str:

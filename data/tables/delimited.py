@@ -64,7 +64,7 @@ def _find_separator(lines: list[str]) -> str:
         return max(Counter(width for width in _widths(lines, separator) if width > 1).values(), default=0)
 
     best = max(SEPARATORS, key=agreement)
-    if agreement(best) * 2 < len(lines) <= agreement(" ") + 1:
+    if agreement(best) * 2 < len(lines) <= agreement(" ") + 1 and " " in lines[min(1, len(lines) - 1)].strip():
         return " "  # typed by hand: "2030 1.6"
     return best
 

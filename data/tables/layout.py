@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from data.tables.grid import SAMPLE_LINES, Column, Grid
-from data.tables.headers import KNOWN_NAMES, bare, parse_header
-from data.tables.labels import TOTAL
+from data.tables.headers import KNOWN_NAMES, SYNONYMS, bare, parse_header
+from data.tables.labels import TOTAL, parse_sex
 from data.tables.numerals import is_number
 from data.tables.problems import quoted, refusal
 from data.tables.table import Table
@@ -16,10 +16,12 @@ from data.tables.table import Table
 HEADER_WITHIN = 40
 FOOTNOTE = re.compile(r"(?:sources?|notes?|footnotes?|copyright|generated|exported|last updated)\b|[©*#]", re.I)
 YEAR_OR_PERIOD = re.compile(r"(?:19|2[0-3])\d\d(?:[-–]\d+)?")
+BOTH = re.compile("both", re.IGNORECASE)
 COMMENT = re.compile(r"#(?: .*)?", re.DOTALL)
 
 
-def find_table(grid: Grid, unheaded: Sequence[str] = ()) -> Table:
+def find_table(grid: Grid, unheaded: Sequence[str] = (), of_persons: bool = False) -> Table:
+    """In a table `of_persons`, a row that has a sex and an age is a person, whatever its other cells say."""
     filled = np.array([~column.equals("") for column in grid.columns])
     if not filled.any():
         raise refusal(grid.name, "it is empty.")
@@ -45,15 +47,15 @@ def find_table(grid: Grid, unheaded: Sequence[str] = ()) -> Table:
         raise refusal(grid.name, "there are no rows below the header.")
     named = _name_columns(grid, headers, filled, body, notes)
     body = body[~np.all([grid.columns[at].equals(headers[at])[body] for at in named.values()], axis=0)]
-    body = _without_totals(grid, named, filled, body, notes)
+    body = _without_totals(grid, named, filled, body, notes, of_persons)
     if not len(body):
         raise refusal(grid.name, "there are no rows below the header, other than totals.")
     return Table(
         name=grid.name,
         headers={name: headers[at] or name for name, at in named.items()},
         cells={name: grid.columns[at].take(body) for name, at in named.items()},
-        rows=body + 1,
-        title=title,
+        rows=grid.row_number(body),
+        title=grid.cube.title if grid.cube else title,
         separator=grid.separator,
         notes=notes,
     )
@@ -160,13 +162,25 @@ def _numbers_the_rows(column: Column, body: np.ndarray) -> bool:
     return start in ("0", "1") and all(column[row] == str(number) for number, row in enumerate(body, int(start)))
 
 
+def _may_be_sexes(name: str, others: Column) -> bool:
+    return bare(name) in ("sex", *SYNONYMS["sex"]) or all(parse_sex(text) >= 0 for text in others.texts if text)
+
+
 def _without_totals(
-    grid: Grid, named: dict[str, int], filled: np.ndarray, body: np.ndarray, notes: list[str]
+    grid: Grid, named: dict[str, int], filled: np.ndarray, body: np.ndarray, notes: list[str], of_persons: bool
 ) -> np.ndarray:
     """Drop the rows of totals. A column that holds nothing but totals says nothing, and is removed from `named`."""
     is_total = np.zeros(len(body), dtype=bool)
+    is_person = np.zeros(len(body), dtype=bool)
+    if of_persons and not any(bare(name) in ("count", *SYNONYMS["count"][:3]) for name in named):
+        own = [at for name, at in named.items() if bare(name) in ("sex", "age", *SYNONYMS["sex"], *SYNONYMS["age"])]
+        is_person |= np.all([filled[at, body] & ~grid.columns[at].matches(TOTAL)[body] for at in own], axis=0) & bool(
+            own
+        )
     for name, at in list(named.items()):
-        total = grid.columns[at].matches(TOTAL)[body]
+        total = grid.columns[at].matches(TOTAL)[body] & ~is_person
+        if total.any() and not _may_be_sexes(name, grid.columns[at].take(body[~total])):
+            total &= ~grid.columns[at].matches(BOTH)[body]  # "English", "French" and "Both" are three answers
         if total.any() and len(named) > 1 and np.array_equal(total, filled[at, body]) and total.mean() > 0.5:
             notes.append(f"The column {quoted(name)} holds only totals and was left out.")
             del named[name]

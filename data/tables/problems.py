@@ -36,6 +36,7 @@ def refusal(file: str, cause: str, row: int | None = None) -> TableError:
 @dataclass
 class Problems:
     found: list[Problem] = field(default_factory=list)
+    passed_over: list[str] = field(default_factory=list)  # a note for each file or sheet that was not read
 
     def __bool__(self) -> bool:
         return bool(self.found)

@@ -1,6 +1,7 @@
 """A table that has been read, whose columns are interpreted as the caller asks for them."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -14,6 +15,9 @@ from data.tables.numerals import OTHER_MARK, Numerals, is_number
 from data.tables.problems import Problems, quoted, refusal
 
 MOST_ROWS_PER_CAUSE = 10
+ROUNDED_ID = re.compile(
+    r"\d(?:[.,]\d{1,10})?[eE]\+?(?:1[1-9]|[2-9]\d)"
+)  # how a spreadsheet shows twelve digits or more
 
 
 @dataclass
@@ -28,6 +32,8 @@ class Table:
     separator: str | None = None
     notes: list[str] = field(default_factory=list)
     problems: Problems | None = None
+    warnings: list[str] = field(default_factory=list)  # readings that are allowed, but likely not what was meant
+    powers: dict[str, np.ndarray] = field(default_factory=dict)  # by column: of ten, for rows that state their unit
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -35,6 +41,10 @@ class Table:
     @property
     def columns(self) -> list[str]:
         return list(self.cells)
+
+    def named(self, remarks: Iterable[str]) -> list[str]:
+        """Its notes or its warnings, as they stand among those of other tables."""
+        return [f"{self.name}: {remark[0].lower()}{remark[1:]}" for remark in remarks]
 
     def cell(self, column: str, index: int) -> str:
         return self.cells[column][index]
@@ -76,6 +86,8 @@ class Table:
         """Text as written, in order of first appearance. Spellings that differ only in letter case are one label."""
         cells = self.cells[column]
         self._report_cells(column, cells.equals(""), "a label")
+        fix = "an id: a spreadsheet has rounded it. Go back to the original file, and open that column as text"
+        self._report_cells(column, cells.matches(ROUNDED_ID), fix)
         merged, _ = pd.factorize(np.array([fold(text) for text in cells.texts], dtype=object))
         first_spelling = np.unique(merged, return_index=True)[1]
         return pd.Categorical.from_codes(merged[cells.codes], pd.Index(cells.texts[first_spelling], dtype=object))
@@ -112,8 +124,14 @@ class Table:
     ) -> np.ndarray:
         """Values with the header's unit applied. If `optional`, an empty cell is NaN and no problem."""
         cells, header = self.cells[column], quoted(self.headers[column])
+        if column in self.powers:  # the same text in two units is two numbers
+            codes = pd.factorize(cells.codes * 100 + self.powers[column])[0]
+            first = np.unique(codes, return_index=True)[1]
+            cells, units = Column(codes, cells.texts[cells.codes[first]], cells.blanks), self.powers[column][first]
+        else:
+            units = np.array(self._power_of_unit(column))
         numerals = Numerals(cells.texts)
-        powers = np.where(numerals.percent, -2, self._power_of_unit(column))
+        powers = np.where(numerals.percent, -2, units)
         readings = {mark: _scale(numerals.values(mark), powers) for mark in OTHER_MARK}
         low, high = -np.inf if minimum is None else minimum, np.inf if maximum is None else maximum
 

@@ -86,6 +86,8 @@ def gross_migration(projection: Projection) -> tuple[Array, Array]:
     emigrants = np.array(
         [(totals.at(year) if totals else inputs.emigration.at(year) * inputs.population).sum() for year in years]
     )
+    leaving = (1, inputs.departures.values.shape[1], *inputs.population.shape[1:])
+    emigrants = emigrants + [np.broadcast_to(inputs.departures.at(year), leaving).sum() for year in years]
     return immigrants * projection.factors.immigration[0], emigrants * projection.factors.emigration[0]
 
 

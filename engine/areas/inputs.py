@@ -53,6 +53,7 @@ class AreaInputs:
     moves: Schedule = NOBODY
     immigration: Schedule = NOBODY  # people; with one area where there are many, `destinations` places them
     destinations: Destinations | None = None
+    departures: Schedule = NOBODY  # people who leave the whole; with one area where there are many, from all alike
 
     @property
     def top_age(self) -> int:

@@ -25,6 +25,7 @@ class Event(IntEnum):
     DESTINATION = 6
     IMMIGRATION = 7
     SETTLING = 8
+    DEPARTURE = 20
 
 
 class Year:
@@ -101,6 +102,21 @@ def emigration_or_move(year: Year) -> None:
         _migrate(year, *draw_exits(year.people, risks, year.draws, year.year))
 
 
+def departures(year: Year) -> None:
+    """Emigrants given as counts. Those whom a cell does not hold are a shortfall."""
+    due = year.scaled(year.inputs.departures, year.factors.emigration)
+    if not due.any():
+        return
+    if due.shape[1] < year.people.shape[1]:
+        present = year.people.sum(axis=1, keepdims=True)
+        due = due * np.where(present > 0, year.people / np.maximum(present, 1e-300), 1 / year.people.shape[1])
+    due = whole_counts(np.broadcast_to(due, year.people.shape), year.draws, Event.DEPARTURE, year.year)
+    leaving = np.minimum(due, year.people)
+    year.people -= leaving
+    year.net_migration -= _by_area(leaving)
+    year.emigration_shortfall += (due - leaving).reshape(len(due), -1).sum(axis=1)
+
+
 def immigration(year: Year) -> None:
     """Immigrants meet no event in the year they arrive."""
     due = year.scaled(year.inputs.immigration, year.factors.immigration)
@@ -170,7 +186,7 @@ def _by_area(cells: Array) -> Array:
 
 ORDERS: dict[Order, tuple[Callable[[Year], None], ...]] = {
     # Jia, Leknes and Løkken (2023), Table A1
-    "age-first": (ageing, births, add_newborns, death_emigration_or_move, immigration),
+    "age-first": (ageing, births, add_newborns, death_emigration_or_move, departures, immigration),
     # Lomax and Smith (2017), section 5.3.2, with migration after it
-    "age-last": (births, deaths, ageing, add_newborns, emigration_or_move, immigration),
+    "age-last": (births, deaths, ageing, add_newborns, emigration_or_move, departures, immigration),
 }

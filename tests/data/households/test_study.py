@@ -32,7 +32,8 @@ def test_the_template_reads_alike_as_workbook_zip_and_european_csv():
     }
     for saved in ({"t.xlsx": template_file(".xlsx")}, {"t.zip": template_file(".zip")}, european):
         same_study(plain, read_study(saved))
-    assert plain.notes == () and len(plain.assumptions.rules) == 1
+    assert all("rates imply" in note for note in plain.notes) and not plain.warnings
+    assert len(plain.assumptions.rules) == 1
 
 
 def test_a_person_file_starts_another_run_with_the_same_people():

@@ -62,7 +62,7 @@ def test_a_bundle_reports_every_bad_file_and_says_what_it_skipped():
     files = {"a.csv": b"", "b.csv": b"age,count\n", "c.csv": b"age,count\n1,2", "fertilty.csv": b""}
     tables = read_bundle(files, problems, wanted=["a", "b", "c"])
     assert [problem.file for problem in problems.found] == ["a.csv", "b.csv"]
-    assert "fertilty.csv" in tables["c"].notes[0]
+    assert list(tables) == ["c"] and problems.passed_over[0].startswith("fertilty.csv: not read")
 
 
 def test_a_wanted_sheet_needs_no_numbers():
