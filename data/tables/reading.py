@@ -1,6 +1,7 @@
 """One file or paste in, one table out. The format is told from the content, since names are often wrong."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from data.tables.archives import check_upload_size, gunzip, is_gzip, is_workbook, is_zip
 from data.tables.decoding import decode
@@ -14,6 +15,7 @@ from data.tables.pc_axis import is_pc_axis, pc_axis_grid
 from data.tables.problems import Problems, quoted, refusal
 from data.tables.table import Table
 from data.tables.workbooks import OLD_OFFICE_FILE, sheet_grids
+from data.tables.workbooks.markup import is_markup
 
 
 def read_table(
@@ -52,6 +54,8 @@ def read_grids(content: bytes | str, name: str) -> dict[str, Grid]:
         content, notes = decode(content, name)
     if is_pc_axis(content):
         return {"": pc_axis_grid(content, name, notes)}
+    if is_markup(content):
+        return {title: replace(grid, notes=notes + grid.notes) for title, grid in sheet_grids(content, name).items()}
     if is_json(content):
         return json_stat_grids(content, name)
     return {"": text_grid(content, name, notes)}

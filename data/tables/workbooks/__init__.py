@@ -7,6 +7,7 @@ and leave out what tells 5% from 0.05, and a formula never calculated from an em
 from data.tables.archives import check_unpacked_size, is_open_document, open_zip
 from data.tables.grid import Grid
 from data.tables.problems import refusal
+from data.tables.workbooks.markup import markup_sheets
 from data.tables.workbooks.ods import ods_sheets
 from data.tables.workbooks.xls import xls_sheets
 from data.tables.workbooks.xlsx import xlsx_sheets
@@ -15,9 +16,11 @@ from engine.errors import InputError
 OLD_OFFICE_FILE = b"\xd0\xcf\x11\xe0"
 
 
-def sheet_grids(content: bytes, name: str) -> dict[str, Grid]:
-    """The visible sheets, by their titles."""
+def sheet_grids(content: bytes | str, name: str) -> dict[str, Grid]:
+    """The visible sheets, by their titles. Text is markup."""
     try:
+        if isinstance(content, str):
+            return {title: sheet.grid() for title, sheet in markup_sheets(content, name)}
         if content.startswith(OLD_OFFICE_FILE):
             return {title: sheet.grid() for title, sheet in xls_sheets(content, name)}
         with open_zip(content, name) as archive:

@@ -78,6 +78,14 @@ CELLS = at_places(
     ]
 )
 WORKBOOKS = {
+    "2003.xls": b"""<?xml version="1.0" encoding="UTF-8"?><Workbook xmlns="urn:schemas-microsoft-com:office:spreadsheet"
+        xmlns:s="urn:schemas-microsoft-com:office:spreadsheet"><Style s:ID="p"><NumberFormat s:Format="Percent"/>
+        </Style><Worksheet s:Name="Sheet"><Table><Row><Cell><Data>area</Data></Cell><Cell><Data>date</Data></Cell>
+        <Cell><Data>rate (%)</Data></Cell></Row><Row><Cell s:MergeDown="1"><Data>0301</Data></Cell>
+        <Cell><Data s:Type="DateTime">2020-07-01T00:00:00</Data></Cell>
+        <Cell s:StyleID="p"><Data s:Type="Number">0.05</Data></Cell></Row>
+        <Row><Cell s:Index="2"><Data s:Type="Number">1.234</Data></Cell><Cell><Data s:Type="Number">7</Data></Cell>
+        </Row></Table></Worksheet></Workbook>""",
     "xlsx": xlsx(CELLS, [(1, 0, 2, 0)]),
     "xls": xls(CELLS, [(1, 0, 2, 0)]),
     "ods": ods(
@@ -99,7 +107,7 @@ def test_every_kind_of_workbook_gives_the_same_cells(kind):
     expected = [["area", "date", "rate (%)"], ["0301", "2020-07-01", "5%"], ["", "1.234e0", "7"]]
     assert rows_of(WORKBOOKS[kind]) == expected
     assert read_grids(WORKBOOKS[kind], "file")["Sheet"].unmerged().row(2) == ["0301", "1.234e0", "7"]
-    table = read_bundle({f"rates.{kind}": WORKBOOKS[kind]})["rates"]
+    (table,) = read_bundle({f"rates.{kind}": WORKBOOKS[kind]}).values()
     assert table.numbers("rate").tolist() == [0.05, 0.07]
 
 
@@ -140,6 +148,14 @@ def test_rows_beyond_a_long_gap_are_kept_with_their_numbers():
     content = xlsx(at_places([["age", "count"], [0, 1]]) | {(499_999, 0): 1, (499_999, 1): 2})
     (grid,) = read_grids(content, "file").values()
     assert (grid.row(3), grid.row_number(3)) == (["1", "2"], 500_000)
+
+
+def test_a_web_page_is_laid_out_as_a_browser_shows_it():
+    page = """<html><head><style>td {color: red}</style></head><body><h1>People</h1><table>
+        <tr><th rowspan=2>Area<th colspan="2">2020<tr><th>Men<th>Women
+        <tr><td>B&aelig;rum<td>1&nbsp;234<sup>1</sup></td><td><b>56</b></td></tr></table>"""
+    assert rows_of(page) == [["People", "", ""], ["Area", "2020", ""], ["", "Men", "Women"], ["Bærum", "1 234", "56"]]
+    assert read_grids(page, "file")[""].unmerged().row(1) == ["Area", "2020", "2020"]
 
 
 def test_fixed_width_keeps_names_titles_and_empty_cells_whole():
