@@ -136,6 +136,8 @@ def _named_grids(
         for title, grid in grids.items()
         if not title or holds_numbers(grid) or (grid.columns and table_key(title) in expected)
     }
+    if not sheets and wanted is not None and file_key in wanted:
+        sheets = dict(list(grids.items())[:1])  # its own messages say what it lacks
     if len(sheets) == 1 and (wanted is None or table_key(next(iter(sheets))) not in wanted):
         named = [(file_key, grid) for grid in sheets.values()]  # a lone "Sheet1" goes by its file's name
     else:

@@ -14,6 +14,9 @@ UNIT_COLUMN = re.compile(
 )
 POWER_COLUMN = re.compile(r"unitmult(?:iplier)?|powercode(?:code)?|multiplier")  # as SDMX has it: 3 for thousands
 CODES = {"ths": 3, "ths per": 3, "mio": 6, "mio per": 6, "pc": -2}
+PLAIN = re.compile(
+    r"^(?:nr|n|1|)$|pers|people|number|count|unit|an[tz]ah?l|nombre|n[uú]mero|rat[ei]|probab|child|year", re.I
+)
 THOUSANDS = re.compile(r"\b(?:tausend|tsd|milliers|miles|milhares|migliaia|tusen|tusind|duizend|tuhatta|tys)\b", re.I)
 
 
@@ -25,6 +28,12 @@ def apply_unit_column(table: Table, column: str, are_people: bool = False) -> No
         if not is_power and not UNIT_COLUMN.fullmatch(name):
             continue
         powers = np.array([_power(text, is_power) for text in cells.texts])[cells.codes]
+        unknown = [text for text in cells.texts if not (is_power or _power(text, False) or PLAIN.search(text))]
+        if unknown and name != "measure":
+            table.warnings.append(
+                f"The unit {quoted(unknown[0])} is not known, so the numbers were taken as they stand. If they are in "
+                f'thousands or per 1,000, say so in the header: "{table.headers[column]} (thousands)".'
+            )
         if not powers.any():
             continue
         stated, header = quoted(cells[int(np.argmax(powers != 0))]), quoted(table.headers[other])

@@ -21,7 +21,7 @@ def find_weight(table: Table, of_households: bool) -> str | None:
     """The likeliest column. Where there is none but one looks like it, the table gets a warning."""
     names = {column: re.sub(r"\(.*\)|[\W_]", "", column) for column in table.columns if not OF_A_BODY.search(column)}
     own, other = (OF_HOUSEHOLDS, OF_PERSONS) if of_households else (OF_PERSONS, OF_HOUSEHOLDS)
-    numeric = [column for column in names if all(map(is_number, filter(None, table.cells[column].texts[:100])))]
+    numeric = [column for column in names if any(map(is_number, table.cells[column].texts[:100]))]
     found = [column for column, name in names.items() if name == "weight"]
     found += [column for pattern in (own, OF_EITHER, other) for column in numeric if pattern.fullmatch(names[column])]
     if found:

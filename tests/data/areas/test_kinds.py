@@ -50,6 +50,7 @@ def test_the_notes_give_total_fertility_and_life_expectancy():
         ({"mortality": "year,age,rate\n2020,0+,0.0125\n2030,0+,0.2"}, "4.5 years, as these rates give for .* in 2030"),
         ({"population": TWO_AREAS, "fertility": "area,age,rate\nAshby,20-39,0.1\nBrill,20,0.1"}, '0.10 .*"Brill"'),
         ({"mortality": "age,probability\n0-64,0.005\n65-69,0.1\n70+,0.1"}, 'name the column "nqx"'),
+        ({"immigration": "sex,age,unit,count\nF,20,k hab.,50"}, 'the unit "k hab." is not known'),
         ({"immigration": "year,sex,age,count\n2020-2025,F,20,50"}, "If they are a period's totals"),
     ],
 )

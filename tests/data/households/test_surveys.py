@@ -54,6 +54,11 @@ def test_weights_are_found_under_their_usual_names(name):
     assert counted(read(f"household,sex,age,{name} / 1,F,30,100 / 1,M,40,100 / 2,F,70,50")) == (250, 150)
 
 
+def test_a_bad_cell_does_not_hide_the_weights():
+    with pytest.raises(InputError, match=r'"n/a" under "hhwt" is not a number'):
+        read("household,sex,age,hhwt / 1,F,30,100 / 2,F,70,n/a")
+
+
 def test_a_households_own_weight_comes_before_its_members_and_a_body_is_no_weight():
     assert counted(read("household,sex,age,PWGTP,WGTP / 1,F,30,90,70 / 1,M,40,110,70")) == (140, 70)
     assert counted(read("household,sex,age,PWGTP / 1,F,30,90 / 1,M,40,110")) == (200, 100)
