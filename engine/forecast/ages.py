@@ -1,0 +1,45 @@
+"""Counts in any bands, with or without sex, as people by sex and single age."""
+
+import numpy as np
+
+from engine.draws import Array
+from engine.forecast.history import TOP_AGE, History, Integers, Reference
+from engine.graduation import split_bands
+
+
+def single_ages(history: History, reference: Reference, dates: slice = slice(None)) -> Array:
+    """By date, area, sex and age. Every given count is kept; the reference only shapes what the counts don't tell."""
+    ages = history.ages[history.ages <= TOP_AGE]
+    counts = in_bands(history.people[dates], np.arange(len(ages)))
+    people = np.empty((*counts.shape[:2], 2, TOP_AGE + 1))
+    for date, guide in enumerate(np.maximum(reference.people[dates], 1e-9)):
+        if counts.shape[2] == 2:
+            people[date] = _split(counts[date], ages, guide)
+        else:
+            people[date] = _split(counts[date], ages, guide.sum(axis=0, keepdims=True)) * guide / guide.sum(axis=0)
+    return people
+
+
+def in_bands(people: Array, ages: Integers) -> Array:
+    """Sums along the last axis from each of `ages` to the next, and from the last to the end."""
+    return np.add.reduceat(people, ages, axis=-1)
+
+
+def whole_within_bands(people: Array, history: History) -> Array:
+    """The launch's people (area, sex, age) as whole numbers, so that every run starts from the counts as given."""
+    by_sex = history.people.shape[2] == 2
+    cells = people if by_sex else people.transpose(0, 2, 1)  # so that each given count is a stretch of cells
+    running = np.floor(np.cumsum(cells.reshape(len(cells), -1), axis=1) + 0.5)
+    whole = np.diff(running, axis=1, prepend=0.0).reshape(cells.shape)
+    return np.ascontiguousarray(whole if by_sex else whole.transpose(0, 2, 1))
+
+
+def _split(counts: Array, ages: Integers, guide: Array) -> Array:
+    """Bend the guide smoothly to the bands' counts."""
+    widths = np.diff(ages, append=TOP_AGE + 1)
+    shape = np.broadcast_to(guide, (*counts.shape[:-1], TOP_AGE + 1)).copy()
+    if (widths[:-1] > 1).any():
+        smooth_guide = split_bands(in_bands(guide, ages)[..., :-1], widths[:-1])
+        bend = split_bands(counts[..., :-1], widths[:-1]) / np.maximum(smooth_guide, 0.2 * guide[..., : ages[-1]])
+        shape[..., : ages[-1]] *= bend + 1e-12
+    return shape * np.repeat(counts / in_bands(shape, ages), widths, axis=-1)

@@ -1,0 +1,93 @@
+"""What a forecast may know: an area's past counts, and the national schedules that fill the gaps."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.areas.inputs import Schedule
+from engine.draws import Array
+
+Integers = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+
+TOP_AGE = 100
+REMEMBERED = 20  # years
+
+
+class Events(NamedTuple):
+    """Births or deaths. Those of year y fall between the counts of y and y + 1."""
+
+    years: Integers
+    counts: Array  # year, area; NaN where not given. One column beside several areas is the whole's.
+
+    def before(self, year: int, areas: Mask) -> "Events | None":
+        kept = self.years < year
+        counts = self.counts[kept][:, areas] if self.counts.shape[1] == len(areas) else self.counts[kept]
+        return Events(self.years[kept], counts) if np.isfinite(counts).any() else None
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """People at one or more dates. An area with nobody at a date was not counted then."""
+
+    areas: tuple[str, ...]
+    years: Integers  # rising
+    ages: Integers  # where each band begins, from 0; the last is open
+    people: Array  # date, area, sex (female and male, or one for both), band
+    regions: tuple[str, ...] = ()  # each area's parent, if known
+    births: Events | None = None
+    deaths: Events | None = None
+
+    @property
+    def launch(self) -> int:
+        return int(self.years[-1])
+
+    @cached_property
+    def totals(self) -> Array:
+        """By date and area."""
+        return self.people.sum(axis=(2, 3))
+
+    @cached_property
+    def parents(self) -> Integers:
+        """Each area's region as a number. Without regions all share one."""
+        return np.unique(self.regions or [""] * len(self.areas), return_inverse=True)[1]
+
+    def counted_in(self, year: int) -> Mask:
+        return self.totals[list(self.years).index(year)] > 0
+
+    def until(self, year: int) -> Self:
+        """All that was known at one of the dates: no later count or event, and only the areas counted then."""
+        areas = self.counted_in(year)
+        dates = (self.years <= year) & (self.totals[:, areas] > 0).any(axis=1)
+        return replace(
+            self,
+            areas=tuple(np.array(self.areas)[areas].tolist()),
+            years=self.years[dates],
+            people=self.people[dates][:, areas],
+            regions=tuple(np.array(self.regions)[areas].tolist()) if self.regions else (),
+            births=self.births and self.births.before(year, areas),
+            deaths=self.deaths and self.deaths.before(year, areas),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    """A nation's or a model's schedules, by age at the year's end, from the first date to the forecast's end."""
+
+    fertility: Schedule
+    mortality: Schedule
+    people: Array  # date of the history, sex, single age
+    growth: Array  # the log's, in each of the REMEMBERED years before the launch, the latest first
+    real: bool  # a real country's, so that its size and its cohorts mean something
+
+    def rates(self, year: int) -> tuple[Array, Array]:
+        """Fertility by age, and the risk of death by sex and age."""
+        return self.fertility.at(year)[0, 0, 0, 0], self.mortality.at(year)[0, 0, 0]
+
+
+def recency(years: Integers, half_life: float) -> Array:
+    """A weight for each interval between the dates: its years, each counting half as much per `half_life` ago."""
+    return np.diff(0.5 ** ((years[-1] - years) / half_life)) * half_life / np.log(2)
