@@ -23,6 +23,7 @@ class Schedule:
 
     years: NDArray[np.int64]
     values: Array
+    levels: Array | None = None  # by area: multiples of the values, which spare a copy of them for each
 
     @classmethod
     def constant(cls, values: ArrayLike) -> Self:
@@ -32,11 +33,34 @@ class Schedule:
 
     def at(self, year: int) -> Array:
         """That year's values, with a first axis of length one to stand for all runs."""
+        return self.by_area(self.common(year))
+
+    def common(self, year: int) -> Array:
+        """The same before the areas' levels."""
         index = max(int(np.searchsorted(self.years, year, side="right")) - 1, 0)
         return self.values[index : index + 1]
 
+    def by_area(self, values: Array) -> Array:
+        return values if self.levels is None else np.minimum(values * self.levels[:, None, None, None], 1.0)
+
 
 NOBODY = Schedule.constant(0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Exchange:
+    """Migration between each area and everywhere else, where origins and destinations are not known.
+
+    Each year arrivals are multiplied and departures divided by the one number that gives the area its `net` rate.
+    """
+
+    leaving: Array  # area, group, sex, age: the chance
+    arriving: Array  # area, group, sex, age: people per resident of the area
+    # By sex and age: arrivals are multiplied by `steady` + `following` × that age's share of the whole's people.
+    # So a large cohort brings more movers.
+    steady: Array
+    following: Array
+    net: Schedule = NOBODY  # by year and area, per resident after the year's other events
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +78,7 @@ class AreaInputs:
     immigration: Schedule = NOBODY  # people; with one area where there are many, `destinations` places them
     destinations: Destinations | None = None
     departures: Schedule = NOBODY  # people who leave the whole; with one area where there are many, from all alike
+    exchange: Exchange | None = None
 
     @property
     def top_age(self) -> int:
@@ -62,6 +87,10 @@ class AreaInputs:
 
 def _unchanged() -> Array:
     return np.ones((1, 1))
+
+
+def _unchanged_anywhere() -> Array:
+    return np.ones((1, 1, 1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +102,10 @@ class Factors:
     immigration: Array = field(default_factory=_unchanged)
     emigration: Array = field(default_factory=_unchanged)
     moves: Array = field(default_factory=_unchanged)
+    # By run, step and area.
+    local_fertility: Array = field(default_factory=_unchanged_anywhere)
+    local_people: Array = field(default_factory=_unchanged_anywhere)  # 1.01: migration adds 1% more to the area
+    local_old: Array = field(default_factory=_unchanged_anywhere)  # the same for its old, in place of other movers
 
     @classmethod
     def constant(cls, **factors: float) -> Self:

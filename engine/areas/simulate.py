@@ -6,9 +6,10 @@ import numpy as np
 import xarray as xr
 
 from engine.areas.bands import PLANNING_BANDS, Band
+from engine.areas.exchange import Flows
 from engine.areas.inputs import Factors, Projection
 from engine.areas.recorder import Recorder
-from engine.areas.year import ORDERS, Event, Year, whole_counts
+from engine.areas.year import ORDERS, Event, Year, settle, whole_counts
 from engine.draws import Array, DrawKind, Draws
 
 # Runs go through a year together up to about this many cells: enough to hide Python's share, few enough for the cache.
@@ -54,6 +55,24 @@ def years(projection: Projection, factors: Factors, draws: Draws, people: Array)
         for event in ORDERS[projection.order]:
             event(year)
         yield year
+
+
+def steered(projection: Projection, totals: Array | None = None) -> Iterator[tuple[Year, Array, Flows]]:
+    """The expected course, paused before each year's exchange, with its net rate by area and its flows.
+
+    With `totals` (step, area) the net rate is the one that ends the year on them, wherever they are not NaN.
+    """
+    people, draws = projection.inputs.population[None].astype(float), Draws("expected")
+    for step, number in enumerate(range(projection.start, projection.end)):
+        year = Year(projection, projection.factors, draws, people, number)
+        for event in ORDERS[projection.order][:-1]:
+            event(year)
+        net = year.net_rate()
+        if totals is not None:
+            net = np.where(np.isnan(totals[step]), net, totals[step] / np.maximum(people.sum(axis=(2, 3, 4)), 1e-9) - 1)
+        flows = year.flows(net)
+        yield year, np.broadcast_to(net, people.shape[:2])[0], flows
+        settle(year, flows)
 
 
 def benchmark(projection: Projection, bands: Sequence[Band] = PLANNING_BANDS) -> xr.Dataset:

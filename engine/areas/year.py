@@ -6,8 +6,9 @@ from enum import IntEnum
 import numpy as np
 
 from engine.areas.destinations import place
+from engine.areas.exchange import Flows, draw_net, gross_flows, idle_exchange
 from engine.areas.exits import draw_events, draw_exits
-from engine.areas.inputs import Factors, Order, Projection, Schedule
+from engine.areas.inputs import NOBODY, Factors, Order, Projection, Schedule
 from engine.draws import Array, Draws
 from engine.rates import probability_over
 from engine.summaries import FEMALE, MALE
@@ -25,6 +26,9 @@ class Event(IntEnum):
     DESTINATION = 6
     IMMIGRATION = 7
     SETTLING = 8
+    EXCHANGE = 9
+    LOCAL_ERROR = 10
+    NATIONAL_ERROR = 11
     DEPARTURE = 20
 
 
@@ -44,19 +48,28 @@ class Year:
         return self.newborns.sum(axis=-1)
 
     def factor(self, path: Array) -> Array:
-        """This year's multiplier, shaped to meet the cells."""
-        return path[:, min(self.year - self.projection.start, path.shape[1] - 1)].reshape(-1, 1, 1, 1, 1)
+        """This year's multiplier, by run and perhaps area, shaped to meet the cells."""
+        return path[:, min(self.year - self.projection.start, path.shape[1] - 1)].reshape(len(path), -1, 1, 1, 1)
 
     def scaled(self, schedule: Schedule, path: Array) -> Array:
         values, factor = schedule.at(self.year), self.factor(path)
         return values if (factor == 1).all() else values * factor
 
     def risk_of_death(self) -> Array:
-        risk, factor = self.inputs.mortality.at(self.year), self.factor(self.factors.mortality)
-        if (factor == 1).all():
-            return risk
-        # A hazard f times as high is as deadly as f years of it.
-        return np.concatenate([probability_over(risk, 1.0, times) for times in factor.ravel()])
+        risk, factor = self.inputs.mortality.common(self.year), self.factor(self.factors.mortality)
+        if (factor != 1).any():
+            # A hazard f times as high is as deadly as f years of it.
+            risk = np.concatenate([probability_over(risk, 1.0, times) for times in factor.ravel()])
+        return self.inputs.mortality.by_area(risk)
+
+    def net_rate(self) -> Array:
+        """What the exchange is to add per resident, by run and area."""
+        net = self.scaled(self.inputs.exchange.net if self.inputs.exchange else NOBODY, self.factors.immigration)
+        return ((1.0 + net) * self.factor(self.factors.local_people) - 1.0)[..., 0, 0, 0]
+
+    def flows(self, net: Array) -> Flows:
+        pattern = self.inputs.exchange or idle_exchange(self.inputs.population)
+        return gross_flows(self.people, pattern, net, self.factor(self.factors.local_old)[..., 0, 0, 0] - 1.0)
 
 
 def ageing(year: Year) -> None:
@@ -70,7 +83,8 @@ def ageing(year: Year) -> None:
 def births(year: Year) -> None:
     """Children take their mother's area and group."""
     women = year.people[:, :, :, FEMALE : FEMALE + 1]
-    rates = np.minimum(year.scaled(year.inputs.fertility, year.factors.fertility), 1.0)
+    rates = year.scaled(year.inputs.fertility, year.factors.fertility)
+    rates = np.minimum(rates * year.factor(year.factors.local_fertility), 1.0)
     children = draw_events(women, rates, year.draws, Event.BIRTH, year.year).sum(axis=(3, 4))
     boys = year.draws.events(
         children, np.full((1, *children.shape[1:]), year.projection.boys), int(Event.SEX), year.year
@@ -89,6 +103,8 @@ def deaths(year: Year) -> None:
 
 
 def death_emigration_or_move(year: Year) -> None:
+    if year.inputs.emigration is NOBODY and year.inputs.moves is NOBODY and year.inputs.emigration_totals is None:
+        return deaths(year)
     death = year.risk_of_death()
     risks = {Event.DEATH: death, **_risks_of_migration(year, 1.0 - death)}
     dead, emigrants, movers = draw_exits(year.people, risks, year.draws, year.year)
@@ -131,6 +147,16 @@ def immigration(year: Year) -> None:
         arrivals = place(arrivals, areas, year.inputs.destinations, year.draws, Event.SETTLING, year.year)
     year.people += arrivals
     year.net_migration += _by_area(arrivals)
+
+
+def exchange(year: Year) -> None:
+    """Migration estimated from counts, and a forecast's local error in migration."""
+    if year.inputs.exchange or (year.factors.local_people != 1).any() or (year.factors.local_old != 1).any():
+        settle(year, year.flows(year.net_rate()))
+
+
+def settle(year: Year, flows: Flows) -> None:
+    year.net_migration += draw_net(year.people, flows, year.draws, Event.EXCHANGE, year.year)
 
 
 def whole_counts(counts: Array, draws: Draws, event: Event, time: int) -> Array:
@@ -186,7 +212,7 @@ def _by_area(cells: Array) -> Array:
 
 ORDERS: dict[Order, tuple[Callable[[Year], None], ...]] = {
     # Jia, Leknes and Løkken (2023), Table A1
-    "age-first": (ageing, births, add_newborns, death_emigration_or_move, departures, immigration),
+    "age-first": (ageing, births, add_newborns, death_emigration_or_move, departures, immigration, exchange),
     # Lomax and Smith (2017), section 5.3.2, with migration after it
-    "age-last": (births, deaths, ageing, add_newborns, emigration_or_move, departures, immigration),
+    "age-last": (births, deaths, ageing, add_newborns, emigration_or_move, departures, immigration, exchange),
 }

@@ -1,0 +1,180 @@
+"""Gross flows in and out of each area that meet a net rate (Wilson 2022), and the drawing of them."""
+
+import functools
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+from scipy.special import ndtri
+
+from engine.areas.inputs import Exchange
+from engine.country.migration import rogers_castro
+from engine.draws import Array, Draws
+from engine.streams import stream, subkey
+
+MOST_LEAVING = 0.95
+_NORMAL_FROM = 6.0  # the variance of a cell's net migrants
+_MOST_STEPS = 40
+_SCORES = ndtri((np.arange(4096) + 0.5) / 4096)
+
+
+class Flows(NamedTuple):
+    """By run, area, group, sex and age."""
+
+    leaving: Array  # the chance
+    arriving: Array  # expected people
+
+
+@functools.cache
+def mobility(ages: int) -> Array:
+    """How much each age moves, about one on average: Rogers and Castro's schedule, with half a year for newborns."""
+    age = np.arange(ages, dtype=float)
+    return (rogers_castro(age) + 0.005) / 0.0145 * np.where(age == 0, 0.5, 1.0)
+
+
+def idle_exchange(population: Array) -> Exchange:
+    """Next to no movers, so that a net rate is met by arrivals alone or departures alone."""
+    leaving = np.broadcast_to(1e-9 * mobility(population.shape[-1]), population.shape)
+    shares = population / np.maximum(population.sum(axis=(1, 2, 3), keepdims=True), 1e-9)
+    return Exchange(leaving.copy(), leaving * shares, np.ones(population.shape[2:]), np.zeros(population.shape[2:]))
+
+
+def gross_flows(people: Array, pattern: Exchange, net: Array, old: Array) -> Flows:
+    """`net` is the rate of each run and area. `old` is a further rate among its old, which the others make up for."""
+    whole = np.einsum("ragsx->rsx", people)
+    pool = pattern.steady + pattern.following * whole / np.maximum(whole.sum(axis=(1, 2), keepdims=True), 1e-9)
+    flows = Flows(np.empty(people.shape), np.empty(people.shape))
+    net, old = (np.broadcast_to(rates, people.shape[:2]).copy() for rates in (net, old))
+    oldness = np.interp(np.arange(people.shape[-1]), [52, 62], [0.0, 1.0])
+    _gross_flows(people, pattern.leaving, pattern.arriving, pool, net, old, oldness, *flows)
+    return flows
+
+
+def draw_net(people: Array, flows: Flows, draws: Draws, event: int, time: int) -> Array:
+    """Move `people`, and return the net migrants by run, area and group."""
+    if draws.kind == "random":
+        net = np.zeros(people.shape[:3])
+        _draw_net(people, *flows, net, draws.seed, draws.runs, int(event), time)
+        return net
+    change = np.maximum(draws.rounded(flows.arriving - flows.leaving * people, event), -people)
+    people += change
+    return np.einsum("ragsx->rag", change)
+
+
+@njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc"})
+def _gross_flows(
+    people: Array,
+    leaving: Array,
+    arriving: Array,
+    pool: Array,
+    net: Array,
+    old: Array,
+    oldness: Array,
+    chances: Array,
+    arrivals: Array,
+) -> None:
+    runs, areas, groups, sexes, ages = people.shape
+    for run, area in np.ndindex((runs, areas)):
+        size = inflow = outflow = elders = 0.0
+        for group, sex in np.ndindex((groups, sexes)):
+            present, out, into = people[run, area, group, sex], leaving[area, group, sex], arriving[area, group, sex]
+            for age in range(ages):
+                size += present[age]
+                elders += present[age] * oldness[age]
+                outflow += present[age] * out[age]
+                inflow += into[age] * pool[run, sex, age]
+        inflow *= size
+        wanted = net[run, area] * size - old[run, area] * elders
+        larger = (abs(wanted) + np.sqrt(wanted**2 + 4.0 * inflow * outflow)) / 2.0
+        smaller = inflow * outflow / max(larger, 1e-300)
+        pull = (larger if wanted > 0 else smaller) * size / max(inflow, 1e-300)
+        push = (smaller if wanted > 0 else larger) / max(outflow, 1e-300)
+        old_in, old_out = max(old[run, area], 0.0), max(-old[run, area], 0.0)
+        for group, sex in np.ndindex((groups, sexes)):
+            present, out, into = people[run, area, group, sex], leaving[area, group, sex], arriving[area, group, sex]
+            chance, due, pooled = chances[run, area, group, sex], arrivals[run, area, group, sex], pool[run, sex]
+            for age in range(ages):
+                chance[age] = min(push * out[age] + old_out * oldness[age], MOST_LEAVING)
+            for age in range(ages):
+                due[age] = pull * into[age] * pooled[age] + old_in * oldness[age] * present[age]
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _draw_net(
+    people: Array, leaving: Array, arriving: Array, net: Array, seed: int, runs: NDArray[np.int64], event: int, time: int
+) -> None:
+    """Poisson arrivals less binomial departures, for all ages of a row in lockstep.
+
+    Only their difference matters. Where movers are many it is drawn at once, as a normal variate with the same mean
+    and variance that is rounded at random. Either way it moves little when the rates do, so scenarios share their luck.
+    """
+    _, areas, groups, sexes, ages = people.shape
+    luck_in, luck_out, change = np.empty(ages), np.empty(ages), np.empty(ages)
+    due, trials, odds, power = np.empty(ages), np.empty(ages), np.empty(ages), np.empty(ages)
+    mass_in, mass_out, whole = np.empty(ages), np.empty(ages), np.empty(ages, np.int64)
+    for run in range(runs.size):
+        key, first_cell = stream(seed, runs[run], event, time), -ages
+        for area, group, sex in np.ndindex((areas, groups, sexes)):
+            first_cell += ages
+            present = people[run, area, group, sex]
+            risk, expected = leaving[run, area, group, sex], arriving[run, area, group, sex]
+            for age in range(ages):
+                luck = subkey(key, first_cell + age)
+                luck_in[age] = (np.int32(luck >> np.uint64(33)) + 0.5) * 2.0**-31
+                luck_out[age] = (np.int32(luck & np.uint64(2**31 - 1)) + 0.5) * 2.0**-31
+            for age in range(ages):
+                change[age] = _SCORES[np.uint32(luck_in[age] * _SCORES.size)]
+            bits = 0
+            for age in range(ages):
+                gone = present[age] * risk[age]
+                variance = expected[age] + gone * (1.0 - risk[age])
+                many = (variance >= _NORMAL_FROM) | (gone >= 2 * _NORMAL_FROM)
+                drawn = np.floor(expected[age] - gone + np.sqrt(variance) * change[age] + luck_out[age])
+                change[age] = max(drawn, -present[age]) if many else 0.0
+                due[age] = 0.0 if many else expected[age]
+                trials[age] = 0.0 if many else present[age]
+            for age in range(ages):
+                whole[age] = np.int32(trials[age])
+                bits |= whole[age]
+                power[age] = 1.0 - risk[age]
+                odds[age] = risk[age] / power[age]
+                mass_out[age] = 1.0
+            # The chances of nobody, e^−due and (1 − risk)^trials, by repeated squaring, which vectorises.
+            for age in range(ages):
+                part = due[age] / 64.0
+                mass = 1.0 - part * (1.0 - part * (1 / 2 - part * (1 / 6 - part * (1 / 24 - part * (1 / 120)))))
+                for _ in range(6):
+                    mass *= mass
+                mass_in[age] = mass
+            bit = 1
+            while bit <= bits:
+                for age in range(ages):
+                    mass_out[age] *= power[age] if whole[age] & bit else 1.0
+                    power[age] *= power[age]
+                bit *= 2
+            for step in range(_MOST_STEPS):
+                reciprocal, unfinished = 1.0 / (step + 1), 0
+                for age in range(ages):
+                    luck_in[age] -= mass_in[age]
+                    more = (luck_in[age] > 0.0) & (mass_in[age] > 1e-9)
+                    change[age] += more
+                    unfinished += more
+                    mass_in[age] = mass_in[age] * due[age] * reciprocal if more else 0.0
+                if not unfinished:
+                    break
+            for step in range(_MOST_STEPS):
+                reciprocal, unfinished = 1.0 / (step + 1), 0
+                for age in range(ages):
+                    luck_out[age] -= mass_out[age]
+                    more = (luck_out[age] > 0.0) & (trials[age] > step)
+                    change[age] -= more
+                    unfinished += more
+                    mass_out[age] = mass_out[age] * odds[age] * (trials[age] - step) * reciprocal if more else 0.0
+                if not unfinished:
+                    break
+            gained = 0
+            for age in range(ages):
+                present[age] += change[age]
+                gained += np.int32(change[age])
+            net[run, area, group] += gained
