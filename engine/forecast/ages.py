@@ -7,16 +7,21 @@ from engine.forecast.history import TOP_AGE, History, Integers, Reference
 from engine.graduation import split_bands
 
 
-def single_ages(history: History, reference: Reference, dates: slice = slice(None)) -> Array:
+def single_ages(history: History, reference: Reference) -> Array:
     """By date, area, sex and age. Every given count is kept; the reference only shapes what the counts don't tell."""
     ages = history.ages[history.ages <= TOP_AGE]
-    counts = in_bands(history.people[dates], np.arange(len(ages)))
+    counts, guides = in_bands(history.people, np.arange(len(ages))), np.maximum(reference.people, 1e-9)
     people = np.empty((*counts.shape[:2], 2, TOP_AGE + 1))
-    for date, guide in enumerate(np.maximum(reference.people[dates], 1e-9)):
-        if counts.shape[2] == 2:
-            people[date] = _split(counts[date], ages, guide)
-        else:
-            people[date] = _split(counts[date], ages, guide.sum(axis=0, keepdims=True)) * guide / guide.sum(axis=0)
+    by_sex = np.array([history.has_sexes(year) for year in history.years])
+    for date in np.flatnonzero(by_sex):
+        people[date] = _split(counts[date], ages, guides[date])
+    for date in np.flatnonzero(~by_sex):
+        both = guides[date].sum(axis=0, keepdims=True)
+        sexes = guides[date] / both
+        if by_sex.any():  # as at the nearest date that tells them apart
+            sexes = sexes + people[np.where(by_sex, np.abs(history.years - history.years[date]), np.inf).argmin()]
+        people[date] = _split(counts[date].sum(axis=1, keepdims=True), ages, both)
+        people[date] *= sexes / sexes.sum(axis=-2, keepdims=True)
     return people
 
 
@@ -27,7 +32,7 @@ def in_bands(people: Array, ages: Integers) -> Array:
 
 def whole_within_bands(people: Array, history: History) -> Array:
     """The launch's people (area, sex, age) as whole numbers, so that every run starts from the counts as given."""
-    by_sex = history.people.shape[2] == 2
+    by_sex = history.has_sexes(history.launch)
     cells = people if by_sex else people.transpose(0, 2, 1)  # so that each given count is a stretch of cells
     running = np.floor(np.cumsum(cells.reshape(len(cells), -1), axis=1) + 0.5)
     whole = np.diff(running, axis=1, prepend=0.0).reshape(cells.shape)

@@ -1,10 +1,12 @@
 """The simple methods that a forecast has to beat."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from engine.draws import Array
 from engine.forecast.ages import in_bands, single_ages
-from engine.forecast.history import TOP_AGE, History, Integers, Reference
+from engine.forecast.history import History, Integers, Reference
 
 _TREND_YEARS = 10
 _STEP = 5
@@ -29,8 +31,10 @@ def hamilton_perry(history: History, reference: Reference, horizons: Integers) -
     """
     date = _nearest(history, _STEP)
     gap = int(history.launch - history.years[date])
-    people = single_ages(history, reference, slice(date, None, len(history.years) - 1 - date))
-    people = in_bands(people if history.people.shape[2] == 2 else people.sum(axis=2, keepdims=True), five_years(history))
+    pair = replace(history, years=history.years[[date, -1]], people=history.people[[date, -1]])
+    people = in_bands(single_ages(pair, replace(reference, people=reference.people[[date, -1]])), five_years(history))
+    if not history.has_sexes(history.launch):
+        people = people.sum(axis=2, keepdims=True)
     then, now = people[0] + (history.totals[date] == 0)[:, None, None] * people[1], people[1]
     bands = min(max(round(gap / _STEP), 1), 3)
     then = np.maximum(now + (then - now) * bands * _STEP / gap, then / 2)
@@ -52,7 +56,7 @@ def hamilton_perry(history: History, reference: Reference, horizons: Integers) -
 
 def five_years(history: History) -> Integers:
     """Where five-year groups begin, up to the counts' open group, 85 at the most."""
-    return np.arange(0, np.clip(history.ages[-1], 60, min(85, TOP_AGE)) + 1, _STEP)
+    return np.arange(0, np.clip(history.ages[-1], 60, 85) + 1, _STEP)
 
 
 def _older(people: Array, bands: int) -> Array:

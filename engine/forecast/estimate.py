@@ -12,7 +12,7 @@ from engine.forecast.breaks import Breaks
 from engine.forecast.constants import FITTED, Constants
 from engine.forecast.errors import Errors
 from engine.forecast.evidence import evidence_of
-from engine.forecast.history import History, Integers, Reference
+from engine.forecast.history import History, Reference
 from engine.forecast.leads import forecast_leads, shared_out
 from engine.forecast.migration import estimate_exchange
 from engine.forecast.track_record import local_error
@@ -26,14 +26,14 @@ class Estimate:
     projection: Projection
     errors: Errors
     breaks: Breaks
-    break_years: Integers  # the dates that its intervals lie between
+    history: History  # as far back as it was used
     widening: float  # what the history's own track record made of the areas' errors
 
 
 def estimate(
-    history: History, reference: Reference, end: int, given: AreaInputs | None = None, constants: Constants = FITTED
+    history: History, reference: Reference, end: int, constants: Constants = FITTED
 ) -> Estimate:
-    """The forecast from the history's last date. The rates that `given` has take the place of estimates."""
+    """The forecast from the history's last date."""
     evidence = evidence_of(history, reference)
     history, reference, people, past = evidence.history, evidence.reference, evidence.people, evidence.past
     steps, sizes = end - history.launch, past.sizes[-1]
@@ -60,14 +60,10 @@ def estimate(
     projection = Projection(inputs, history.launch, end, share_of_boys=SHARE_OF_BOYS)
     net = np.array([rates for _, rates, _ in steered(projection, totals)])
     exchange = replace(exchange, net=Schedule(np.arange(history.launch, end), net[:, :, None, None, None]))
-    projection = replace(projection, inputs=_with_given(replace(inputs, exchange=exchange), given))
+    projection = replace(projection, inputs=replace(inputs, exchange=exchange))
 
     local, widening = local_error(past, constants)
     as_area = share_as_area(sizes.sum(), reference)
     doubt = 1.0 + 0.5 * np.exp(-(history.launch - history.years[0]) / 4.0)
     errors = Errors(sizes, local, history.parents, past.young_adults[-1], whole.error, as_area, constants, doubt)
-    return Estimate(projection, errors, evidence.breaks, history.years, widening)
-
-
-def _with_given(inputs: AreaInputs, given: AreaInputs | None) -> AreaInputs:
-    return inputs
+    return Estimate(projection, errors, evidence.breaks, history, widening)

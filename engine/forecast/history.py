@@ -40,6 +40,7 @@ class History:
     regions: tuple[str, ...] = ()  # each area's parent, if known
     births: Events | None = None
     deaths: Events | None = None
+    sexless: frozenset[int] = frozenset()  # years whose two sexes are only halves of a count of both
 
     @property
     def launch(self) -> int:
@@ -54,6 +55,9 @@ class History:
     def parents(self) -> Integers:
         """Each area's region as a number. Without regions all share one."""
         return np.unique(self.regions or [""] * len(self.areas), return_inverse=True)[1]
+
+    def has_sexes(self, year: int) -> bool:
+        return self.people.shape[2] == 2 and year not in self.sexless
 
     def counted_in(self, year: int) -> Mask:
         return self.totals[list(self.years).index(year)] > 0

@@ -14,11 +14,11 @@ from engine.forecast.vital import Levels
 from engine.forecast.whole import share_as_area
 
 _AGES = np.arange(TOP_AGE + 1)
-_HALF_LIFE = 8.0  # years
-_SHAPE_HALF_LIFE = 3.0
-_TURNOVER = 0.04  # the share that moves each way in a year, in an area of 25,000
+_HALF_LIFE = 6.0  # years
+_SHAPE_HALF_LIFE = 2.0
+_TURNOVER = 0.03  # the share that moves each way in a year, in an area of 25,000
 _TURNOVER_POWER = -0.2
-_HALF_BELIEVED = 4000.0  # the person-years at which an area's own pattern counts as much as that of like areas
+_HALF_BELIEVED = 20_000.0  # the person-years at which an area's own pattern counts as much as that of like areas
 _WIDTH = 2.5  # years of age
 _FEWEST_FOR_LIKENESS = 15
 _FADING = np.interp(_AGES, [88, 98], [1.0, 0.0])  # among the oldest, counts are too poor to tell moves from deaths

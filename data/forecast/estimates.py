@@ -1,0 +1,105 @@
+"""What a forecast estimated: in a demographer's terms, and as tables that `cohortia areas` runs again."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from data.forecast.study import Forecast
+from engine.areas.forecast import life_expectancy
+from engine.areas.inputs import Projection
+from engine.areas.simulate import steered
+from engine.draws import Array
+from engine.forecast.history import TOP_AGE
+from engine.summaries import FEMALE, MALE, SEXES
+
+_AGES = [*map(str, range(TOP_AGE)), f"{TOP_AGE}+"]
+_GROUPS = np.arange(0, 86, 5)
+_FIRST_YEARS = 5
+_MOST_ROWS = 1_000_000  # a sheet holds no more
+
+
+def estimate_tables(forecast: Forecast) -> dict[str, pd.DataFrame]:
+    """`estimates` by area, `migration_by_age` and `breaks`. Migrants are people a year over the first five years."""
+    study, start = forecast.study, forecast.projection.start
+    first = replace(forecast.projection, end=min(start + _FIRST_YEARS, forecast.projection.end))
+    areas, sizes = len(study.names), study.inputs.population.sum(axis=(1, 2, 3))
+    arriving = leaving = np.zeros((areas, _GROUPS.size))
+    for people, chance, due in _migration(first):
+        arriving = arriving + np.add.reduceat(due.sum(axis=1), _GROUPS, axis=-1) / (first.end - start)
+        leaving = leaving + np.add.reduceat((people * chance).sum(axis=1), _GROUPS, axis=-1) / (first.end - start)
+    estimated = np.nan if study.inputs.exchange is None else 1.0  # the user's own tables are no estimate
+    # Risks are by age at the year's end, so the years lived through are the life table's person-years.
+    lives = np.broadcast_to(life_expectancy(study.inputs.mortality.at(start)[0, :, 0]), (areas, 2))
+    by_area = pd.DataFrame(
+        {
+            "area": study.inputs.areas,
+            "name": study.names,
+            "people": sizes,
+            "total_fertility": np.broadcast_to(study.inputs.fertility.at(start)[0, :, 0, 0].sum(axis=-1), areas),
+            "life_expectancy_female": lives[:, FEMALE],
+            "life_expectancy_male": lives[:, MALE],
+            "arrivals": estimated * arriving.sum(axis=1),
+            "departures": estimated * leaving.sum(axis=1),
+            "net_migration_per_1000": estimated * 1000 * (arriving - leaving).sum(axis=1) / np.maximum(sizes, 1),
+        }
+    )
+    labels = [*(f"{age}-{age + 4}" for age in _GROUPS[:-1]), f"{_GROUPS[-1]}+"]
+    by_age = _long("arrivals", estimated * arriving, area=study.inputs.areas, age=labels)
+    by_age = by_age.assign(departures=estimated * leaving.ravel(), net=estimated * (arriving - leaving).ravel())
+    breaks, years = forecast.estimate.breaks, forecast.estimate.history.years
+    intervals, broken = np.nonzero(breaks.of_area)
+    steps = {
+        "area": np.array(study.inputs.areas)[broken],
+        "name": np.array(study.names)[broken],
+        "from": years[intervals],
+        "to": years[intervals + 1],
+        "step_percent": 100 * np.expm1(breaks.steps[intervals, broken]),
+    }
+    return {"estimates": by_area.round(2), "migration_by_age": by_age.round(2), "breaks": pd.DataFrame(steps).round(1)}
+
+
+def rate_tables(forecast: Forecast) -> dict[str, pd.DataFrame]:
+    """An `areas` bundle. With rates for every year, its expected course is the forecast's."""
+    study, projection = forecast.study, forecast.projection
+    inputs, steps = study.inputs, projection.end - projection.start
+    every = -(-steps // max(_MOST_ROWS // inputs.population.size, 1))
+    years = np.arange(projection.start, projection.end, every)
+    fertility, mortality, leaving, arriving = np.zeros((4, len(years), len(inputs.areas), 2, TOP_AGE + 1))
+    for step, (_, chance, due) in enumerate(_migration(projection)):
+        period, risk = step // every, inputs.mortality.at(projection.start + step)[0, :, 0]
+        length = min(every, steps - period * every)
+        fertility[period] += inputs.fertility.at(projection.start + step)[0, :, 0] / length
+        mortality[period] += risk / length
+        leaving[period] += chance * (1.0 - risk) / length  # there death and leaving are drawn together
+        arriving[period] += due / length
+    cells = {"year": years, "area": inputs.areas, "sex": SEXES, "age": _AGES}
+    about = [
+        f"Estimated by cohortia forecast for {study.title}, from {projection.start} to {projection.end}. {study.source}",
+        "Edit the tables, and run them with cohortia areas.",
+        "Emigration and immigration hold all moves out of and into an area, those between the areas too.",
+        *([f"Rates are means over {every} years, to fit a sheet, so a run will differ from the forecast."] * (every > 1)),
+        *(["Your own tables of migration are not repeated here: add them."] * (inputs.exchange is None)),
+    ]
+    tables = {
+        "population": _long("count", inputs.population.astype(int), **cells | {"year": years[:1]}),
+        "fertility": _long("rate", fertility[:, :, 0], year=years, area=inputs.areas, age=_AGES).query("rate > 0"),
+        "mortality": _long("rate", mortality, **cells),
+        "emigration": _long("rate", leaving, **cells),
+        "immigration": _long("count", arriving, **cells),
+        "areas": pd.DataFrame({"area": inputs.areas, "name": study.names} | ({"region": study.regions} if study.regions else {})),
+        "about": pd.DataFrame({"about": about}),
+    }
+    return {name: table for name, table in tables.items() if inputs.exchange or "migration" not in name and name != "emigration"}
+
+
+def _migration(projection: Projection) -> Iterator[tuple[Array, Array, Array]]:
+    """For each year, by area, sex and age: those who may move, their chance of leaving, and the arrivals."""
+    for year, _, flows in steered(projection):
+        yield year.people[0, :, 0], flows.leaving[0, :, 0], flows.arriving[0, :, 0]
+
+
+def _long(name: str, values: np.ndarray, **axes: Sequence[object] | np.ndarray) -> pd.DataFrame:
+    index = pd.MultiIndex.from_product(list(axes.values()), names=list(axes))
+    return index.to_frame(index=False).assign(**{name: values.ravel().round(7)})

@@ -1,0 +1,87 @@
+"""A place's forecast: a study for the regional engine, and the errors that its runs draw."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from data import limits
+from data.areas.boundaries import Boundaries
+from data.areas.study import DEFAULT_SPAN, Study
+from data.forecast import remarks
+from data.forecast.history import listed
+from data.forecast.national import reference_for
+from data.forecast.own_rates import with_own_rates
+from data.forecast.place import Place
+from data.wpp import load_country
+from engine.areas.inputs import Factors, Projection
+from engine.errors import InputError
+from engine.forecast.constants import FITTED, Constants
+from engine.forecast.estimate import Estimate, estimate
+from engine.forecast.history import History, Mask
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    study: Study
+    projection: Projection
+    estimate: Estimate
+    history: History  # up to the start, of the study's areas
+
+    def paths(self, seed: int, runs: range) -> Factors:
+        """What `simulate` takes as `paths`. A run's are the same in any batch, and under any plan."""
+        return self.estimate.errors.paths(self.projection.end - self.projection.start, seed, runs)
+
+
+def forecast_of(
+    place: Place,
+    country: str | None = None,
+    start: int | None = None,
+    end: int | None = None,
+    constants: Constants = FITTED,
+) -> Forecast:
+    """From the counts up to `start`, which is the last year unless given."""
+    start = checked_start(place.history, start)
+    end = end or start + DEFAULT_SPAN
+    if end <= start:
+        raise InputError(f"The forecast ends in {end}, which is not after its start in {start}.", "end")
+    limits.YEARS.check(end - start, field="end")
+    history, kept = place.history.until(start), place.history.counted_in(start)
+    nation = load_country(name) if (name := country or place.country) else None
+    estimated = estimate(history, reference_for(history, end, nation), end, constants)
+    inputs, own_notes = with_own_rates(estimated.projection.inputs, place.rate_files, start)
+    names = tuple(np.array(place.names)[kept].tolist())
+    study = Study(
+        title=place.title,
+        source=place.source,
+        inputs=inputs,
+        names=names,
+        start=start,
+        end=end,
+        regions=history.regions,
+        boundaries=_of_areas(place.boundaries, kept),
+        tables=place.tables,
+        notes=(*place.notes, *remarks.notes(place, history, estimated, nation), *own_notes),
+        warnings=tuple(remarks.warnings(place, history, estimated)),
+        dated=True,
+        country=nation and nation.place.key,
+    )
+    return Forecast(study, replace(estimated.projection, inputs=inputs), estimated, history)
+
+
+def checked_start(history: History, start: int | None) -> int:
+    if start is not None and start not in history.years:
+        years = listed(history.years[np.sort(np.abs(history.years - start).argsort()[:3])], str)
+        raise InputError(f"There are no counts for {start}. Start in a year that has them: the nearest are {years}.", "start")
+    return history.launch if start is None else start
+
+
+def _of_areas(boundaries: Boundaries | None, kept: Mask) -> Boundaries | None:
+    if boundaries is None or kept.all():
+        return boundaries
+    return replace(
+        boundaries,
+        outlines=tuple(outline for outline, there in zip(boundaries.outlines, kept, strict=True) if there),
+        centres=boundaries.centres[kept],
+        sizes=boundaries.sizes[kept],
+        names=tuple(np.array(boundaries.names)[kept].tolist()),
+    )
