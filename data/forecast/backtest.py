@@ -37,7 +37,9 @@ def launches(place: Place, start: int | None = None, end: int | None = None) -> 
     for launch in starts:
         later = years[(years > launch) & (years <= (end or years[-1]))]
         if later.size:
-            spans.append((launch, int(later[-1] if end or start else later[later <= max(launch + LONGEST, later[0])][-1])))
+            spans.append(
+                (launch, int(later[-1] if end or start else later[later <= max(launch + LONGEST, later[0])][-1]))
+            )
     if not spans:
         raise InputError(
             f"There are no counts after {starts[0]}{f' and up to {end}' if end else ''} to score a forecast against. "

@@ -18,7 +18,9 @@ class Change(NamedTuple):
     old: str
     new: str
     year: int | None = None  # of the first count after it. None: when the old area vanishes or the new one appears
-    share: float | None = None  # of the old area's people. None: all, or by the new areas' sizes where there are several
+    share: float | None = (
+        None  # of the old area's people. None: all, or by the new areas' sizes where there are several
+    )
 
 
 def read_changes(table: Table, areas: Sequence[str]) -> list[Change]:
@@ -57,10 +59,16 @@ def followed(history: History, changes: Sequence[Change]) -> History:
     latest = {change.old: 0 for change in changes}
     for change in changes:
         latest[change.old] = max(latest[change.old], year_of(change))
-    dated = sorted((change._replace(year=change.year or latest[change.old]) for change in changes), key=lambda c: (c.year, c.old))
+    dated = sorted(
+        (change._replace(year=change.year or latest[change.old]) for change in changes), key=lambda c: (c.year, c.old)
+    )
     for year, of_year in groupby(dated, key=lambda change: change.year or 0):
         after = people[min(np.searchsorted(history.years, year), len(people) - 1)].sum(axis=(1, 2))
-        moves = [move for _, parts in groupby(of_year, key=lambda change: change.old) for move in _moves(list(parts), index, after)]
+        moves = [
+            move
+            for _, parts in groupby(of_year, key=lambda change: change.old)
+            for move in _moves(list(parts), index, after)
+        ]
         _hand_over(people, history.years < year, moves)
         for given in filter(None, events):
             if given.counts.shape[1] == len(index):
@@ -76,7 +84,9 @@ def _moves(parts: list[Change], index: dict[str, int], sizes: Array) -> list[tup
     if parts[0].share is not None:
         shares = np.array([part.share for part in parts], dtype=float)
         if shares.sum() > 1.005:
-            raise InputError(f"changes: the shares of {quoted(parts[0].old)} sum to {shares.sum():g}. They can be 1 at most.")
+            raise InputError(
+                f"changes: the shares of {quoted(parts[0].old)} sum to {shares.sum():g}. They can be 1 at most."
+            )
         shares /= shares.sum() if shares.sum() > 0.995 else 1.0
     else:
         shares = sizes[new] + 1e-9

@@ -79,7 +79,10 @@ def rate_tables(forecast: Forecast) -> dict[str, pd.DataFrame]:
         f"Estimated by cohortia forecast for {study.title}, from {projection.start} to {projection.end}. {study.source}",
         "Edit the tables, and run them with cohortia areas.",
         "Emigration and immigration hold all moves out of and into an area, those between the areas too.",
-        *([f"Rates are means over {every} years, to fit a sheet, so a run will differ from the forecast."] * (every > 1)),
+        *(
+            [f"Rates are means over {every} years, to fit a sheet, so a run will differ from the forecast."]
+            * (every > 1)
+        ),
         *(["Your own tables of migration are not repeated here: add them."] * (inputs.exchange is None)),
     ]
     tables = {
@@ -88,10 +91,16 @@ def rate_tables(forecast: Forecast) -> dict[str, pd.DataFrame]:
         "mortality": _long("rate", mortality, **cells),
         "emigration": _long("rate", leaving, **cells),
         "immigration": _long("count", arriving, **cells),
-        "areas": pd.DataFrame({"area": inputs.areas, "name": study.names} | ({"region": study.regions} if study.regions else {})),
+        "areas": pd.DataFrame(
+            {"area": inputs.areas, "name": study.names} | ({"region": study.regions} if study.regions else {})
+        ),
         "about": pd.DataFrame({"about": about}),
     }
-    return {name: table for name, table in tables.items() if inputs.exchange or "migration" not in name and name != "emigration"}
+    return {
+        name: table
+        for name, table in tables.items()
+        if inputs.exchange or ("migration" not in name and name != "emigration")
+    }
 
 
 def _migration(projection: Projection) -> Iterator[tuple[Array, Array, Array]]:

@@ -23,7 +23,10 @@ def with_own_rates(inputs: AreaInputs, files: Mapping[str, bytes], start: int) -
     if not tables:
         problems.raise_if_any()
         return inputs, []
-    fillers = {name: read_table(frame.to_csv(index=False).encode(), f"estimated {name}.csv") for name, frame in _fillers(inputs, start).items()}
+    fillers = {
+        name: read_table(frame.to_csv(index=False).encode(), f"estimated {name}.csv")
+        for name, frame in _fillers(inputs, start).items()
+    }
     study = study_from_tables(fillers | tables, problems)
     study.check_start(start)
     own = study.inputs
@@ -35,7 +38,9 @@ def with_own_rates(inputs: AreaInputs, files: Mapping[str, bytes], start: int) -
         return inputs, notes
     matrix = own.destinations and own.destinations._replace(row_of=own.destinations.row_of[..., : TOP_AGE + 1].copy())
     migration = {name: schedule for name, schedule in fields.items() if name not in _VITAL}
-    notes.append("Your tables of migration take the place of all estimated migration, so the areas' trends are not used.")
+    notes.append(
+        "Your tables of migration take the place of all estimated migration, so the areas' trends are not used."
+    )
     return replace(inputs, destinations=matrix, exchange=None, **migration), notes  # type: ignore[arg-type]
 
 
@@ -53,4 +58,8 @@ def _fillers(inputs: AreaInputs, start: int) -> dict[str, pd.DataFrame]:
 
 
 def _to_top_age(schedule: Schedule) -> Schedule:
-    return schedule if schedule.values.shape[-1] <= TOP_AGE + 1 else replace(schedule, values=schedule.values[..., : TOP_AGE + 1])
+    return (
+        schedule
+        if schedule.values.shape[-1] <= TOP_AGE + 1
+        else replace(schedule, values=schedule.values[..., : TOP_AGE + 1])
+    )

@@ -27,7 +27,11 @@ def notes(place: Place, history: History, estimate: Estimate, country: Country |
             "best. Name the country to use the UN's."
         )
     else:
-        course = "its medium projection" if follows_projection(country, history.launch) else f"their trend up to {history.launch}"
+        course = (
+            "its medium projection"
+            if follows_projection(country, history.launch)
+            else f"their trend up to {history.launch}"
+        )
         yield f"Their ages are those of {country.place.name} ({country.source}), and they follow {course}."
     if not history.has_sexes(history.launch):
         yield "The counts have no sexes, so each age is divided as in the national or model population."

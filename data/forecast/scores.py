@@ -23,7 +23,9 @@ def scores(outcomes: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:
     observed, parts = outcomes["observed"], []
     for method, column in COLUMN_OF.items():
         error = 100 * (outcomes[column] / observed - 1)
-        rows = outcomes[list(by)].assign(bias=error, error=error.abs(), cell_error=100 * outcomes.get(f"cells_{column}", np.nan))
+        rows = outcomes[list(by)].assign(
+            bias=error, error=error.abs(), cell_error=100 * outcomes.get(f"cells_{column}", np.nan)
+        )
         for level in (80, 95):
             low, high = outcomes[f"low_{level}"], outcomes[f"high_{level}"]
             missed = (low - observed).clip(lower=0) + (observed - high).clip(lower=0)
@@ -37,7 +39,9 @@ def scores(outcomes: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:
         summary.insert(0, "cases", groups.size())
         summary.insert(0, "method", method)
         parts.append(summary.reset_index())
-    return pd.concat([part for part in parts if len(part)] or parts[:1]).sort_values(list(by), kind="stable", ignore_index=True)
+    return pd.concat([part for part in parts if len(part)] or parts[:1]).sort_values(
+        list(by), kind="stable", ignore_index=True
+    )
 
 
 def score_tables(outcomes: pd.DataFrame) -> dict[str, pd.DataFrame]:
@@ -64,7 +68,9 @@ def sentence(outcomes: pd.DataFrame) -> str:
     table = scores(rows, ["horizon"]).set_index("method")
     own, others = table.loc["forecast"], table["error"].drop("forecast")
     best, first, last = str(others.idxmin()), rows["launch"].min(), rows["launch"].max()
-    launched = f"Launched in {first}" if first == last else f"Over {rows['launch'].nunique()} launches from {first} to {last}"
+    launched = (
+        f"Launched in {first}" if first == last else f"Over {rows['launch'].nunique()} launches from {first} to {last}"
+    )
     who = "the typical area" if rows["area"].nunique() > 1 else "the total"
     ours, theirs = f"{own['error']:.1f}%", f"{others[best]:.1f}%"
     if ours == theirs:

@@ -71,7 +71,9 @@ def forecast_of(
 def checked_start(history: History, start: int | None) -> int:
     if start is not None and start not in history.years:
         years = listed(history.years[np.sort(np.abs(history.years - start).argsort()[:3])], str)
-        raise InputError(f"There are no counts for {start}. Start in a year that has them: the nearest are {years}.", "start")
+        raise InputError(
+            f"There are no counts for {start}. Start in a year that has them: the nearest are {years}.", "start"
+        )
     return history.launch if start is None else start
 
 

@@ -102,7 +102,14 @@ def _gross_flows(
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def _draw_net(
-    people: Array, leaving: Array, arriving: Array, net: Array, seed: int, runs: NDArray[np.int64], event: int, time: int
+    people: Array,
+    leaving: Array,
+    arriving: Array,
+    net: Array,
+    seed: int,
+    runs: NDArray[np.int64],
+    event: int,
+    time: int,
 ) -> None:
     """Poisson arrivals less binomial departures, for all ages of a row in lockstep.
 

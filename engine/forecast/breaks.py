@@ -55,7 +55,9 @@ def _outliers(growth: Array, gaps: Integers, sizes: Array, least_step: float) ->
         usual[interval] = _median(others, 0)
         unrest[interval] = 1.5 * _median(np.abs(others - usual[interval]), 0)
     by_size = (sizes / 10_000) ** -0.25
-    pooled = 1.5 * _median(np.abs(leads - usual).ravel() / np.tile(by_size, len(leads)), 0) if len(sizes) >= _PEERS else 0
+    pooled = (
+        1.5 * _median(np.abs(leads - usual).ravel() / np.tile(by_size, len(leads)), 0) if len(sizes) >= _PEERS else 0
+    )
     noise = np.maximum(unrest, np.fmax(pooled, _LEAST_NOISE) * by_size)
     off = np.abs(leads - usual)
     # Of two intervals that disagree, only the stranger one is a break.

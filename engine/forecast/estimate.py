@@ -30,9 +30,7 @@ class Estimate:
     widening: float  # what the history's own track record made of the areas' errors
 
 
-def estimate(
-    history: History, reference: Reference, end: int, constants: Constants = FITTED
-) -> Estimate:
+def estimate(history: History, reference: Reference, end: int, constants: Constants = FITTED) -> Estimate:
     """The forecast from the history's last date."""
     evidence = evidence_of(history, reference)
     history, reference, people, past = evidence.history, evidence.reference, evidence.people, evidence.past

@@ -63,7 +63,9 @@ def signs_of_error(past: Past) -> Array:
     unsteady = np.sqrt((weights * (seen - mean) ** 2).sum(axis=0) / (5.0 * np.maximum(spare, 1)))
     peers = small**0.5 * np.median(unsteady / small**0.5)
     # A few areas say little about their spread, so a usual one stands among them.
-    spread = np.sqrt((len(sizes) * (1.5 * np.median(np.abs(mean - np.median(mean)))) ** 2 + 5 * 0.007**2) / (len(sizes) + 5))
+    spread = np.sqrt(
+        (len(sizes) * (1.5 * np.median(np.abs(mean - np.median(mean)))) ** 2 + 5 * 0.007**2) / (len(sizes) + 5)
+    )
     short = spread * np.where(spare > 0, np.exp(-span / _SHORT_YEARS / 2), 1.0)
     signs = np.stack([ones, small, unsteady, peers, np.maximum(mean, 0.0), short, 0 * ones, 0 * ones])
     return np.where(span > 0, signs, blind)

@@ -33,7 +33,9 @@ class Past:
     @cached_property
     def window_dates(self) -> Integers:
         """A few of the dates, closer together toward the launch, between which leads are averaged."""
-        nearest = [np.abs(self.years[-1] - self.years[:-1] - edge).argmin() for edge in _WINDOW_EDGES if self.leads.size]
+        nearest = [
+            np.abs(self.years[-1] - self.years[:-1] - edge).argmin() for edge in _WINDOW_EDGES if self.leads.size
+        ]
         return np.unique([*nearest, len(self.years) - 1])
 
     def by_window(self, values: Array) -> tuple[Array, Array]:

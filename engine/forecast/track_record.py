@@ -31,7 +31,9 @@ def widening(past: Past, constants: Constants) -> float:
         earlier, horizon = past.until(date), int(years[later] - years[date])
         leads = shared_out(forecast_leads(earlier, horizon, constants.lead), earlier.sizes[-1]).sum(axis=0)
         outcome = np.diff(years[date : later + 1]) @ past.leads[date:later]
-        scale = yearly_error(signs_of_error(earlier), constants.error) * opening(np.array(horizon), constants.error.power)
+        scale = yearly_error(signs_of_error(earlier), constants.error) * opening(
+            np.array(horizon), constants.error.power
+        )
         scores.append((np.abs(outcome - leads) / scale)[past.known[date:later].all(axis=0)])
     if not (pooled := np.concatenate(scores)).size:
         return 1.0

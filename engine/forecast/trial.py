@@ -44,7 +44,11 @@ def trial(history: History, reference: Reference, estimate: Estimate, seed: int,
     def groups(people: Array, ages: Integers) -> Array:
         """From (…, sex, age) to the age groups."""
         by_age = people.sum(axis=-2)
-        parts = in_bands(by_age, np.searchsorted(ages, _CUTS)) if np.isin(_CUTS, ages).all() else by_age[..., [0] * 3] * np.nan
+        parts = (
+            in_bands(by_age, np.searchsorted(ages, _CUTS))
+            if np.isin(_CUTS, ages).all()
+            else by_age[..., [0] * 3] * np.nan
+        )
         return np.concatenate([by_age.sum(axis=-1, keepdims=True), parts], axis=-1)
 
     together = max(_CELLS_AT_ONCE // estimate.projection.inputs.population.size, 1)
