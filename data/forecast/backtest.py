@@ -19,8 +19,8 @@ from engine.forecast.trial import AGE_GROUPS, METHODS, trial
 LONGEST = 20  # years ahead, unless an end is given
 COLUMN_OF = dict(zip(METHODS, ("forecast", "no_change", "trend", "hamilton_perry"), strict=True))
 CAVEATS = (
-    "Each forecast uses no count, event, national total or level of rates dated after its launch, and none of your rate tables.",
-    "From later come the method's constants, the model ages of migrants, and the UN's revisions of the years before the launch.",
+    "No forecast uses your rate tables, or a count, event, national total or level of rates dated after its launch.",
+    "From later come the method's constants, and the UN's revisions of its figures for the years before the launch.",
     "Counts between two censuses are usually revised after the later one, so they know a little of the future.",
 )
 

@@ -45,7 +45,7 @@ def followed(history: History, changes: Sequence[Change]) -> History:
     index = {area: position for position, area in enumerate([*history.areas, *passing])}
     people = np.pad(history.people, [(0, 0), (0, len(passing)), (0, 0), (0, 0)])
     events = [_padded(given, len(history.areas), len(passing)) for given in (history.births, history.deaths)]
-    counted = people.any(axis=(2, 3))
+    counted = people.sum(axis=(2, 3)) > 0
 
     def year_of(change: Change) -> int:
         if change.year is not None:

@@ -74,9 +74,10 @@ def rate_tables(forecast: Forecast) -> dict[str, pd.DataFrame]:
         mortality[period] += risk / length
         leaving[period] += chance * (1.0 - risk) / length  # there death and leaving are drawn together
         arriving[period] += due / length
-    cells = {"year": years, "area": inputs.areas, "sex": SEXES, "age": _AGES}
+    cells: dict[str, Sequence[object] | np.ndarray] = {"year": years, "area": inputs.areas, "sex": SEXES, "age": _AGES}
     about = [
-        f"Estimated by cohortia forecast for {study.title}, from {projection.start} to {projection.end}. {study.source}",
+        f"Estimated by cohortia forecast for {study.title}, from {projection.start} to {projection.end}.",
+        f"Counts: {study.source}",
         "Edit the tables, and run them with cohortia areas.",
         "Emigration and immigration hold all moves out of and into an area, those between the areas too.",
         *(

@@ -45,7 +45,7 @@ def notes(place: Place, history: History, estimate: Estimate, country: Country |
 def warnings(place: Place, history: History, estimate: Estimate) -> Iterator[str]:
     name_of = dict(zip(place.history.areas, place.names, strict=True))
     if len(history.years) == 1:
-        yield "With one date nothing is known of the areas' trends, and the bands are wide. Add counts of an earlier year."
+        yield "With one date no trend is known, so the bands are wide. Add the counts of an earlier year."
     fix = "If they merged or split, say how in a table named changes, with the columns from and to."
     earlier = (place.history.totals[place.history.years < history.launch] > 0).any(axis=0)
     missing = ~place.history.counted_in(history.launch)
@@ -65,7 +65,8 @@ def warnings(place: Place, history: History, estimate: Estimate) -> Iterator[str
     intervals, areas = np.nonzero(breaks.of_area)
     largest = np.argsort(-np.abs(breaks.steps[intervals, areas]))
     steps = [
-        f"{name_of[history.areas[area]]} ({np.expm1(breaks.steps[interval, area]):+.0%}, {years[interval]} to {years[interval + 1]})"
+        f"{name_of[history.areas[area]]} ({np.expm1(breaks.steps[interval, area]):+.0%}, "
+        f"{years[interval]} to {years[interval + 1]})"
         for interval, area in zip(intervals[largest], areas[largest], strict=True)
     ]
     if steps:

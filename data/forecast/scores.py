@@ -79,8 +79,8 @@ def sentence(outcomes: pd.DataFrame) -> str:
         beside = f"less than the best simple method ({_IN_WORDS[best]}, {theirs})"
     else:
         beside = f"but {_IN_WORDS[best]} did better ({theirs})"
-    held = round(own["held_80"] * own["cases"] / 100)
+    held, cases = round(own["held_80"] * len(rows) / 100), f"{len(rows):,} outcome{'s' * (len(rows) > 1)}"
     return (
         f"{launched}, the forecast missed {who} by {ours} after {horizon} year{'s' * (horizon > 1)}, {beside}, "
-        f"and its 80% band held {held:,} of {own['cases']:,} outcome{'s' * int(own['cases'] > 1)} ({own['held_80']:.0f}%)."
+        f"and its 80% band held {held:,} of {cases} ({own['held_80']:.0f}%)."
     )

@@ -63,7 +63,7 @@ def forecast_of(
         notes=(*place.notes, *remarks.notes(place, history, estimated, nation), *own_notes),
         warnings=tuple(remarks.warnings(place, history, estimated)),
         dated=True,
-        country=nation and nation.place.key,
+        country=nation.place.key if nation else None,
     )
     return Forecast(study, replace(estimated.projection, inputs=inputs), estimated, history)
 

@@ -1,6 +1,7 @@
 """Gross flows in and out of each area that meet a net rate (Wilson 2022), and the drawing of them."""
 
 import functools
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -86,7 +87,7 @@ def _gross_flows(
                 inflow += into[age] * pool[run, sex, age]
         inflow *= size
         wanted = net[run, area] * size - old[run, area] * elders
-        larger = (abs(wanted) + np.sqrt(wanted**2 + 4.0 * inflow * outflow)) / 2.0
+        larger = (abs(wanted) + math.sqrt(wanted**2 + 4.0 * inflow * outflow)) / 2.0
         smaller = inflow * outflow / max(larger, 1e-300)
         pull = (larger if wanted > 0 else smaller) * size / max(inflow, 1e-300)
         push = (smaller if wanted > 0 else larger) / max(outflow, 1e-300)
@@ -180,7 +181,7 @@ def _draw_net(
                     mass_out[age] = mass_out[age] * odds[age] * (trials[age] - step) * reciprocal if more else 0.0
                 if not unfinished:
                     break
-            gained = 0
+            gained = np.int64(0)
             for age in range(ages):
                 present[age] += change[age]
                 gained += np.int32(change[age])

@@ -104,7 +104,8 @@ def deaths(year: Year) -> None:
 
 def death_emigration_or_move(year: Year) -> None:
     if year.inputs.emigration is NOBODY and year.inputs.moves is NOBODY and year.inputs.emigration_totals is None:
-        return deaths(year)
+        deaths(year)  # the same numbers, sooner
+        return
     death = year.risk_of_death()
     risks = {Event.DEATH: death, **_risks_of_migration(year, 1.0 - death)}
     dead, emigrants, movers = draw_exits(year.people, risks, year.draws, year.year)

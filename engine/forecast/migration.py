@@ -103,7 +103,7 @@ def _of_like_areas(rates: Array, exposure: Array, evidence: Evidence) -> Array:
 
 
 def _net_rates_of_whole(evidence: Evidence, mortality: float) -> Array:
-    """By sex and age: the yearly rates that best add up, along each cohort, to the changes that deaths don't explain."""
+    """By sex and age: the yearly rates that best add up, along each cohort, to what deaths don't explain."""
     history, reference, whole = evidence.history, evidence.reference, evidence.people.sum(axis=1)
     if len(history.years) == 1:
         # A town is taken to keep the ages that set it apart from the nation.
@@ -126,7 +126,7 @@ def _net_rates_of_whole(evidence: Evidence, mortality: float) -> Array:
     # A penalty on steps between ages that gives way where the data insist, as at the age of starting college.
     steps = np.diff(np.eye(TOP_AGE + 1), axis=0)
     usual = 0.002 + 0.01 * np.exp(-(((_AGES[1:] - 21) / 6.0) ** 2))
-    rates = np.zeros(right.shape)
+    rates: np.ndarray = np.zeros(right.shape)
     for slack in (0.05, 0.0, 0.0, 0.0):
         stiffness = 1.0 / ((usual * (1 + 100 * slack)) ** 2 + 0.5 * np.diff(rates) ** 2)
         penalty = (steps.T * stiffness[:, None]) @ steps + np.eye(TOP_AGE + 1) / (0.02**2 + slack + rates**2)[:, None]

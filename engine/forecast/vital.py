@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.areas.estimation import aged
 from engine.draws import Array
-from engine.forecast.history import Events, History, Integers, Reference, recency
+from engine.forecast.history import TOP_AGE, Events, History, Integers, Reference, recency
 from engine.summaries import FEMALE
 
 _OLD = 75  # from this age a cohort's loss is mostly death
@@ -41,12 +41,12 @@ def mortality_from_cohorts(history: History, people: Array, reference: Reference
     lost, expected = np.zeros((2, len(history.years) - 1, len(history.areas)))
     for date, (year, later) in enumerate(zip(history.years[:-1], history.years[1:], strict=True)):
         youngest = max(_OLD - (later - year), 50)
-        alive = np.ones(people.shape[2:])
+        alive = np.ones((2, TOP_AGE + 1))
         for step in range(later - year):
-            reached = np.minimum(np.arange(alive.shape[-1]) + step + 1, alive.shape[-1] - 1)
+            reached = np.minimum(np.arange(TOP_AGE + 1) + step + 1, TOP_AGE)
             alive *= 1.0 - reference.rates(year + step)[1][:, reached]
         cohorts = people[date, ..., youngest:]
-        survivors = people[date + 1, ..., min(youngest + later - year, alive.shape[-1] - 1) :].sum(axis=(1, 2))
+        survivors = people[date + 1, ..., int(min(youngest + later - year, TOP_AGE)) :].sum(axis=(1, 2))
         counted = (history.totals[date : date + 2] > 0).all(axis=0)
         expected[date] = counted * (cohorts * (1.0 - alive[:, youngest:])).sum(axis=(1, 2))
         # On the scale of the hazard, which a level multiplies.
@@ -61,7 +61,7 @@ def mortality_from_cohorts(history: History, people: Array, reference: Reference
         doubt = 1.0 / deaths + _OLD_MIGRATION**2 * (size / 25_000) ** -0.3
         return 1.0 + (ratio - 1.0) * spread**2 / (spread**2 + doubt)
 
-    ratio = max(lost.sum() / expected.sum(), 0.1)
+    ratio = np.maximum(lost.sum() / expected.sum(), 0.1)
     whole = believed(ratio, expected.sum(), sizes.sum(), _MORTALITY_SPREAD * (1.5 if reference.real else 4.0))
     areas = believed(lost / expected / ratio, expected, sizes, _MORTALITY_SPREAD)
     return Levels(float(whole), areas / np.average(areas, weights=expected))

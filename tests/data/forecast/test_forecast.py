@@ -154,5 +154,5 @@ def test_one_date_deserves_wider_bands_than_many():
 
 
 def test_a_start_without_counts_names_the_nearest():
-    with pytest.raises(InputError, match="no counts for 2012.*2005, 2010 and 2015"):
+    with pytest.raises(InputError, match=r"no counts for 2012.*2005, 2010 and 2015"):
         forecast_of(place_of(), start=2012)

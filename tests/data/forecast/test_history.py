@@ -45,7 +45,7 @@ def test_a_part_that_splits_off_takes_its_share_of_the_past(changes):
 def test_a_chain_of_changes_and_impossible_shares():
     history = totals_history(a=[10, 0, 0], b=[0, 11, 0], c=[0, 0, 12])
     assert by_area(followed(history, [Change("b", "c"), Change("a", "b")])) == {"c": [10, 11, 12]}
-    with pytest.raises(InputError, match='"a" sum to 1.2'):
+    with pytest.raises(InputError, match=r'"a" sum to 1\.2'):
         followed(history, [Change("a", "b", None, 0.6), Change("a", "c", None, 0.6)])
 
 
