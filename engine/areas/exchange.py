@@ -88,7 +88,7 @@ def _gross_flows(
         inflow *= size
         wanted = net[run, area] * size - old[run, area] * elders
         larger = (abs(wanted) + math.sqrt(wanted**2 + 4.0 * inflow * outflow)) / 2.0
-        smaller = inflow * outflow / max(larger, 1e-300)
+        smaller = inflow * outflow / (larger + 1e-300)
         pull = (larger if wanted > 0 else smaller) * size / (inflow + 1e-300)
         push = (smaller if wanted > 0 else larger) / (outflow + 1e-300)
         old_in, old_out = max(old[run, area], 0.0), max(-old[run, area], 0.0)
