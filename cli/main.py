@@ -14,6 +14,7 @@ COMMANDS = {
     "serve": "open the dashboard, with its workers",
     "worker": "take runs from the queue",
     "fetch": "download and convert all public data ahead of time",
+    "read": "show what a table of people holds, and tidy it",
     "country": "project one country from the UN's tables",
     "designs": "compare all designs for one country",
     "atlas": "measure one design in every country",

@@ -1,0 +1,31 @@
+"""`cohortia read`."""
+
+import argparse
+import json
+from dataclasses import fields
+from pathlib import Path
+
+from data.counts import Choices, read_counts
+from data.counts.account import describe
+from data.counts.paths import read_paths
+from data.tables.writing import SUFFIXES, write_tables
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "paths", nargs="+", type=Path, metavar="FILE", help="tables of people: files, a folder or a zip"
+    )
+    for choice in fields(Choices):
+        parser.add_argument(f"--{choice.name}", action="append" if choice.default == () else "store", **choice.metadata)
+    parser.add_argument("--out", type=Path, metavar="FILE", help=f"write the tidy table: {', '.join(SUFFIXES)}")
+    parser.add_argument("--json", action="store_true", help="print the areas, people and notes as one JSON object")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    counts = read_counts(read_paths(arguments.paths), Choices.of(vars(arguments)))
+    if arguments.out:
+        from cli import running  # here, since it brings the models with it
+
+        running.check_output(arguments.out)
+        running.write_output(arguments.out, write_tables(counts.tables(), arguments.out.suffix))
+    print(json.dumps(counts.summary()) if arguments.json else describe(counts))

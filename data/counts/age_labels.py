@@ -1,0 +1,182 @@
+"""The ages that a column's labels mean, which each alone may not say: 0, 5, 10 are bands, and so are 0-5, 5-10."""
+
+import re
+
+import numpy as np
+
+from data.counts import words
+from data.counts.cells import Cells, Facet, Reading
+from data.counts.choices import Option, Question
+from data.counts.labels import find_age, is_plainly_age, remainder
+from data.tables.ages import OPEN, Band, age_label, bands_behind_date, parse_ages
+from data.tables.problems import quoted
+
+OPEN_ENDED = re.compile(r"(?:y_)?open(?:[- ]ended.*)?")
+Bands = list[Band | None]
+
+
+def bands_of(
+    facet: Facet, labels: list[str], named: str | None, about_ages: bool, cells: Cells, reading: Reading
+) -> tuple[list[int], list[str]] | None:
+    if named not in (None, "age") and not (named == "year" and all(len(label) < 4 for label in labels[:3])):
+        return None
+    if named is None and facet.origin == "column" and words.CODE.within(facet.name):
+        return None
+    found = [find_age(label) if re.search(r"\d", label) else None for label in labels]
+    bands: Bands = [age.value if age else None for age in found]
+    rests = [age.rest if age else label for age, label in zip(found, labels, strict=True)]
+    bare = [age.value[0] for age in found if age and age.value[0] == age.value[1] and not remainder(age.rest)]
+    written = sum(not words.is_total(label) for label in labels)
+    if named == "age":
+        bands = _numbered(facet, labels, cells, reading) or bands
+        rests = ["" if band and not age else rest for band, age, rest in zip(bands, found, rests, strict=True)]
+    else:
+        stated = [age for age, label in zip(found, labels, strict=True) if age and is_plainly_age(label)]
+        distinct = sorted(set(bare))
+        steady = len(distinct) > 2 and set(np.diff(distinct).tolist()) <= {1, 4, 5, 10}
+        from_birth = steady and distinct[0] == 0 and (distinct[-1] >= 60 or about_ages or bool(stated))
+        is_run = from_birth or (steady and about_ages and facet.origin == "header")
+        share = (len(stated) + len(bare) * is_run) / max(written, 1)
+        # Names such as "Ward 1-2" differ beyond their numbers.
+        if share < (0.3 if facet.origin == "header" else 0.5) or len({remainder(age.rest) for age in stated}) > max(
+            2, len(stated) / 2
+        ):
+            return None
+        if not _mostly_apart({age.value for age in stated}):
+            return None
+    if not any(bands):
+        return None
+    _restore_dates(labels, bands, rests, reading)
+    if reading.choices.role_of(facet.name) != "five-year":
+        bands = _chained(_widened(bands, reading), labels)
+    for at, label in enumerate(labels):
+        if OPEN_ENDED.fullmatch(words.plain(label)):
+            bands[at], rests[at] = (max(band[1] for band in bands if band and band[1] != OPEN) + 1, OPEN), ""
+    return [band[0] * 1000 + band[1] if band else -1 for band in bands], rests
+
+
+def _mostly_apart(bands: set[Band]) -> bool:
+    """Ages follow one another, which the numbers in codes don't."""
+    apart, end = 0, -1
+    for lower, upper in sorted(bands, key=lambda band: band[1]):
+        if lower >= end:
+            apart, end = apart + 1, upper
+    return apart >= 0.4 * len(bands)
+
+
+def _numbered(facet: Facet, labels: list[str], cells: Cells, reading: Reading) -> Bands | None:
+    """Codes that count the ages or the age groups, from 101 or from 1."""
+    codes = sorted(int(label) for label in labels if label.isdecimal() and int(label) < 900)
+    role = reading.choices.role_of(facet.name)
+    if (
+        len(codes) < len(labels) - 2
+        or not codes
+        or (codes != list(range(codes[0], codes[-1] + 1)) and role != "five-year")
+    ):
+        return None
+    numbers = [int(label) if label.isdecimal() else -1 for label in labels]
+    if codes[0] in (101, 1001) and len(codes) > 75:
+        reading.note(
+            f"The codes {codes[0]} to {codes[-1]} in {quoted(facet.name)} are read as the ages 0 to {len(codes) - 1}."
+        )
+        return [(number - codes[0],) * 2 if number in codes else None for number in numbers]
+    if role == "five-year":
+        first = 0 if codes[0] == 0 and not _first_is_sum(facet, labels, cells) else 1
+        return [
+            (5 * (number - first), 5 * (number - first) + 4 if number < codes[-1] else OPEN)
+            if first <= number <= codes[-1]
+            else None
+            for number in numbers
+        ]
+    if (
+        role is None
+        and 14 <= codes[-1] <= 23
+        and (codes[0] == 1 or (codes[0] == 0 and _first_is_sum(facet, labels, cells)))
+    ):
+        options = [
+            Option("Five-year groups, from 0-4", "role", f"{facet.name}=five-year"),
+            Option("Years of age", "role", f"{facet.name}=age"),
+        ]
+        raise Question(
+            reading.name, f"{quoted(facet.name)} runs from {codes[0]} to {codes[-1]}. What are these numbers?", options
+        )
+    return None
+
+
+def _first_is_sum(facet: Facet, labels: list[str], cells: Cells) -> bool:
+    sums = np.bincount(facet.codes, np.nan_to_num(cells.value))[facet.used]
+    first = sum(total for total, label in zip(sums, labels, strict=True) if label.isdecimal() and not int(label))
+    return bool(abs(sums.sum() - 2 * first) <= 0.01 * first)
+
+
+def _restore_dates(labels: list[str], bands: Bands, rests: list[str], reading: Reading) -> None:
+    dates = [
+        at
+        for at, label in enumerate(labels)
+        if bands_behind_date(label) and (bands[at] is None or rests[at] or label.count("-") > 1)
+    ]
+    if not dates:
+        return
+    texts = [
+        label if at in dates or not band else age_label(*band)
+        for at, (label, band) in enumerate(zip(labels, bands, strict=True))
+    ]
+    restored = parse_ages(texts)[1]
+    for at in dates:
+        bands[at] = band = restored.get(labels[at])
+        rests[at] = "" if band else labels[at]
+        if band:
+            reading.note(f"The date {quoted(labels[at])} was read as the ages {age_label(*band)}.")
+
+
+def _widened(bands: Bands, reading: Reading) -> Bands:
+    """Ages 0, 5, 10 and so on are the first ages of bands."""
+    given = sorted({band for band in bands if band})
+    starts = [lower for lower, _ in given]
+    steps = np.diff(starts[2:] if starts[:3] == [0, 1, 5] else starts)
+    if (
+        any(lower != upper for lower, upper in given[:-1])
+        or starts[-1] < 40
+        or len(steps) < 5
+        or set(steps.tolist()) not in ({5}, {10})
+    ):
+        return bands
+    if starts[0] and reading.of == "people":
+        return bands
+    reading.note(f"The ages {starts[0]}, {starts[1]}, {starts[2]} and so on are read as the first ages of bands.")
+    ends = dict(zip(starts, [*(start - 1 for start in starts[1:]), OPEN], strict=True))
+    return [(band[0], ends[band[0]]) if band else None for band in bands]
+
+
+def _chained(bands: Bands, labels: list[str]) -> Bands:
+    """Where each band ends at the age at which the next begins, that age belongs to the next."""
+    given = {band for band in bands if band}
+    wide = {band for band in given if band[0] < band[1] < OPEN}
+    starts = {lower for lower, _ in given}
+    touching = [band for band in wide if band[1] in starts and band[1] + 1 not in starts]
+    if wide and len(touching) >= max(2, len(wide) - 1):
+        return [(band[0], band[1] - 1) if band in wide and band[1] in starts else band for band in bands]
+    # "Over 84" follows 80-84, and "up to 5" comes before 5-9.
+    ends = {upper for _, upper in given}
+    fixed: Bands = []
+    for band, label in zip(bands, labels, strict=True):
+        if band and not label[0].isdigit():
+            if (
+                band[1] == OPEN
+                and band[0] in ends
+                and band[0] - 1
+                not in {upper for lower, upper in given if (lower, upper) != band}
+                - (
+                    {band[0] - 1}
+                    if (band[0], band[0]) in given
+                    and re.match(r">[^=]|over|above|mas de|plus de|uber", words.plain(label))
+                    else set()
+                )
+            ):
+                band = (band[0] + 1, OPEN)
+            elif band[0] == 0 and band[1] + 1 not in starts and band[1] + 2 in starts:
+                band = (0, band[1] + 1)
+            elif band in touching and band[0] == 0:
+                band = (0, band[1] - 1)
+        fixed.append(band)
+    return fixed

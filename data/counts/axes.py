@@ -1,0 +1,229 @@
+"""Which labels give the date, the sex and the ages, told from their content before their header."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from data.counts import words
+from data.counts.age_labels import bands_of
+from data.counts.cells import ALL_AGES, BOTH, Cells, Facet, Reading, combined, count
+from data.counts.choices import listed
+from data.counts.labels import find_date, find_day, month_named, remainder
+from data.counts.sex_labels import sexes_by_numbers, sexes_of
+from data.counts.sums import agree
+from data.tables.ages import bands_behind_date
+from data.tables.problems import quoted, refusal
+
+NONE = -1
+MOST_LABELS = 3000
+Parsed = tuple[list[int], list[str]]  # for each label its value or NONE, and the rest of its text
+EXPECTED = {"date": "a year such as 2030", "sex": "a sex", "band": "an age such as 7, 20-24 or 85+"}
+ROLES = {"date": "year", "sex": "sex", "band": "age"}
+UNSTATED = {"date": 0, "sex": BOTH, "band": ALL_AGES}
+
+
+@dataclass
+class _Labels:
+    facet: Facet
+    named: str | None
+    rests: list[str]
+    values: dict[str, list[int]]
+
+
+def with_axes(cells: Cells, title: str, reading: Reading) -> Cells:
+    """The cells with their dates, sexes and ages. What a label says beyond those stays as a facet."""
+    candidates = []
+    for facet in cells.facets:
+        role = reading.choices.role_of(facet.name)
+        named = {"five-year": "age"}.get(role or "", role) or (
+            words.axis_named(facet.name) if facet.origin == "column" else None
+        )
+        may_be_axis = named in (None, "year", "sex", "age") or (role is None and len(facet.used) < 4)
+        if may_be_axis and len(facet.used) <= MOST_LABELS:
+            candidates.append(_Labels(facet, named, list(facet.labels), {}))
+    about_ages = words.AGE.within(
+        " ".join(
+            [
+                title,
+                *(facet.name for facet in cells.facets),
+                *(label for facet in cells.facets if facet.origin == "header" for label in facet.labels[:3]),
+            ]
+        )
+    )
+    parsers: dict[str, Callable[[_Labels], Parsed | None]] = {
+        "date": _dates,
+        "sex": lambda labels: sexes_of(labels.facet, labels.rests, labels.named, reading),
+        "band": lambda labels: bands_of(labels.facet, labels.rests, labels.named, about_ages, cells, reading),
+    }
+    for axis, parse in parsers.items():
+        found = [(labels, parsed) for labels in candidates if (parsed := parse(labels))]
+        # Of a code and its label, the one that says the most. The rows of a header complete each other.
+        found.sort(
+            key=lambda pair: (
+                reading.choices.role_of(pair[0].facet.name) is None,
+                -len(set(pair[1][0]) - {NONE}),
+                -sum(map(len, pair[0].rests)),
+            )
+        )
+        for number, (labels, (values, rests)) in enumerate(found):
+            if not number or (labels.facet.origin != "column" and _completes(cells, axis, labels.facet.spread(values))):
+                labels.values[axis], labels.rests = values, rests
+                given = labels.facet.spread(np.array(values, np.int32))
+                known = getattr(cells, axis)
+                np.copyto(known, given, casting="unsafe", where=given != NONE)
+    carriers = [labels for labels in candidates if labels.values]
+    kept = np.ones(len(cells), bool)
+    for labels in carriers:
+        kept &= _understood(labels, cells, reading)
+    for labels in carriers:
+        cells = _with_rest(cells, labels, reading)
+    cells = _with_day(cells.where(kept), [labels.facet.name for labels in carriers if "date" in labels.values], reading)
+    if not any("sex" in labels.values for labels in carriers):
+        coded = [labels.facet.name for labels in candidates if labels.named == "sex"]
+        cells = sexes_by_numbers(cells, coded[0], reading) if coded else cells
+    for labels in candidates:
+        axis = {"year": "date", "age": "band"}.get(labels.named or "", "")
+        is_plain = (labels.named == "age" and words.AGE.make_up(labels.facet.name)) or reading.choices.role_of(
+            labels.facet.name
+        )
+        if (
+            axis
+            and is_plain
+            and not any(axis in other.values for other in carriers)
+            and not all(map(words.is_total, labels.rests))
+        ):
+            raise _not_understood(
+                labels.facet, next(label for label in labels.rests if not words.is_total(label)), axis, cells, reading
+            )
+    return cells
+
+
+def _completes(cells: Cells, axis: str, given: np.ndarray) -> bool:
+    known = getattr(cells, axis)
+    return bool(((given == NONE) | (known == UNSTATED[axis]) | (known == given)).all())
+
+
+def _dates(labels: _Labels) -> Parsed | None:
+    if labels.named not in (None, "year") or (
+        labels.facet.origin == "column" and words.ATTRIBUTE.within(labels.facet.name)
+    ):
+        return None
+    found = [find_date(label) for label in labels.rests]
+    dated = [date for date in found if date]
+    written = sum(not words.is_total(label) for label in labels.rests)
+    are_dates = (
+        not words.CODE.within(labels.facet.name) and sum(not remainder(date.rest) for date in dated) >= 0.9 * written
+    )
+    if labels.facet.origin == "column" and labels.named is None and not are_dates:
+        return None
+    # Names may begin with codes that look like years.
+    distinct_rests = len({remainder(date.rest) for date in dated})
+    if not dated or (
+        labels.named is None
+        and labels.facet.origin != "column"
+        and (len(dated) < 0.3 * written or 3 < distinct_rests == len({date.value for date in dated}))
+    ):
+        return None
+    if sum(bool(bands_behind_date(label)) for label in labels.rests) == len(dated) < written / 2:
+        return None  # bands that a spreadsheet took for dates
+    rests = [date.rest if date else label for date, label in zip(found, labels.rests, strict=True)]
+    return [date.value if date else NONE for date in found], rests
+
+
+def _understood(labels: _Labels, cells: Cells, reading: Reading) -> np.ndarray:
+    """Which cells stay. A label that is no age among ages is a total, is left out, or is a fault."""
+    facet, axis = labels.facet, list(labels.values)[-1]
+    valued = np.any([np.array(values) != NONE for values in labels.values.values()], axis=0)
+    rests = [remainder(rest) for rest in labels.rests]
+    usual = {rest for rest, is_valued in zip(rests, valued, strict=True) if is_valued}
+    kept = np.ones(len(rests), bool)
+    sizes = np.bincount(facet.codes)[facet.used]
+    for at in np.flatnonzero(~valued).tolist():
+        label = facet.labels[at]
+        is_column = facet.origin == "column"
+        if not label and is_column and sizes[at] * 2 < np.median(sizes) and len(sizes) > 2:
+            raise _not_understood(facet, label, axis, cells, reading)
+        is_idle = not re.search(r"\d", label) or not is_column
+        if words.is_total(label) or (is_idle and (not rests[at] or rests[at] in usual)):
+            labels.rests[at] = labels.rests[at] if rests[at] in usual else ""
+            continue
+        mine = facet.codes == facet.used[at]
+        if np.isnan(cells.value[mine]).all():
+            kept[at] = False
+            continue
+        if axis != "date" and _is_sum(cells, facet, mine, facet.spread(valued)):
+            labels.rests[at] = ""
+            continue
+        is_unknown = words.UNKNOWN.within(label) or label in ("999", "-1", "998")
+        is_spoilt = (
+            sizes[at] * 2 < np.median(sizes)
+            or (axis == "band" and re.search(r"\d", label))
+            or (len(sizes) < 4 and axis != "sex")
+        )
+        if not is_unknown and ((is_column and is_spoilt) or (axis == "band" and label[:1].isdigit())):
+            raise _not_understood(facet, label, axis, cells, reading)
+        kept[at] = False
+        if np.nansum(cells.value[mine]):
+            reading.leave(
+                quoted(label), f"people of no stated {ROLES[axis]}" if is_unknown else f"not {EXPECTED[axis]}"
+            )
+    return facet.spread(kept)
+
+
+def _is_sum(cells: Cells, facet: Facet, whole: np.ndarray, parts: np.ndarray) -> bool:
+    others = [
+        other
+        for other in cells.facets
+        if (other is not facet and other.origin != facet.origin)
+        or (
+            other is not facet
+            and count(combined(other.codes, facet.codes)) > max(len(other.used), len(facet.used))
+            and len(other.used) * 2 <= len(cells)
+        )
+    ]
+    key = combined(np.zeros(len(cells), int), *(other.codes for other in others))
+    value = np.nan_to_num(cells.value)
+    total, summed = np.bincount(key, value * whole), np.bincount(key, value * parts)
+    return bool(total.any()) and agree(total[total > 0], summed[total > 0], 0.01)
+
+
+def _not_understood(facet: Facet, label: str, axis: str, cells: Cells, reading: Reading) -> Exception:
+    row = int(cells.row[np.argmax((facet.texts == label)[facet.codes])])
+    if not label:
+        return refusal(reading.name, f"the cell under {quoted(facet.name)} is empty.", row)
+    cause = f"{quoted(label)} under {quoted(facet.name)} is not {EXPECTED[axis]}"
+    if axis == "band" and (bands_behind_date(label) or (label.isdecimal() and len(label) == 5)):
+        cause += ': a spreadsheet seems to have turned a band into a date. Write bands as "5 to 9"'
+    return refusal(reading.name, f"{cause}.", row)
+
+
+def _with_rest(cells: Cells, labels: _Labels, reading: Reading) -> Cells:
+    facet = labels.facet
+    reading.assign(facet, " and ".join(ROLES[axis] for axis in labels.values))
+    texts = np.full(len(facet.texts), "", dtype=object)
+    texts[facet.used] = [remainder(rest) for rest in labels.rests]
+    # Where borders changed, a year may stand twice, before and after: 1959- and 1959+.
+    if "date" in labels.values and (old := [label for label in facet.labels if re.fullmatch(r"\d{4}-", label)]):
+        texts[np.isin(facet.texts, old)] = "before the change"
+        reading.note(f"{listed(old)} is the population before a change of borders.")
+    rest = facet.relabelled(texts)
+    return cells.with_facet(rest) if any(rest.labels) else cells.without(facet.name)
+
+
+def _with_day(cells: Cells, headers: list[str], reading: Reading) -> Cells:
+    """Dates completed from a header such as "Year at 30 June", or from a column of months or quarters."""
+    if not len(cells) or not cells.date.any() or (cells.date % 10_000).any():
+        return cells
+    for facet in cells.facets:
+        if facet.origin == "column" and words.PART_OF_YEAR.within(facet.name):
+            step = 3 if re.search("quart|trim|kvart|kwart", words.plain(facet.name)) else 1
+            months = [month_named(label) or step * int((re.findall(r"\d+", label) or [0])[0]) for label in facet.labels]
+            if all(1 <= month <= 12 for month in months):
+                reading.assign(facet, "year")
+                return replace(cells, date=cells.date + 100 * facet.spread(np.array(months, np.int32))).without(
+                    facet.name
+                )
+    month, day = next(filter(None, map(find_day, headers)), (0, 0))
+    return replace(cells, date=np.where(cells.date > 0, cells.date + 100 * month + day, 0).astype(np.int32))

@@ -1,0 +1,163 @@
+"""Each person once: one date a year, the sexes or their total, and the finest bands that don't overlap."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from data.counts.cells import ALL_AGES, BOTH, FEMALE, MALE, Cells, Reading, combined, count, distinct, firsts
+from data.counts.choices import listed
+from data.counts.sums import rounding_of
+from data.tables.ages import OPEN, age_label
+from data.tables.problems import refusal
+
+PRACTICALLY_OPEN = 99
+
+
+def one_date_a_year(cells: Cells, reading: Reading) -> Cells:
+    dates = distinct(cells.date[~np.isnan(cells.value)])
+    if len(dates) > 1 and not dates[0]:
+        reading.leave("Counts without a year", "the others have one")
+        dates = dates[1:]
+    years = dates // 10_000
+    latest = dates[np.append(years[1:] != years[:-1], True)] if len(dates) else dates
+    if len(latest) < len(dates) and reading.of != "people":
+        # Events add up over a year's months or quarters, unless the year itself is given.
+        whole = np.isin(cells.date // 10_000, dates[dates % 10_000 == 0] // 10_000)
+        cells = cells.where(np.isin(cells.date, dates) & (~whole | (cells.date % 10_000 == 0)))
+        cells = replace(cells, date=cells.date // 10_000 * 10_000)
+        reading.note(f"The {reading.of} of each year's months or quarters are added up.")
+        return cells.added_up(cells.key(cells.facets))
+    if len(latest) < len(dates):
+        reading.note("A year with several dates takes its latest.")
+    return cells if len(latest) == len(distinct(cells.date)) else cells.where(np.isin(cells.date, latest))
+
+
+def finest_cells(cells: Cells, reading: Reading) -> Cells:
+    """Totals are left out once they have served as a check."""
+    if len(distinct(cells.band)) == 1 and len(distinct(cells.sex)) == 1:
+        return cells
+    place = combined(cells.date, *(facet.codes for facet in cells.facets))
+    series = place * 3 + cells.sex
+    value = np.nan_to_num(cells.value)
+    kept = _finest_bands(cells, series, reading)
+    size = 3 * count(place)
+    people = np.bincount(series, value * kept, size).reshape(-1, 3)
+    bands = np.bincount(series, kept & ~np.isnan(cells.value), size).reshape(-1, 3)
+    aged = np.bincount(series, kept & (cells.band != ALL_AGES) & ~np.isnan(cells.value), size).reshape(-1, 3) > 0
+    by_sex = (bands[:, :BOTH] > 0).any(axis=1) & (aged[:, :BOTH].any(axis=1) | ~aged[:, BOTH])
+    sexes = distinct(cells.sex).tolist()
+    if BOTH in sexes and len(sexes) == 2 and (bands[:, BOTH] == bands[:, sexes[0]]).all():
+        return _with_other_sex(cells.where(kept), reading)
+    by_sex &= (bands[:, BOTH] == 0) | (len(sexes) == 3)
+    kept &= by_sex[place] != (cells.sex == BOTH)
+    totals = np.bincount(series, value * (cells.band == ALL_AGES), size).reshape(-1, 3)
+    stated = np.where(
+        totals[:, BOTH] > 0,
+        totals[:, BOTH],
+        np.where((totals[:, :BOTH] > 0).all(axis=1), totals[:, :BOTH].sum(axis=1), people[:, BOTH]),
+    )
+    _check(
+        np.where(by_sex, people[:, :BOTH].sum(axis=1), people[:, BOTH]),
+        stated,
+        bands.max(axis=1),
+        cells,
+        place,
+        reading,
+    )
+    if by_sex.any() and (bands[by_sex, BOTH] > 0).any():
+        reading.leave("Both sexes together", "women and men are kept apart")
+    return cells.where(kept)
+
+
+def _with_other_sex(cells: Cells, reading: Reading) -> Cells:
+    key = combined(cells.date, cells.band, *(facet.codes for facet in cells.facets))
+    is_both, given = cells.sex == BOTH, int(cells.sex.min())
+    rest = cells.value - np.bincount(key, np.where(is_both, 0, cells.value))[key]
+    if (rest[is_both] < 0).any():
+        raise refusal(
+            reading.name, "one sex has more people than both together.", int(cells.row[is_both & (rest < 0)][0])
+        )
+    reading.note(f"{'Men' if given == FEMALE else 'Women'} are the total less the other sex.")
+    return replace(
+        cells,
+        value=np.where(is_both, rest, cells.value),
+        sex=np.where(is_both, MALE - given, cells.sex).astype(np.int8),
+    )
+
+
+def _finest_bands(cells: Cells, series: np.ndarray, reading: Reading) -> np.ndarray:
+    bands = distinct(cells.band)
+    lower, upper = np.divmod(bands, 1000)
+    if (lower[1:] > upper[:-1]).all():
+        return np.ones(len(cells), bool)
+    # Series with the same bands are settled together. They are told apart by a sum of random marks.
+    band, given = np.searchsorted(bands, cells.band), ~np.isnan(cells.value)
+    marks = np.random.default_rng(0).integers(1, 2**40, len(bands)).astype(float)
+    pattern = np.unique(np.bincount(series, marks[band] * given), return_inverse=True)[1][series]
+    present = np.zeros((count(pattern), len(bands)), bool)
+    present[pattern[given], band[given]] = True
+    chosen = np.zeros_like(present)
+    for number, listed_bands in enumerate(present):
+        chosen[number, _cover(lower, upper, np.flatnonzero(listed_bands).tolist())] = True
+    kept = chosen[pattern, band]
+    used = chosen.sum(axis=0) > 0
+    unused = (present.sum(axis=0) > 0) & ~used
+    if unused[bands == ALL_AGES].any():
+        reading.leave("All ages together", "the ages are kept apart")
+    if labels := [age_label(*divmod(int(code), 1000)) for code in bands[unused] if code != ALL_AGES]:
+        reading.leave(f"The ages {listed(labels)}", "they overlap finer bands")
+    # A band that was passed over must lie within what the others cover, or its people would be lost.
+    for number, at in np.argwhere(present & ~chosen & (bands != ALL_AGES)).tolist():
+        inside = chosen[number] & (lower <= upper[at]) & (upper >= lower[at])
+        if inside.any() and (lower[inside].min() > lower[at] or upper[inside].max() < min(upper[at], PRACTICALLY_OPEN)):
+            row = int(cells.row[np.argmax((pattern == number) & (band == at))])
+            raise refusal(
+                reading.name,
+                f"the ages {age_label(lower[at], upper[at])} overlap another band in part. Give each age once.",
+                row,
+            )
+    # A withheld cell stays where nothing else covers its ages.
+    covered = (chosen.astype(int) @ ((lower[:, None] <= upper) & (upper[:, None] >= lower))) > 0
+    return kept | (~given & ~covered[pattern, band] & used[band])
+
+
+def _cover(lower: np.ndarray, upper: np.ndarray, bands: list[int]) -> list[int]:
+    """The bands that cover the most ages, and of those the narrowest. All ages together only if there is no other."""
+    bands = [at for at in bands if lower[at] or upper[at] != OPEN] or bands
+    best: list[tuple[int, tuple[int, int], list[int]]] = [(-1, (0, 0), [])]  # by last age: its score and its bands
+    for at in sorted(bands, key=upper.__getitem__):
+        _, (ages, number), chain = next(entry for entry in reversed(best) if entry[0] < lower[at])
+        span = max(0, min(upper[at], PRACTICALLY_OPEN) - lower[at] + 1)
+        if (score := (ages + span, number - span**2 + 1)) > best[-1][1]:
+            best.append((upper[at], score, [*chain, at]))
+    return best[-1][2]
+
+
+def _check(
+    people: np.ndarray, stated: np.ndarray, bands: np.ndarray, cells: Cells, place: np.ndarray, reading: Reading
+) -> None:
+    """The table's own totals are the best witness of whether it was understood."""
+    slack = 0.002 * stated + 3 * rounding_of(np.nan_to_num(cells.value)) * np.sqrt(bands)
+    off = (stated > 0) & (np.abs(people - stated) > slack)
+    if not off.any():
+        return
+    worst = int(np.argmax(np.abs(people - stated) * off))
+    row = int(cells.row[firsts(place)[worst]])
+    said = f"the sexes and ages add up to {people[worst]:,.0f}, but the table's own total is {stated[worst]:,.0f}"
+    if people[off].sum() - stated[off].sum() > 0.05 * stated.sum():
+        raise refusal(reading.name, f"{said}. Some people would be counted twice.", row)
+    more = f" So it is in {off.sum() - 1:,} more places or years." if off.sum() > 1 else ""
+    reading.note(f"From row {row} on, {said}.{more}")
+
+
+def with_open_top(cells: Cells, reading: Reading) -> Cells:
+    """A highest age without a plus stands for all above it too, if it has more people than the age below."""
+    bands = distinct(cells.band)
+    if len(bands) < 2 or bands[-1] % 1000 == OPEN or bands[-1] % 1000 < 60 or reading.bundled:
+        return cells
+    top, below = (np.nansum(cells.value[cells.band == band]) for band in bands[:-3:-1])
+    age = int(bands[-1] // 1000)
+    if bands[-1] % 1000 < PRACTICALLY_OPEN and top <= 1.1 * below:
+        return cells
+    reading.note(f"The highest age is read as {age}+.")
+    return replace(cells, band=np.where(cells.band == bands[-1], age * 1000 + OPEN, cells.band).astype(np.int32))

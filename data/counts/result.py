@@ -1,0 +1,71 @@
+"""What was read."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from data.tables.ages import age_label
+
+
+class LeftOut(NamedTuple):
+    what: str
+    why: str
+
+
+class ColumnRole(NamedTuple):
+    header: str
+    role: str
+    examples: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Counts:
+    """People, each counted once. Within an area and year no bands overlap, and a withheld cell has no row."""
+
+    table: pd.DataFrame  # area, [group], year (0 if none), sex (female, male or both), age, age_to (999 if open), count
+    areas: tuple[str, ...]
+    names: tuple[str, ...]
+    codes: tuple[str, ...]
+    regions: tuple[str, ...]
+    years: tuple[int, ...] = ()
+    projected: frozenset[int] = frozenset()
+    dates: dict[int, tuple[int, int]] = field(default_factory=dict)  # year -> month and day, where stated
+    notes: tuple[str, ...] = ()
+    left_out: tuple[LeftOut, ...] = ()
+    columns: tuple[ColumnRole, ...] = ()
+    sources: tuple[str, ...] = ()  # the files or sheets that were used
+    raw: tuple[tuple[str, ...], ...] = ()  # the first rows of the first of them
+    rows: np.ndarray = field(default_factory=lambda: np.zeros(0, int))  # where each row of the table stood
+
+    def people(self) -> dict[int, float]:
+        return {int(year): float(people) for year, people in self.table.groupby("year")["count"].sum().items()}
+
+    def remarks(self) -> list[str]:
+        return [*self.notes, *(f"Left out: {what} ({why})." for what, why in self.left_out)]
+
+    def summary(self) -> dict[str, Any]:
+        people = {str(year or ""): _plain(total) for year, total in self.people().items()}
+        return {"areas": len(self.areas), "people": people, "notes": self.remarks()}
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """As a bundle has them."""
+        areas = pd.DataFrame({"area": self.areas, "name": self.names, "region": self.regions})
+        return {"population": self.tidy(), "areas": areas}
+
+    def tidy(self) -> pd.DataFrame:
+        """The table as it is written out, which reads back the same."""
+        table = self.table
+        codes, bands = pd.factorize(table["age"] * 1000 + table["age_to"])
+        ages = pd.Categorical.from_codes(codes, pd.Index([age_label(*divmod(int(band), 1000)) for band in bands]))
+        counts = table["count"]
+        return table.drop(columns="age_to").assign(
+            year=table["year"].astype("Int64").mask(table["year"] == 0),
+            age=ages,
+            count=counts.astype(np.int64) if (counts % 1 == 0).all() else counts,
+        )
+
+
+def _plain(number: float) -> int | float:
+    return round(number) if abs(number - round(number)) < 1e-4 else round(number, 2)

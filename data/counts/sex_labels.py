@@ -1,0 +1,118 @@
+"""Which labels mean women and which men: from their words, or from the numbers where those leave no doubt."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from data.counts import words
+from data.counts.cells import ALL_AGES, BOTH, FEMALE, MALE, Cells, Facet, Reading
+from data.counts.choices import Option, Question, listed
+from data.counts.labels import find_sex, remainder
+from data.tables.headers import fold
+from data.tables.problems import quoted, refusal
+
+# Women's letter and men's. M is a woman beside H (mujer, hombre), and either beside V (varón, vrouw).
+LETTERS = ("fm", "wm", "km", "nm", "zm", "mh", "fh")
+SIGNIFICANT = 4  # standard deviations
+
+
+def sexes_of(
+    facet: Facet, labels: list[str], named: str | None, reading: Reading
+) -> tuple[list[int], list[str]] | None:
+    if (
+        len(labels) > 40
+        and facet.origin == "column"
+        and named != "age"
+        and not any(map(words.FEMALE.within, labels[:300]))
+    ):
+        return None
+    found = [find_sex(label) for label in labels]
+    said = {sex.value for sex in found if sex}
+    meaning = {"female": FEMALE, "male": MALE}
+    if pair := next((pair for pair in LETTERS if set(pair) <= said), None):
+        if reading.choices.female.lower() == pair[1]:
+            pair = pair[::-1]
+        meaning |= {pair[0]: FEMALE, pair[1]: MALE}
+    elif named == "sex" and not said & {"h", "v"} and (len(said) == 1 or said & {"female", "male"}):
+        meaning |= {"f": FEMALE, "w": FEMALE, "m": MALE}
+    values = [meaning.get(sex.value, -1) if sex else -1 for sex in found]
+    rests = [sex.rest if sex and value >= 0 else label for sex, value, label in zip(found, values, labels, strict=True)]
+    women, men = (
+        {remainder(rest) for rest, value in zip(rests, values, strict=True) if value == sex} for sex in (FEMALE, MALE)
+    )
+    if women and men:
+        is_sure = named == "sex" or women & men or (facet.origin == "heading" and not pair)
+        is_sure = is_sure or (len(labels) < 4 and not pair)
+        return (values, rests) if is_sure else None
+    others = [label for label, value in zip(labels, values, strict=True) if value < 0]
+    if (
+        named == "sex"
+        and women | men
+        and (
+            len(others) != 1
+            or words.is_total(others[0])
+            or (
+                fold(labels[values.index(max(values))]) in ("f", "m")
+                and len(others[0]) == 1
+                and others[0].lower() not in "hv"
+            )
+        )
+    ):
+        return values, rests
+    return (values, rests) if women | men == {""} and all(map(words.is_total, others)) else None
+
+
+def sexes_by_numbers(cells: Cells, name: str, reading: Reading) -> Cells:
+    """Codes such as 0, 1 and 2. One that is the sum of two others is both sexes."""
+    facet = cells.facet(name)
+    reading.assign(facet, "sex")
+    value = np.nan_to_num(cells.value)
+    sums = dict(zip(facet.labels, np.bincount(facet.codes, value)[facet.used].tolist(), strict=True))
+    both = [label for label in sums if words.is_total(label) or (words.words(label) and words.is_neutral(label))]
+    coded = sorted((label for label in sums if label not in both), key=sums.__getitem__, reverse=True)
+    if not both and len(coded) > 2 and abs(sums[coded[0]] - sums[coded[1]] - sums[coded[2]]) <= 0.01 * sums[coded[0]]:
+        both = [coded.pop(0)]
+    if len(coded) > 2 and sums[coded[2]] > 0.02 * sums[coded[1]]:
+        row = int(cells.row[np.argmax((facet.texts == coded[-1])[facet.codes])])
+        raise refusal(
+            reading.name, f"{quoted(name)} has {listed(coded)}, which are not two sexes and their total.", row
+        )
+    if rare := coded[2:]:
+        reading.leave(listed(rare), "people of no stated sex")
+    coded = [label for label in facet.labels if label in coded[:2]]
+    female = next((label for label in coded if fold(label) == fold(reading.choices.female)), None)
+    if coded and not reading.choices.female:
+        female = _female_by_ages(cells, facet, coded) if len(coded) == 2 else None
+        if female is None:
+            options = [Option(f"{quoted(label)} is women", "female", label) for label in coded]
+            options += [Option(f"{quoted(coded[0])} is men", "female", "none")] * (len(coded) == 1)
+            raise Question(
+                reading.name, f"{quoted(name)} has the codes {listed(coded)}. Which stands for women?", options
+            )
+        reading.note(
+            f"In {quoted(name)}, {quoted(female)} is read as women: fewer among children, and more among the old."
+        )
+    elif female is None and len(coded) == 2:
+        raise refusal(
+            reading.name, f"{quoted(name)} has no code {quoted(reading.choices.female)}. It has {listed(coded)}."
+        )
+    sex = facet.spread(
+        [
+            BOTH if label in both else FEMALE if label == female else MALE if label in coded else -1
+            for label in facet.labels
+        ]
+    )
+    return replace(cells, sex=sex.astype(np.int8)).without(name).where(sex >= 0)
+
+
+def _female_by_ages(cells: Cells, facet: Facet, coded: list[str]) -> str | None:
+    """More boys are born than girls, and women live longer. Both must show, beyond chance."""
+    latest = (cells.date == cells.date.max()) & (cells.band != ALL_AGES)
+    leads = []
+    for ages in (cells.band % 1000 < 20, cells.band // 1000 >= 75):
+        first, second = (np.nansum(cells.value[latest & ages & (facet.texts == label)[facet.codes]]) for label in coded)
+        leads.append((first - second) / np.sqrt(first + second + 1))
+    young, old = leads
+    if young * old >= 0 or abs(young) < SIGNIFICANT / 2 or abs(old) < SIGNIFICANT:
+        return None
+    return coded[0] if old > 0 else coded[1]

@@ -1,0 +1,219 @@
+"""Several sheets or files as one table. A year, a sex or an area may stand only in a title or a name."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import takewhile
+from pathlib import PurePosixPath
+
+import numpy as np
+import pandas as pd
+
+from data.counts import words
+from data.counts.cells import ALL_AGES, ARRAYS, BOTH, FEMALE, MALE, Cells, Facet, Reading, distinct
+from data.counts.choices import Question, listed, picks
+from data.counts.further import is_area
+from data.counts.labels import YEAR, find_date, find_day, find_sex, remainder
+from data.counts.sheets import Sheet
+from data.tables.bundles import TABLE_SUFFIXES
+from data.tables.problems import TableError
+
+NOT_THE_DATE = re.compile(
+    r"\b(?:releas|publish|updat|modified|extract|creat|generat|download|retriev|access|printed|copyright|source|quelle|fuente"
+    r"|erstellt|abgerufen|actualis|actualiz|mise a jour|stand:|from nomis|revision|boundar|geograph|protocol)|©"
+)
+LONE_YEAR = re.compile(rf"(?<!\d)(?<!\d[-_.]){YEAR}(?![-_.]?\d)")
+
+
+def label_of(name: str) -> str:
+    """A sheet's title, or else its file's name."""
+    return name.partition(", sheet ")[2] or name
+
+
+def _stem(name: str) -> str:
+    stem = name.partition(", sheet ")[0]
+    while PurePosixPath(stem.lower()).suffix in (*TABLE_SUFFIXES, ".json"):
+        stem = stem.rpartition(".")[0]
+    return stem
+
+
+def stack(sheets: Sequence[Sheet], reading: Reading) -> tuple[Cells, list[Sheet]]:
+    """The most detailed sheet, with those like it and those that add other years or the other sex."""
+    stems = {_stem(sheet.grid.name) for sheet in sheets}
+    sheets = [_in_context(sheet, len(stems) > 1) for sheet in sheets]
+    alike: dict[object, list[Sheet]] = {}
+    for sheet in sheets:
+        names = frozenset(words.plain(facet.name) for facet in sheet.cells.facets if facet.origin == "column")
+        subject = _is_about_others(sheet, reading)
+        alike.setdefault((subject, names, distinct(sheet.cells.band).tobytes()), []).append(sheet)
+    ranked = sorted(alike.values(), key=lambda found: _detail(found, reading), reverse=True)
+    used = ranked[0]
+    coarser: list[Sheet] = []
+    for others in ranked[1:]:
+        detail, best = _detail(others, reading), _detail(ranked[0], reading)
+        is_kin = detail[:2] == best[:2] and _has_areas(others, reading) == _has_areas(used, reading)
+        in_files = detail[:2] == best[:2] and not {_stem(sheet.grid.name) for sheet in others} & {
+            _stem(sheet.grid.name) for sheet in used
+        }
+        if (is_kin and not _overlap(used, others)) or (in_files and _are_other_areas(used, others, reading)):
+            used = used + others
+        elif detail == best or in_files:
+            labels = [label_of(sheet.grid.name) for sheet in (used[0], others[0])]
+            raise Question(
+                reading.name,
+                f"{listed(labels)} are different tables of the same people. Which is wanted?",
+                picks("sheet", labels),
+            )
+        else:
+            coarser += others
+    if coarser:
+        labels = [label_of(sheet.grid.name) for sheet in sheets if sheet in coarser]
+        reading.leave(listed(labels, 8), f"{listed([label_of(used[0].grid.name)])} has more detail by sex and age")
+    used = [sheet for sheet in sheets if sheet in used]
+    if faults := [fault for sheet in used for fault in sheet.faults]:
+        raise TableError(faults)
+    for sheet in used:
+        reading.absorb(sheet.reading)
+    return _joined(used, reading), used
+
+
+def _is_about_others(sheet: Sheet, reading: Reading) -> bool:
+    texts = (label_of(sheet.grid.name), *sheet.title[:3])
+    if reading.of != "people":
+        return not any(map(words.EVENTS[reading.of].within, texts))
+    return words.is_other_measure(texts[0]) or any(
+        words.is_other_measure(re.split(r"\b(?:by|and|with|for)\b", text)[0])
+        and len(words.words(text)) > 1
+        and not re.search(r"popul\w+ (?:estim|by)", text, re.I)
+        for text in texts[1:]
+    )
+
+
+def _detail(sheets: list[Sheet], reading: Reading) -> tuple[bool, bool, bool, int]:
+    sexes = {sex for sheet in sheets for sex in distinct(sheet.cells.sex).tolist()}
+    aged = bool((sheets[0].cells.band != ALL_AGES).any())
+    cells = max(len(sheet.cells) // len(distinct(sheet.cells.date)) for sheet in sheets)
+    return not _is_about_others(sheets[0], reading), aged, {FEMALE, MALE} <= sexes, cells * min(len(sheets), 3)
+
+
+def _has_areas(sheets: list[Sheet], reading: Reading) -> bool:
+    return any(
+        len(facet.used) > 1 and (is_area(facet, reading) or len(facet.used) > 5) for facet in sheets[0].cells.facets
+    )
+
+
+def _overlap(some: list[Sheet], others: list[Sheet]) -> bool:
+    def covered(sheets: list[Sheet]) -> set[int]:
+        return {key for sheet in sheets for key in distinct(sheet.cells.date // 10_000 * 3 + sheet.cells.sex).tolist()}
+
+    mine, theirs = covered(some), covered(others)
+    years = [{key // 3 for key in keys} for keys in (mine, theirs)]
+    is_other_sex = not mine & theirs and not any(key % 3 == BOTH for key in mine | theirs)
+    return not is_other_sex and bool(years[0] & years[1] or 0 in years[0] | years[1])
+
+
+def _are_other_areas(some: list[Sheet], others: list[Sheet], reading: Reading) -> bool:
+    mine, theirs = (
+        {label for sheet in sheets for facet in sheet.cells.facets if is_area(facet, reading) for label in facet.labels}
+        for sheets in (some, others)
+    )
+    return bool(mine and theirs and not mine & theirs)
+
+
+def _in_context(sheet: Sheet, among_files: bool) -> Sheet:
+    """With the year, day and sex that only its name or its title gives."""
+    cells, name = sheet.cells, sheet.grid.name
+    own, stem = name.partition(", sheet ")[2], _stem(name)
+    title = [line for line in sheet.title if not NOT_THE_DATE.search(words.plain(line))]
+    if not cells.date.any():
+        in_name = stem if among_files else " ".join(LONE_YEAR.findall(stem))
+        places = [("its sheet's name", [own]), ("the title", title), ("the file's name", [in_name])]
+        below = [line for line in sheet.footer[:3] if re.search(r"cens|zensus", line, re.I) and len(line) < 80]
+        if among_files and LONE_YEAR.search(stem):
+            places[1:] = places[:0:-1]
+        for place, lines in [*places, ("the line below the table", below)]:
+            years = {year for line in lines for year in re.findall(rf"(?<!\d){YEAR}(?!\d)", line)}
+            dates = [date.value for line in lines if (date := find_date(line)) and str(date.value // 10_000) in years]
+            if len(years) == 1 and dates:
+                cells = replace(cells, date=np.full(len(cells), max(dates), np.int32))
+                sheet.reading.note(f"The year is taken from {place}.")
+                break
+    if cells.date.any() and not (cells.date % 10_000).any() and (day := next(filter(None, map(find_day, title)), None)):
+        cells = replace(cells, date=np.where(cells.date > 0, cells.date + 100 * day[0] + day[1], 0).astype(np.int32))
+    if (
+        (cells.sex == BOTH).all()
+        and sheet.reading.of != "births"
+        and not any(role == "sex" for role, _ in sheet.reading.columns.values())
+    ):
+        for place, text in (("its sheet's name", own), ("the file's name", stem), ("the title", " ".join(title))):
+            if (sex := _sex_named(text, among_files or place == "its sheet's name")) is not None:
+                cells = replace(cells, sex=np.full(len(cells), sex, np.int8))
+                sheet.reading.note(f"The sex is taken from {place}.")
+                break
+    return replace(sheet, cells=cells)
+
+
+def _sex_named(text: str, among_others: bool) -> int | None:
+    found = find_sex(re.sub(r"(?i)isle of man", "", text))
+    if found is None or (words.TOTAL.within(text) and words.SEX.within(text)):
+        return None
+    if len(found.value) == 1 and not (
+        (among_others and len(words.words(text)) < 6) or (words.PEOPLE.within(text) and not remainder(found.rest))
+    ):
+        return None
+    return {"female": FEMALE, "f": FEMALE, "w": FEMALE, "k": FEMALE, "male": MALE, "m": MALE, "h": MALE}.get(
+        found.value
+    )
+
+
+def _joined(sheets: list[Sheet], reading: Reading) -> Cells:
+    if len(sheets) == 1:
+        return sheets[0].cells
+    parts = [_aligned(sheet.cells, sheets[0].cells, reading) for sheet in sheets]
+    source = np.repeat(np.arange(len(parts), dtype=np.int32), [len(part) for part in parts])
+    facets = []
+    for name, origin in {facet.name: facet.origin for part in parts for facet in part.facets}.items():
+        codes, texts = [], [""]
+        for part in parts:
+            facet = next((facet for facet in part.facets if facet.name == name), None)
+            codes.append(np.zeros(len(part), np.int32) if facet is None else facet.codes + len(texts))
+            texts += [] if facet is None else facet.texts.tolist()
+        facets.append(Facet(name, origin, np.concatenate(codes), np.array(texts, dtype=object)).relabelled(texts))
+    names = _sheet_names(sheets)
+    facets.append(Facet("sheet", "sheet", source, np.array(names, dtype=object)).relabelled(names))
+    arrays = {name: np.concatenate([getattr(part, name) for part in parts]) for name in ARRAYS}
+    return Cells(**(arrays | {"source": source}), facets=tuple(facets))
+
+
+def _aligned(cells: Cells, first: Cells, reading: Reading) -> Cells:
+    """With the first sheet's names for its columns of areas."""
+    mine, theirs = ([facet.name for facet in some.facets if is_area(facet, reading)] for some in (cells, first))
+    renamed = dict(
+        zip([name for name in mine if name not in theirs], [name for name in theirs if name not in mine], strict=False)
+    )
+    return replace(
+        cells, facets=tuple(replace(facet, name=renamed.get(facet.name, facet.name)) for facet in cells.facets)
+    )
+
+
+def _sheet_names(sheets: list[Sheet]) -> list[str]:
+    """What tells the sheets apart, beyond their years and sexes."""
+    own = [sheet.grid.name.partition(", sheet ")[2] for sheet in sheets]
+    for names in (own, [_stem(sheet.grid.name) for sheet in sheets], [" ".join(sheet.title) for sheet in sheets]):
+        rests = []
+        for name in names:
+            rest = date.rest if (date := find_date(name)) else name
+            rests.append(sex.rest if (sex := find_sex(rest)) and _sex_named(rest, True) is not None else rest)
+        pieces = [re.split(r"[\s_]+", rest.strip()) for rest in rests]
+        start, end = (_shared_words(side) for side in (pieces, [piece[::-1] for piece in pieces]))
+        rests = [" ".join(piece[start : len(piece) - end]).strip(" ,-:") for piece in pieces]
+        if len(pd.unique(np.array([remainder(rest) for rest in rests], dtype=object))) > 1 and not all(
+            re.fullmatch(r"\w{0,8} ?\d{1,2}", rest) for rest in rests
+        ):
+            return rests
+    return [label_of(sheet.grid.name) for sheet in sheets]
+
+
+def _shared_words(names: list[list[str]]) -> int:
+    """How many words all names begin with."""
+    return sum(1 for _ in takewhile(lambda column: len(set(column)) == 1, zip(*names, strict=False)))

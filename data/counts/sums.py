@@ -1,0 +1,187 @@
+"""Which rows of a matrix are sums of others, allowing for rounding. A row is an area or a group, by its cells."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+Tree = dict[int, list[int]]  # parent -> its parts
+MOST_ENTRIES = 2_000_000
+MOST_FOR_ALGEBRA = 1500
+MISSES = 6
+
+
+def agree(whole: np.ndarray, summed: np.ndarray, share: float) -> bool:
+    return bool(np.abs(whole - summed).sum() <= share * whole.sum())
+
+
+def matrix_of(member: np.ndarray, key: np.ndarray, value: np.ndarray, members: int) -> np.ndarray:
+    """Members × keys, or as many of the last keys as fit. Keys with a withheld cell are left out if others remain."""
+    keys = int(key.max()) + 1
+    width = min(keys, max(MOST_ENTRIES // members, 40))
+    if width < keys:
+        kept = key >= keys - width
+        member, key, value = member[kept], key[kept] - (keys - width), value[kept]
+    matrix = np.bincount(member * np.int64(width) + key, value, members * width).reshape(members, width)
+    whole = ~np.isnan(matrix).any(axis=0)
+    return matrix[:, whole] if whole.sum() >= min(4, width) else np.nan_to_num(matrix)
+
+
+def rounding_of(values: np.ndarray) -> float:
+    """The step to which numbers seem rounded. A few round numbers are taken as exact."""
+    sample = np.unique(values.ravel()[:: max(1, values.size // 5000)])
+    sample = sample[sample > 0]
+    steps = (1000, 100, 50, 10, 5, 3) if len(sample) >= 8 else ()
+    return next((step for step in steps if not (sample % step).any() and np.median(sample) >= 4 * step), 1)
+
+
+class Sums:
+    def __init__(self, matrix: np.ndarray) -> None:
+        self.matrix, self.sizes = matrix, matrix.sum(axis=1)
+        self.step = rounding_of(matrix)
+        self.tree: Tree = {}
+
+    def slack(self, parts: int) -> float:
+        """How far rounding can part a total from the sum of its parts, over all cells."""
+        return 4 * self.step * np.sqrt(self.matrix.shape[1] * (parts + 1) / 12)
+
+    def is_sum(self, parent: int, parts: Sequence[int], tried: float = 1) -> bool:
+        """Whether it is, beyond what chance would give in so many tries."""
+        whole = self.matrix[parent]
+        gap = np.abs(whole - self.matrix[list(parts)].sum(axis=0))
+        if not whole.any() or (len(parts) == 1 and (gap.any() or len(np.unique(whole)) < 8)):
+            return False
+        if gap.max() < 1e-6:
+            return bool(np.log10(1 + whole / self.step).sum() >= min(np.log10(tried) + 2, 1.5 * np.log10(tried) + 1))
+        allowed = self.step * min((len(parts) + 1) / 2, 1 + 1.5 * np.sqrt(len(parts)))
+        # Unrelated places of one size differ by at least the square root of each count.
+        is_close = gap.max() <= allowed and (gap**2).sum() <= 0.15 * whole.sum() * (1 if self.step == 1 else 4)
+        return bool(is_close and np.log10(1 + whole / (2 * allowed)).sum() >= np.log10(tried) + 3)
+
+    def holds(self, parent: int, parts: Sequence[int]) -> bool:
+        """Whether a row is at least the sum of others in every cell."""
+        summed = self.matrix[list(parts)].sum(axis=0)
+        return bool((summed <= self.matrix[parent] * 1.002 + (self.step - 1) * np.sqrt(len(parts) + 1)).all())
+
+    def tops(self, order: Sequence[int]) -> list[int]:
+        parts = {part for parts in self.tree.values() for part in parts}
+        return [row for row in order if row not in parts and self.sizes[row] > 0]
+
+    def leaves(self, row: int) -> list[int]:
+        return [leaf for part in self.tree[row] for leaf in self.leaves(part)] if row in self.tree else [row]
+
+    def adopt(self, row: int, parts: list[int]) -> None:
+        """Of two equal rows only one can be the other's parent."""
+        if not any(row == part or row in self.leaves(part) for part in parts):
+            self.tree[row] = parts
+
+    def search(self, orders: Sequence[Sequence[int]], levels: Sequence[Sequence[int]] = ()) -> Tree:
+        """Parents beside their parts in one of the orders, then anywhere. `levels` are sets that may make up one."""
+        rows = list(orders[0])
+        best: Tree = {}
+        for twins, order, backwards in itertools.product((False, True), orders, (True, False)):
+            self.tree = {}
+            self._in_runs(order[::-1] if backwards else order, twins)
+            self._in_runs(order if backwards else order[::-1], twins)
+            if any(len(parts) > 1 for parts in self.tree.values()) and len(self.tree) > len(best):
+                best = self.tree
+            if len(self.tops(rows)) == 1 and self.tree is best:
+                return best
+        self.tree = best
+        self._anywhere(rows, levels)
+        return self.tree
+
+    def _in_runs(self, order: Sequence[int], twins: bool) -> None:
+        """Each row against the rows just before it that have no parent yet."""
+        stack: list[int] = []
+        running = np.zeros(len(order) + 1)
+        unit = self.slack(0)
+        for row in self.tops(order):
+            size, top = self.sizes[row], len(stack)
+            if top and row not in self.tree:
+                near = int(running[: top + 1].searchsorted(running[top] - size))
+                for start in (near, near - 1, near + 1, near - 2):
+                    parts = top - start
+                    if (
+                        start < 0
+                        or parts < 2 - twins
+                        or abs(running[top] - running[start] - size) > unit * (parts + 1) ** 0.5
+                    ):
+                        continue
+                    if self.is_sum(row, stack[start:], len(order)):
+                        self.tree[row] = stack[start:]
+                        del stack[start:]
+                        break
+            running[len(stack) + 1] = running[len(stack)] + size
+            stack.append(row)
+
+    def _anywhere(self, rows: list[int], levels: Sequence[Sequence[int]]) -> None:
+        """From the largest row down, until several in turn are no parents. Then each gets its finest parts."""
+        by_size = [
+            row for row in np.array(rows)[np.argsort(-self.sizes[rows], kind="stable")].tolist() if self.sizes[row] > 0
+        ]
+        found, misses = [], 0
+        for row in by_size:
+            if row not in self.tree:
+                if self._parts_of(row, rows, levels, surely=False) is not None:
+                    found.append(row)
+                    misses = 0
+                elif (misses := misses + 1) >= (MISSES if len(rows) > 40 else 40):
+                    break
+        for row in reversed(found):
+            if (parts := self._parts_of(row, [other for other in rows if other not in self.tree], levels)) or (
+                parts := self._parts_of(row, self.tops(rows), levels) or self._parts_of(row, rows, levels)
+            ):
+                self.tree[row] = parts
+
+    def _parts_of(
+        self, row: int, rows: list[int], levels: Sequence[Sequence[int]], surely: bool = True
+    ) -> list[int] | None:
+        """An empty list where the row is surely a sum, but of which parts is not yet clear."""
+        among = np.array(rows)
+        among = among[(self.sizes[among] > 0) & (self.sizes[among] < self.sizes[row])]
+        among = among[(self.matrix[among] <= self.matrix[row] + self.step).all(axis=1)]
+        if len(among) < 2 or self.sizes[among].sum() < self.sizes[row] - self.slack(len(among)):
+            return None
+        for parts, tried in self._candidates(row, among, levels):
+            if len(parts) > 1 and self.is_sum(row, parts, tried * len(rows)):
+                return parts
+        if self.matrix.shape[1] < 8 or len(among) > MOST_FOR_ALGEBRA:
+            return None
+        from scipy.optimize import nnls  # slow to import, and seldom needed
+
+        columns = np.argsort(-self.matrix[row])[:250]
+        weight = 1 / np.sqrt(self.matrix[row, columns] + 1)
+        try:
+            shares, rest = nnls((self.matrix[np.ix_(among, columns)] * weight).T, self.matrix[row, columns] * weight)
+        except RuntimeError:
+            return None
+        parts = among[shares > 0.5].tolist()
+        if len(parts) > 1 and self.is_sum(row, parts, len(rows) ** 2):
+            return parts
+        return (
+            [] if not surely and rest**2 < 0.02 * len(columns) and shares.sum() > 1.9 and shares.max() < 1.1 else None
+        )
+
+    def _candidates(
+        self, row: int, among: np.ndarray, levels: Sequence[Sequence[int]]
+    ) -> Iterator[tuple[list[int], int]]:
+        """Sets of parts whose size fits, and how many sets were looked at for each."""
+        size = self.sizes[row]
+        yield among.tolist(), 1
+        yield self.tops(among.tolist()), 1
+        for level in levels:
+            yield among[np.isin(among, level)].tolist(), len(levels)
+        running = np.append(0, np.cumsum(self.sizes[among]))
+        for shift in (0, 1):
+            ends = np.minimum(np.searchsorted(running, running + size) - shift, len(among))
+            gaps = np.abs(running[ends] - running - size)
+            for start in np.argsort(gaps)[:3].tolist():
+                if ends[start] > start and gaps[start] <= self.slack(ends[start] - start):
+                    yield among[start : ends[start]].tolist(), len(among)
+        if len(among) <= 14:
+            chosen = (np.arange(2 ** len(among))[:, None] >> np.arange(len(among))) & 1
+            gaps = np.abs(chosen @ self.sizes[among] - size)
+            fitting = np.flatnonzero(gaps <= self.slack(len(among)))
+            for at in fitting[np.lexsort((-chosen[fitting].sum(axis=1), gaps[fitting]))][:20]:
+                yield among[chosen[at] == 1].tolist(), len(chosen)
