@@ -7,10 +7,10 @@ from pathlib import Path
 from dash import Dash
 
 from cli.main import main
-from pages.shared import memo, security, visitor
-from pages.shared.health import health
-from pages.shared.routes import routes
-from pages.shared.shell import shell, tell_of_error
+from pages import memo, security, visitor
+from pages.health import health
+from pages.routes import routes
+from pages.shell import shell, tell_of_error
 
 
 def create_app() -> Dash:

@@ -14,5 +14,10 @@
       if (adding) return [wasPicked ? others : [...others, area], null];
       return [wasPicked && !others.length ? [] : [area], null];
     },
+
+    open(click, figure) {
+      const link = figure.layout.meta.links[click.points[0].location];
+      if (link?.startsWith("./")) location.assign(link);
+    },
   };
 })();

@@ -67,7 +67,6 @@ window.cohortiaLink = (() => {
       }
       const slowStart = status.state === "running" && !status.fraction && Date.now() - began > 8000;
       show(name, status.state, slowStart ? WORDS.compiling : status.message, status.fraction);
-      if (status.state === "failed") dash.set_props(`${name}-refusal`, { data: status });
       if (["finished", "failed"].includes(status.state)) return;
       await pause(["waiting", "running"].includes(status.state) ? 50 : 1000);
       if (turn !== panel.turn) return;

@@ -1,27 +1,21 @@
 """Parse the command line, and turn bad input into one message and status 2."""
 
 import argparse
+import functools
 import importlib
 import os
 import sys
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from engine.errors import InputError
 
-# Each is a module of this package with `add_arguments(parser)` and `run(arguments)`, imported only when asked for.
+# Beside the models' commands. Each is a module of this package with `add_arguments` and `run`.
 COMMANDS = {
     "serve": "open the dashboard, with its workers",
     "worker": "take runs from the queue",
     "fetch": "download and convert all public data ahead of time",
     "read": "show what a table of people holds, and tidy it",
-    "country": "project one country from the UN's tables",
-    "designs": "compare all designs for one country",
-    "atlas": "measure one design in every country",
-    "areas": "project many areas and groups",
-    "synthesise": "make one population that meets several census tables",
-    "neighbourhoods": "synthesise a population from census tables and project it",
-    "households": "simulate persons in households",
 }
 
 
@@ -41,6 +35,8 @@ def main(words: Sequence[str] | None = None) -> int:
                 module = importlib.import_module(f"cli.{name}")
                 module.add_arguments(command)
                 command.set_defaults(run=module.run)
+        if not words or words[0] not in COMMANDS:
+            _add_models(commands)
         arguments = parser.parse_args(words)
         arguments.run(arguments)
         sys.stdout.flush()
@@ -54,3 +50,13 @@ def main(words: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     return 0
+
+
+def _add_models(commands: Any) -> None:
+    from cli import running  # here, since the other commands need not wait for every model's import
+    from models import catalogue
+
+    for name, model in catalogue.commands().items():
+        command = commands.add_parser(name, help=model.purpose, description=model.purpose, allow_abbrev=False)
+        running.add_arguments(model, command)
+        command.set_defaults(run=functools.partial(running.run, model))

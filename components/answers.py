@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import xarray as xr
-from dash import html
 
-from components import cards
+from components import cards, html
 from components.fan import interval_kind
 from components.formatting import digits_for, number, span
 from engine.answers import AGE_RANGES, DEPENDENCY_RATIOS, Answer, Question, answer, peaks
@@ -61,7 +60,9 @@ def peak_headlines(result: xr.Dataset, found: Answer) -> list[tuple[str, str, st
     ]
 
 
-def answer_figures(result: xr.Dataset, found: Answer, wanted_year: float | None, threshold: float | None) -> html.Div:
+def answer_figures(
+    result: xr.Dataset, found: Answer, wanted_year: float | None, threshold: float | None
+) -> html.Element:
     figures = [year_headline(result, found, wanted_year), *peak_headlines(result, found)]
     if threshold is not None:
         year = nearest_year(found.per_run["year"].values, wanted_year)
@@ -70,7 +71,7 @@ def answer_figures(result: xr.Dataset, found: Answer, wanted_year: float | None,
     return cards.key_figures(figures)
 
 
-def indicators_card(result: xr.Dataset, question: Question) -> html.Section:
+def indicators_card(result: xr.Dataset, question: Question) -> html.Element:
     years = shown_years(result["year"].values)
     rows = []
     for found in _indicators(result, question):

@@ -7,9 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import plotly.graph_objects as go
 import xarray as xr
-from dash import html
 
-from components import cards
+from components import cards, html
 from components.answers import COVERAGE, INDICATORS, chance_above, estimate, nearest_year, sentence_case
 from components.fan import fans_figure, interval_kind
 from components.figure import Caption
@@ -47,7 +46,7 @@ def difference_fans(runs: Sequence[Named], question: Question) -> go.Figure | No
 
 def difference_card(
     runs: Sequence[Named], question: Question, wanted: float | None, threshold: float | None
-) -> html.Section:
+) -> html.Element:
     chosen = _answers(runs, question)
     years = _common_years(chosen)
     if not years.size:

@@ -1,17 +1,17 @@
 """Form controls in the house style."""
 
+import base64
+import binascii
 from collections.abc import Mapping
 from typing import Any
 
 import dash_mantine_components as dmc
 from dash import dcc, html
 
-DRAWS = {
-    "random": "Random: each person has a chance",
-    "expected": "Expected: fractions, no chance",
-    "sorting": "Sorting: whole people, remainders carried",
-    "nearest": "Nearest: each cell rounded",
-}
+from data import limits
+from engine.errors import InputError
+
+SMALL: dict[str, Any] = {"size": "xs", "variant": "default"}  # of a button
 
 
 def options(labels: Mapping[Any, str]) -> list[dict[str, Any]]:
@@ -46,5 +46,16 @@ def row(*children: Any) -> html.Div:
 
 
 def upload(id: Any, label: str, multiple: bool = False) -> dcc.Upload:
-    """A button that also takes dropped files. pages.shared.files reads what it sends."""
+    """A button that also takes dropped files. `uploaded` reads what it sends."""
     return dcc.Upload(html.Button(label, type="button", className="upload"), id=id, multiple=multiple)
+
+
+def uploaded(contents: str | list[str], names: str | list[str]) -> dict[str, bytes]:
+    """The `contents` and `filename` of an upload control as files by name, within the upload limit."""
+    pairs = [(names, contents)] if isinstance(contents, str) else zip(names, contents, strict=True)
+    try:
+        files = {str(name): base64.b64decode(content.partition(",")[2]) for name, content in pairs}
+    except binascii.Error:
+        raise InputError("The upload arrived damaged. Try it again.") from None
+    limits.UPLOAD_MEGABYTES.check(sum(map(len, files.values())) / limits.MEGABYTE, "The upload")
+    return files

@@ -10,11 +10,10 @@ from typing import Any
 
 import plotly.graph_objects as go
 import xarray as xr
-from dash import html
-from dash.development.base_component import Component
 from plotly.io.json import to_json_plotly
 from plotly.offline import get_plotlyjs
 
+from components import html
 from components.cards import bullet_list, result_notices
 
 _ASSETS = Path(__file__).resolve().parents[1] / "assets"
@@ -24,7 +23,7 @@ _ATTRIBUTES = {"className": "class", "colSpan": "colspan", "rowSpan": "rowspan",
 @dataclass(frozen=True)
 class Section:
     heading: str
-    items: Sequence[Any]  # figures, plain Dash HTML components and paragraphs of text; None is passed over
+    items: Sequence[Any]  # figures, HTML elements and paragraphs of text; None is passed over
 
 
 def report_html(result: xr.Dataset, sections: Sequence[Section], link: str, view: Mapping[str, str]) -> str:
@@ -81,13 +80,10 @@ def _item(item: Any, figures: list[go.Figure]) -> str:
 def _markup(node: Any) -> str:
     if node is None:
         return ""
-    if not isinstance(node, Component):
+    if not isinstance(node, html.Element):
         is_list = isinstance(node, Iterable) and not isinstance(node, str)
         return "".join(map(_markup, node)) if is_list else markup.escape(str(node))
-    description = node.to_plotly_json()
-    if description["namespace"] != "dash_html_components":
-        return ""  # a control, which has no place on paper
-    tag, properties = description["type"].lower(), description["props"]
+    tag, properties = node.type.lower(), node.props
     attributes = {name: properties[key] for key, name in _ATTRIBUTES.items() if properties.get(key)}
     if style := properties.get("style"):
         attributes["style"] = ";".join(re.sub("([A-Z])", r"-\1", key).lower() + f":{style[key]}" for key in style)

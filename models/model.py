@@ -1,66 +1,107 @@
-"""What a kind of run supplies, so that the queue, the command line and the downloads can serve it."""
+"""What a model declares. Its command, Python function, link, page, downloads, report and JSON all follow from this."""
 
-import importlib
-from collections.abc import Callable, Iterator, Mapping
-from contextvars import ContextVar
-from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
-import pandas as pd
 import xarray as xr
 
-from engine.errors import InputError
+from models.batches import split
+from models.outputs import Choice, Output
 from models.settings import RunSettings
+from models.words import heading
+
+if TYPE_CHECKING:
+    from models.form import Sidebar
 
 Settings = TypeVar("Settings", bound=RunSettings)
+Files = dict[str, bytes]
 
-# Each names a package in models/ whose `model` module holds a MODEL.
-KINDS = ("country", "atlas", "designs", "lives", "areas", "neighbourhoods", "synthesis", "households")
+
+@dataclass(frozen=True)
+class Reading:
+    """What was read from an input, shown before anything runs."""
+
+    text: str = ""  # for the command
+    cards: Sequence[Any] = ()  # for the page
+    provenance: str = ""  # what every tab must say of an example
+    closed_tabs: Collection[str] = ()
+    options: Mapping[str, Sequence[str]] = field(default_factory=dict)  # of the settings in `Source.choices`
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where the setting `input` comes from: an example, or the user's files."""
+
+    read: Callable[[Any], Reading]  # from settings
+    examples: Collection[str]
+    offered: Callable[[], dict[str, str]] = dict  # the examples that are on this machine, with their labels
+    table: str = "population"  # what a lone DataFrame is
+    upload: str = "Upload your tables"
+    tab: str = "input"
+    choices: Mapping[str, str] = field(default_factory=dict)  # settings that the tables may call for, with a hint
+    # --template: from a suffix and the other flags' values.
+    template: Callable[[str, Mapping[str, Any]], bytes] | None = None
+    template_flags: Mapping[str, str] = field(default_factory=dict)  # whole numbers that only it reads, with their help
+    files: Mapping[str, str] = field(default_factory=dict)  # flags that name further files for `gather`, likewise
+    # Joins the files of several paths. With it, a path wins over an example of its name.
+    gather: Callable[[list[Files], Mapping[str, Any]], Files] | None = None
+
+
+@dataclass(frozen=True)
+class SideRun:
+    """A further run from the same settings, such as one run replayed as persons. It ends a tab."""
+
+    name: str
+    settings: type[RunSettings]
+    own: Mapping[str, Any]  # the settings that it adds, with their first values
+    tab: str
+    heading: str
+    note: str
+    exports: Mapping[str, str] = field(
+        default_factory=lambda: {".csv": "Persons as CSV", ".parquet": "Persons as Parquet"}
+    )
+    button: str = ""  # without one it runs when its tab opens
+    flag: str = ""  # the help of --<name> FILE, if the command offers it
+
+
+@dataclass(frozen=True)
+class Page:
+    title: str
+    lead: str
+    opening: Callable[[Mapping[str, str]], Mapping[str, Any]] = lambda link: {}  # settings where a link has none
+    tabs: Mapping[str, str] = field(default_factory=dict)  # their order and labels; outputs may name others
+    choices: Sequence[Choice] = ()  # that hold in every tab
+    # Arranges the controls and adds those with code of their own. A function, so that only a page imports Dash.
+    sidebar: Callable[[], "Sidebar"] | None = None
+    notice: Callable[[], str] = str  # such as that data are missing
+    saves: bool = True
 
 
 @dataclass(frozen=True)
 class Model(Generic[Settings]):
+    name: str  # of the command and the Python function
     settings: type[Settings]
-    # Checks inputs and limits, raising InputError, and splits the work into batches of a few seconds.
-    plan: Callable[[Settings], list[range]]
-    # Must give the same part wherever and however often it runs.
-    run_batch: Callable[[Settings, range], xr.Dataset]
+    # One batch. It must give the same part wherever and however often it runs.
+    run: Callable[[Settings, range], xr.Dataset]
     # Gets the parts in order. While a long run goes on it gets only the first ones, for a preview.
     combine: Callable[[Settings, Iterator[xr.Dataset]], xr.Dataset]
-    # What --json prints.
-    summary: Callable[[xr.Dataset], dict[str, Any]]
-    # Tidy tables by name, for --out and the workbook. A CSV or Parquet file holds the first.
-    tables: Callable[[xr.Dataset], dict[str, pd.DataFrame]]
+    outputs: Sequence[Output]
+    purpose: str = ""  # without one it has no command of its own, and serves as a side run
+    # Checks inputs and limits, raising InputError, and splits the work into batches of a few seconds.
+    plan: Callable[[Settings], list[range]] = lambda settings: split(settings.runs, 50)
+    # Spells out what the settings leave to the input, so that a run's link and command keep their meaning.
+    resolve: Callable[[Settings], Settings] = lambda settings: settings
+    describe: Callable[[xr.Dataset], str] = heading  # what the command prints
     # Quick runs have a worker kept free for them, and get no previews.
     is_quick: Callable[[Settings], bool] = lambda settings: False
+    source: Source | None = None
+    side_runs: Sequence[SideRun] = ()
+    path: str = "/"  # of the page that shows its runs
+    page: Page | None = None
+    prepare: Callable[[], Settings] | None = None  # gets its data, and gives the run that a server keeps ready
+    warm_ups: Sequence[Mapping[str, Any]] = ()  # tiny runs with which a worker loads the compiled loops
 
-
-def model_for(kind: object) -> Model[Any]:
-    if kind not in KINDS:
-        raise InputError(f"{kind!r} is no kind of run. The kinds are {', '.join(KINDS)}.")
-    return importlib.import_module(f"models.{kind}.model").MODEL
-
-
-def parse_settings(values: Mapping[str, Any]) -> RunSettings:
-    """Settings of whichever kind the values name."""
-    return model_for(values.get("kind")).settings.parse(values)
-
-
-def split(count: int, size: int) -> list[range]:
-    """`count` runs as batches of at most `size`."""
-    size = max(size, 1)
-    return [range(first, min(first + size, count)) for first in range(0, count, size)]
-
-
-class Cancelled(Exception):
-    """Nobody wants this run any more."""
-
-
-# Whoever runs a batch sets this, to hear of its progress and to stop it.
-on_checkpoint: ContextVar[Callable[[float], None]] = ContextVar("on_checkpoint")
-
-
-def checkpoint(fraction: float = 0.0) -> None:
-    """Call between the steps of a long batch with the share done. Raises Cancelled if the run is no longer wanted."""
-    if listener := on_checkpoint.get(None):
-        listener(fraction)
+    @property
+    def kind(self) -> str:
+        return self.settings.default("kind")

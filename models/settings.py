@@ -1,26 +1,80 @@
-"""What every kind of run's settings share: one validation, and one spelling in URLs and commands."""
+"""What every kind of run's settings share: one field gives the validation, flag, link, keyword and control."""
 
 import base64
 import binascii
 import json
 import re
-import shlex
 import zlib
-from collections.abc import Mapping
-from typing import Annotated, Any, ClassVar, Self
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal, Self, get_args, get_origin
 from urllib.parse import urlencode
 
-from pydantic import BaseModel, ConfigDict, Field, StringConstraints, ValidationError, field_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
 
 from data import limits
+from data.uploads import UPLOAD_ID, example_or_upload
+from engine.draws import DrawKind
 from engine.errors import InputError
-
-UPLOAD_ID = r"^upload-[0-9a-f]{32}$"
-UploadId = Annotated[str, StringConstraints(pattern=UPLOAD_ID)]
 
 _PACKED = "~"  # marks a long nested value in a URL, deflated and in base 64
 _LONGEST_PLAIN = 300
 _LONGEST_UNPACKED = 1_000_000
+
+
+@dataclass(frozen=True)
+class Setting:
+    """How people meet a field. A field without one is internal."""
+
+    label: str  # of its control
+    help: str = ""  # of its flag and keyword; by default the label
+    metavar: str = ""
+    labels: Mapping[Any, str] | None = None  # for a choice's values
+    flag: str = ""  # where that is not the field's name
+    positional: bool = False
+    quiet: bool = False  # left out of a run's command while it has its default
+    of_input: bool = False  # handed back to the input's own when another place is chosen
+    read: Callable[[Any], Any] | None = None  # from what a command or a script gives, such as a file's path
+    accepts: str = ""  # the type of its keyword, where that is wider than the field's
+    write: Callable[[Any], str] = str  # and back into a command
+
+
+def setting(default: Any, label: str, help: str = "", metavar: str = "", **further: Any) -> Any:
+    """A field of settings. `further` holds its bounds (ge, le, lt, max_length) and the rest of its `Setting`."""
+    bounds = {name: further.pop(name) for name in ("ge", "le", "lt", "max_length") if name in further}
+    field = Field(default, **bounds)
+    field.metadata.append(Setting(label, help, metavar, **further))
+    return field
+
+
+def input_setting(examples: Collection[str], label: str, files: str) -> str:
+    """An example's name or an upload's id. It is never a path: settings also come from links."""
+    help = f"{files}; or one of {', '.join(examples)}"
+    field = setting(..., label, help, "INPUT", positional=True, accepts="Input")
+    field.metadata.append(AfterValidator(lambda name: example_or_upload(name, examples)))
+    return field
+
+
+def runs_setting(default: int) -> int:
+    return setting(default, "Runs", "how many seeded runs", ge=1)
+
+
+def draws_setting(default: DrawKind) -> DrawKind:
+    labels = {
+        "random": "Random: each person has a chance",
+        "expected": "Expected: fractions, no chance",
+        "sorting": "Sorting: whole people, remainders carried",
+        "nearest": "Nearest: each cell rounded",
+    }
+    return setting(default, "Draws", "how chances become events", labels=labels)
 
 
 class Validated(BaseModel):
@@ -40,17 +94,60 @@ class Validated(BaseModel):
 class RunSettings(Validated):
     """Subclass this per kind of run, with `kind: Literal[...]`. Validation is cheap: it runs at every poll."""
 
-    page: ClassVar[str]  # the route that shows such a run
-
     kind: str
-    runs: int = Field(default=100, ge=1)
-    seed: int = Field(default=1, ge=0, lt=2**32)
+    runs: int = runs_setting(100)
+    seed: int = setting(1, "Seed", "the same seed gives the same runs", ge=0, lt=2**32)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _one_run_where_all_are_alike(cls, values: dict[str, Any]) -> dict[str, Any]:
+        draws = values.get("draws", cls.default("draws")) if "draws" in cls.model_fields else "random"
+        if draws == "random" or values.get("uncertainty", cls.default("uncertainty")) == "forecast":
+            return values
+        RunSettings.parse({"kind": "", "runs": values.get("runs")})  # a count that is no count is still refused
+        return values | {"runs": 1}
 
     @field_validator("runs")
     @classmethod
     def _runs_within_limit(cls, runs: int) -> int:
         limits.RUNS.check(runs, field="runs")
         return runs
+
+    @classmethod
+    def shown(cls) -> dict[str, Setting]:
+        fields = cls.model_fields.items()
+        return {name: about for name, field in fields for about in field.metadata if isinstance(about, Setting)}
+
+    @classmethod
+    def default(cls, name: str) -> Any:
+        field = cls.model_fields.get(name)
+        return None if field is None or field.is_required() else field.default
+
+    @classmethod
+    def types(cls, name: str) -> list[Any]:
+        """What a field may be, such as [int, NoneType], with a Literal as its values."""
+        return _alternatives(cls.model_fields[name].annotation)
+
+    @classmethod
+    def options(cls, name: str) -> Mapping[Any, str]:
+        """The values and labels of a field that is a choice."""
+        kinds = [kind for kind in cls.types(name) if kind is not type(None)]
+        is_choice = all(isinstance(kind, str) for kind in kinds)
+        return cls.shown()[name].labels or {kind: kind for kind in kinds if is_choice}
+
+    @classmethod
+    def from_typed(cls, values: Mapping[str, Any]) -> Self:
+        """From controls, flags or keywords. An emptied field means the default; text and lists stand for each other."""
+        typed: dict[str, Any] = {}
+        for name in cls.shown().keys() & values.keys():
+            value = values[name]
+            if tuple in cls.types(name) and isinstance(value, str):
+                typed[name] = [line.strip() for line in value.splitlines() if line.strip()]
+            elif str in cls.types(name) and isinstance(value, list | tuple):
+                typed[name] = ",".join(map(str, value))
+            elif not isinstance(value, str) or value:
+                typed[name] = str(value) if str in cls.types(name) and isinstance(value, int | float) else value
+        return cls.parse(typed)
 
     @classmethod
     def from_query(cls, query: Mapping[str, Any]) -> Self:
@@ -68,20 +165,32 @@ class RunSettings(Validated):
 
     def uploads(self) -> list[str]:
         """The ids of the users' files that this run reads."""
-        return sorted(set(re.findall(f'"({UPLOAD_ID[1:-1]})"', self.model_dump_json())))
+        return sorted(set(re.findall(f'"({UPLOAD_ID})"', self.model_dump_json())))
 
     def arguments(self) -> list[str]:
-        """The command line of this run, after `cohortia`."""
-        raise NotImplementedError
+        """The command line of this run, after the command's name."""
+        first, rest = [], []
+        for name, about in self.shown().items():
+            value, flag = getattr(self, name), "--" + (about.flag or name).replace("_", "-")
+            if value is None or value is False or (about.quiet and value == self.default(name)):
+                continue
+            for word in map(about.write, value if isinstance(value, tuple) else [value]):
+                if about.positional:
+                    first.append(word)
+                else:
+                    rest.append([flag] if value is True else [f"{flag}={word}"] if word[:1] == "-" else [flag, word])
+        # What decides the luck comes last.
+        rest.sort(key=lambda words: words[0] in ("--runs", "--seed"))
+        return [*first, *(word for words in rest for word in words)]
 
-    def flags(self, *names: str) -> list[str]:
-        """`--name value` for each of these settings that has a value."""
-        values = self.stored()
-        pairs = [(f"--{name.replace('_', '-')}", str(values[name])) for name in names if values[name] is not None]
-        return [word for pair in pairs for word in pair]
 
-    def command(self) -> str:
-        return shlex.join(["cohortia", *self.arguments()])
+def _alternatives(annotation: Any) -> list[Any]:
+    origin, parts = get_origin(annotation), get_args(annotation)
+    if origin is Literal:
+        return list(parts)
+    if origin in (None, tuple):
+        return [origin or annotation]
+    return [kind for part in parts[: 1 if origin is Annotated else None] for kind in _alternatives(part)]
 
 
 def _first_problem(error: ValidationError) -> InputError:

@@ -1,5 +1,6 @@
 """The JSON series and tidy tables that every kind of result shares."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from engine.summaries import QUANTILES, age_group_labels, quantiles
+from models.outputs import Output
 
 SHARED_SERIES = ("population", "births", "deaths", "net_migration")
 
@@ -23,14 +25,15 @@ def series(per_run: xr.DataArray, benchmark: xr.DataArray | None = None) -> dict
     return printed | {"quantiles": dict(zip(map(str, QUANTILES), quantiles(per_run.values).tolist(), strict=True))}
 
 
-def all_series(result: xr.Dataset, names: tuple[str, ...] = SHARED_SERIES) -> dict[str, Any]:
-    return {name: series(result[name], result.get(f"benchmark_{name}")) for name in names}
+def named_series(name: str, result: xr.Dataset) -> dict[str, Any]:
+    return series(result[name], result.get(f"benchmark_{name}"))
 
 
-def series_table(result: xr.Dataset, names: tuple[str, ...] = SHARED_SERIES) -> pd.DataFrame:
+def series_table(result: xr.Dataset) -> pd.DataFrame:
     """A row per quantity and year."""
     frames = []
-    for name, printed in all_series(result, names).items():
+    for name in SHARED_SERIES:
+        printed = named_series(name, result)
         columns = {"quantity": name, "year": printed["years"], "mean": printed["mean"]}
         columns["benchmark"] = printed.get("benchmark", np.nan)
         frames.append(pd.DataFrame(columns | {f"q{level}": values for level, values in printed["quantiles"].items()}))
@@ -51,3 +54,7 @@ def pyramid_table(result: xr.Dataset) -> pd.DataFrame:
     for level, values in zip(QUANTILES, quantiles(pyramid.values), strict=True):
         columns[f"q{level}"] = values.ravel()
     return pd.DataFrame(columns, index).reset_index()
+
+
+INTERVAL_KIND = Output("interval", json=lambda result: result.attrs["interval"])
+SHARED_JSON = (*(Output(name, json=partial(named_series, name)) for name in SHARED_SERIES), INTERVAL_KIND)

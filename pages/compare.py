@@ -10,38 +10,41 @@ from dash.exceptions import PreventUpdate
 from components import cards, compare
 from components.areas.choice import chosen_result, common_choices
 from engine.errors import InputError
-from pages.areas.picker import area_field, offer
-from pages.shared.answers import QuestionForm, question_in
-from pages.shared.page import Page, Query, number_in, remember, two_columns
-from pages.shared.visitor import visitor
+from models.answers import QUESTION, question_in
+from models.areas.view import AREAS
+from models.outputs import View, number_in
+from pages.cards import chart_card, chart_output, grid, slot
+from pages.choices import Choices
+from pages.page import remember, two_columns
+from pages.visitor import visitor
 from service import results, saved
 
 MOST_COMPARED = 4
-QUESTION = QuestionForm("compare")
+CHOICES = Choices("compare", [*QUESTION, AREAS])
+name = "Compare"
 
-remember(runs="compare-chosen", areas="compare-areas")
+remember(runs=Input("compare-chosen", "value"))
 
 
-def layout(query: Query) -> html.Div:
+def layout(query: View) -> html.Div:
     entries = saved.saved_runs(visitor())
     own = [entry.id for entry in entries]
     chosen = [entry_id for entry_id in query.get("runs", "").split(",") if entry_id in own] or own[-2:]
     sidebar = [
         dmc.CheckboxGroup(_list(entries), id="compare-chosen", value=chosen[:MOST_COMPARED]),
-        area_field("compare-areas", query.get("areas"), shown=False),
+        CHOICES.control(AREAS, query),
         _dialogue(),
         dcc.Store(id="compare-editing"),
         dcc.Store(id="compare-edited"),
     ]
-    shown = cards.grid(
-        html.Div(id="compare-notice", className="contents"),
-        html.Div(
-            cards.card("Ask a question", QUESTION.layout(query)), id="compare-question", className="wide", hidden=True
-        ),
-        cards.chart_card("compare-fans"),
-        cards.chart_card("compare-differences"),
-        html.Div(id="compare-table", className="contents"),
-        *(cards.chart_card(f"compare-pyramid-{number}") for number in range(MOST_COMPARED)),
+    question = html.Div([CHOICES.control(choice, query) for choice in QUESTION], className="form")
+    shown = grid(
+        slot("compare-notice"),
+        html.Section([html.H2("Ask a question"), question], id="compare-question", className="card wide", hidden=True),
+        chart_card("compare-fans"),
+        chart_card("compare-differences"),
+        slot("compare-table"),
+        *(chart_card(f"compare-pyramid-{number}") for number in range(MOST_COMPARED)),
     )
     return two_columns(
         "Compare", "Your saved runs. Tick up to four; the first ticked is the baseline.", sidebar, [shown]
@@ -132,17 +135,17 @@ def finish_edit(clicks: int, submits: int, editing: dict[str, str], name: str) -
         "notice": Output("compare-notice", "children"),
         "no_question": Output("compare-question", "hidden"),
         "table": Output("compare-table", "children"),
-        "fans": [cards.chart_output("compare-fans"), cards.chart_output("compare-differences")],
-        "pyramids": [cards.chart_output(f"compare-pyramid-{number}") for number in range(MOST_COMPARED)],
+        "fans": [chart_output("compare-fans"), chart_output("compare-differences")],
+        "pyramids": [chart_output(f"compare-pyramid-{number}") for number in range(MOST_COMPARED)],
     },
     inputs={
         "chosen": Input("compare-chosen", "value"),
-        "values": QUESTION.inputs,
+        "values": CHOICES.inputs,
         "edited": Input("compare-edited", "data"),
-        "areas": Input("compare-areas", "value"),
     },
+    prevent_initial_call="initial_duplicate",
 )
-def draw(chosen: list[str], values: dict[str, Any], edited: Any, areas: list[str]) -> dict[str, Any]:
+def draw(chosen: list[str], values: dict[str, Any], edited: Any) -> dict[str, Any]:
     own = {entry.id: entry for entry in saved.saved_runs(visitor())}
     entries = [own[entry_id] for entry_id in chosen if entry_id in own]
     blank = {"no_question": not entries, "table": None, "fans": [None, None], "pyramids": [None] * MOST_COMPARED}
@@ -153,12 +156,12 @@ def draw(chosen: list[str], values: dict[str, Any], edited: Any, areas: list[str
             else "Nothing is saved yet. Run a projection, and press Save above its charts."
         )
         return blank | {"notice": cards.notice(advice, kind="info")}
-    view = QUESTION.view(values)
+    view = CHOICES.view(values)
     question, year = question_in(view), number_in(view, "in_year")
     try:
         runs = _named(entries)
         shared = common_choices([run.result for run in runs])
-        areas = [area for area in areas or () if area in shared]
+        areas = [area for area in values["areas"] or () if area in shared]
         runs = [compare.Named(run.name, chosen_result(run.result, areas)) for run in runs] if areas else runs
         shown = {
             "table": compare.difference_card(runs, question, year, number_in(view, "threshold")),
@@ -171,14 +174,10 @@ def draw(chosen: list[str], values: dict[str, Any], edited: Any, areas: list[str
     return blank | shown | {"notice": cards.result_notices({"generated": generated})}
 
 
-@callback(
-    *(Output("compare-areas", part) for part in ("data", "value", "style")),
-    Input("compare-chosen", "value"),
-    *(State("compare-areas", part) for part in ("data", "value")),
-)
-def offer_areas(chosen: list[str], offered: Any, areas: list[str]) -> list[Any]:
+@callback(Input("compare-chosen", "value"), *(State(CHOICES.id(AREAS), part) for part in ("data", "value")))
+def offer_areas(chosen: list[str], offered: Any, areas: list[str]) -> None:
     entries = [entry for entry in saved.saved_runs(visitor()) if entry.id in chosen and results.exists(entry.run)]
-    return offer(common_choices([results.load(entry.run) for entry in entries]), offered, areas)
+    CHOICES.set_options(AREAS, common_choices([results.load(entry.run) for entry in entries]), offered, areas)
 
 
 def _named(entries: list[saved.SavedRun]) -> list[compare.Named]:
@@ -194,6 +193,3 @@ def _named(entries: list[saved.SavedRun]) -> list[compare.Named]:
         uses[entry.name] += 1
         runs.append(compare.Named(entry.name + (f" ({uses[entry.name]})" if uses[entry.name] > 1 else ""), result))
     return runs
-
-
-PAGE = Page("/compare", "Compare", layout)

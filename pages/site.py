@@ -1,7 +1,15 @@
-"""The pages, in the order of the menu."""
+"""The pages by their paths, in the order of the menu."""
 
-from pages import atlas, compare, country, designs, households, neighbourhoods, regions
+from typing import Any
 
-PAGES = {
-    module.PAGE.path: module.PAGE for module in (country, regions, neighbourhoods, households, compare, designs, atlas)
-}
+from models.catalogue import MODELS
+from pages import compare
+from pages.builder import ModelPage
+
+
+def _pages(saves: bool) -> dict[str, Any]:
+    return {model.path: ModelPage(model, model.page) for model in MODELS if model.page and model.page.saves == saves}
+
+
+# Each has a `name` and a `layout`. Compare follows the pages whose runs it compares.
+PAGES = _pages(saves=True) | {"/compare": compare} | _pages(saves=False)

@@ -1,21 +1,33 @@
 """A result as a file for people: tidy tables, and in a workbook or zip also the settings behind them."""
 
 import json
-from collections.abc import Mapping
 
+import orjson
 import pandas as pd
 import xarray as xr
 
 from data.tables import write_tables
-from models.model import model_for
+from models.catalogue import model_for
+from models.outputs import summary, tables
+from service import run_file
 
-SUFFIXES = (".csv", ".xlsx", ".parquet", ".zip")
+SUFFIXES = (".csv", ".xlsx", ".parquet", ".zip", run_file.SUFFIX)
 
 
-def export(result: xr.Dataset, suffix: str, extra: Mapping[str, pd.DataFrame] | None = None) -> bytes:
+def export(result: xr.Dataset, suffix: str) -> bytes:
     """CSV and Parquet hold the model's first table alone."""
-    tables = model_for(result.attrs["kind"]).tables(result)
-    return write_tables({**tables, **(extra or {}), "settings": settings_table(result)}, suffix)
+    if suffix == run_file.SUFFIX:
+        return run_file.write(result, run_file.inputs_of(result))
+    found = tables(model_for(result.attrs["kind"]).outputs, result)
+    if suffix in (".csv", ".parquet"):
+        return write_tables(dict([next(found)]), suffix)
+    return write_tables({**dict(found), "settings": settings_table(result)}, suffix)
+
+
+def json_text(result: xr.Dataset) -> str:
+    # orjson writes a missing number as null, where the standard library writes NaN, which is not JSON.
+    printed = orjson.dumps(summary(model_for(result.attrs["kind"]).outputs, result), option=orjson.OPT_SERIALIZE_NUMPY)
+    return json.dumps(json.loads(printed), separators=(",", ":"))
 
 
 def settings_table(result: xr.Dataset) -> pd.DataFrame:

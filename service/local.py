@@ -1,6 +1,7 @@
 """Run settings in this process, without the queue. The batches are the workers' own, so the result is too."""
 
 import os
+import shlex
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -9,7 +10,8 @@ from concurrent.futures import Future, ThreadPoolExecutor
 import numpy as np
 import xarray as xr
 
-from models.model import Cancelled, model_for, on_checkpoint
+from models.batches import Cancelled, on_checkpoint
+from models.catalogue import model_for
 from models.settings import RunSettings
 from service.identity import engine_version
 from service.result_file import FORMAT_VERSION
@@ -21,14 +23,15 @@ def cores() -> int:
 
 def combined(settings: RunSettings, parts: Iterator[xr.Dataset], *, complete: bool = True) -> xr.Dataset:
     """The model's result from its parts, marked with what made it."""
-    result = model_for(settings.kind).combine(settings, map(_in_row_order, parts))
+    model = model_for(settings.kind)
+    result = model.combine(settings, map(_in_row_order, parts))
     return result.assign_attrs(
         kind=settings.kind,
         settings=settings.stored(),
         seed=settings.seed,
-        page=settings.page,
+        page=model.path,
         query=settings.query(),
-        command=settings.command(),
+        command=shlex.join(["cohortia", model.name, *settings.arguments()]),
         complete=complete,
         engine_version=engine_version(),
         format_version=FORMAT_VERSION,
@@ -58,7 +61,7 @@ def run_now(
             progress(sum(shares_done) / len(batches))
 
         on_checkpoint.set(report)
-        part = model.run_batch(settings, batches[number])
+        part = model.run(settings, batches[number])
         report(1.0)
         return part
 

@@ -25,12 +25,14 @@ class DamagedResult(InputError):
         super().__init__("This stored run is damaged. Run it again from its settings.")
 
 
-def write(result: xr.Dataset, file: IO[bytes]) -> None:
+def write(result: xr.Dataset, file: IO[bytes], compress: bool = False) -> None:
     variables = []
     with zipfile.ZipFile(file, "w") as archive:
         for number, (name, variable) in enumerate(result.variables.items()):
             values = variable.values
-            with archive.open(_aligned_entry(f"{number}.npy", file.tell()), "w", force_zip64=True) as member:
+            entry = _aligned_entry(f"{number}.npy", file.tell())
+            entry.compress_type = zipfile.ZIP_DEFLATED if compress else zipfile.ZIP_STORED
+            with archive.open(entry, "w", force_zip64=True) as member:
                 np.save(member, values.astype(str) if values.dtype.kind in "OT" else values, allow_pickle=False)
             variables.append(
                 {"name": name, "dims": variable.dims, "attrs": variable.attrs, "coordinate": name in result.coords}

@@ -8,7 +8,7 @@ from filelock import FileLock
 
 from data import limits
 from data.home import cache_folder
-from models.model import model_for
+from models.catalogue import model_for
 from models.settings import RunSettings
 from service import results, uploads
 from service.broker import Lane, MissingFile, broker

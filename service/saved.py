@@ -17,7 +17,7 @@ from filelock import FileLock
 from data import limits
 from data.home import atomic_file, lasting_folder
 from engine.errors import InputError
-from models.model import parse_settings
+from models.catalogue import parse_settings
 from service import result_file, results
 from service.identity import is_id
 

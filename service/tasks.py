@@ -14,7 +14,8 @@ import xarray as xr
 
 from data.home import cache_folder
 from engine.errors import InputError
-from models.model import Cancelled, checkpoint, model_for, on_checkpoint, parse_settings
+from models.batches import Cancelled, checkpoint, on_checkpoint
+from models.catalogue import model_for, parse_settings
 from service import result_file
 from service.broker import BROKER_ERRORS, NO_SPACE, MissingFile, broker, is_out_of_space
 from service.local import combined
@@ -86,7 +87,7 @@ def _attempt(run: QueuedRun, task: str) -> None:
     with _heartbeat(run, task), tempfile.TemporaryFile(dir=cache_folder("scratch")) as file:
         settings = parse_settings(run.record["settings"])
         if task.startswith("batch"):
-            output = model_for(settings.kind).run_batch(settings, run.batches[number_of(task)])
+            output = model_for(settings.kind).run(settings, run.batches[number_of(task)])
         else:
             output = combined(settings, _parts(run, number_of(task)), complete=task == run.last_task)
         result_file.write(output, file)

@@ -13,7 +13,7 @@ from data.databases import recheck_after
 from data.home import DRAFTS, lasting_folder
 from service import results, runs, uploads
 from service.broker import BROKER_ERRORS
-from service.opening import keep_opening_run, prepare_opening
+from service.opening import prepare_opening
 
 COLLECT_SECONDS = 10
 EXPIRE_SECONDS = 3600
@@ -54,7 +54,7 @@ def _keep_up() -> None:
             time.sleep(COLLECT_SECONDS)
             _try(runs.collect_finished)
             _release_memory()
-        _try(keep_opening_run)  # it expires like any other result
+        _try(prepare_opening)  # it expires like any other result
 
 
 def _share_heaps() -> None:

@@ -14,7 +14,8 @@ from pathlib import Path
 
 from data.databases import recheck_after
 from engine.errors import InputError
-from models.model import model_for
+from models.catalogue import MODELS
+from service import uploads  # noqa: F401 - lets a worker find uploads in the queue
 from service.broker import BROKER_ERRORS, LANES, Lane, broker
 from service.identity import engine_version
 from service.tasks import perform
@@ -103,11 +104,10 @@ def work(version: str, *lanes: Lane) -> None:
 
 def warm_up() -> None:
     """Load the compiled loops now, so that the first visitor does not wait for them."""
-    model = model_for("country")
-    with suppress(InputError, *BROKER_ERRORS):  # a host's limit may forbid even this, and the disk may be full
-        for draws in ("random", "sorting"):
-            settings = model.settings.parse({"country": "example-ageing", "end": 1955, "runs": 1, "draws": draws})
-            model.run_batch(settings, range(1))
+    for model in MODELS:
+        for values in model.warm_ups:
+            with suppress(InputError, *BROKER_ERRORS):  # a host's limit may forbid even this, and the disk may be full
+                model.run(model.settings.parse(values), range(1))
 
 
 def _exit_with_supervisor() -> None:

@@ -5,9 +5,8 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 import xarray as xr
-from dash import html
 
-from components import cards
+from components import cards, html
 from components.areas.choice import place_name
 from components.change import change_figure
 from components.fan import Line, benchmark_line, fan_figure, interval_kind
@@ -89,7 +88,7 @@ def pyramid(selection: Selection) -> go.Figure:
     return go.Figure(drawn, _validate=False)
 
 
-def headline(selection: Selection, year: int) -> html.Div:
+def headline(selection: Selection, year: int) -> html.Element:
     result = selection.result
     start = int(result["year"][0])
     covers = f"{COVERAGES[-1]:.0%} {interval_kind(result)} interval"

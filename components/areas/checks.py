@@ -5,9 +5,8 @@ import math
 import numpy as np
 import plotly.graph_objects as go
 import xarray as xr
-from dash import html
 
-from components import cards
+from components import cards, html
 from components.areas.charts import axis_title, log_ticks, who
 from components.areas.choice import place_name
 from components.figure import BLUE, MUTED, VERMILION, caption, figure, values
@@ -24,7 +23,7 @@ _CURVES = {
 _FEWEST_FOR_SCORES = 30
 
 
-def forecast_notice(result: xr.Dataset) -> html.Div | None:
+def forecast_notice(result: xr.Dataset) -> html.Element | None:
     if result.attrs["interval"] != "forecast":
         return None
     return cards.notice(
@@ -34,7 +33,7 @@ def forecast_notice(result: xr.Dataset) -> html.Div | None:
     )
 
 
-def totals_card(selection: Selection) -> html.Section:
+def totals_card(selection: Selection) -> html.Element:
     rows = [
         [
             f"{row.quantity.replace('_', ' ').capitalize()}, {row.year}",
@@ -55,7 +54,7 @@ def totals_card(selection: Selection) -> html.Section:
     )
 
 
-def areas_card(result: xr.Dataset) -> html.Section:
+def areas_card(result: xr.Dataset) -> html.Element:
     table = differences_by_area(result)
     years = table["year"].unique().tolist()
     rows = []

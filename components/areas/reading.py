@@ -2,22 +2,21 @@
 
 from collections.abc import Sequence
 
-from dash import html
-
-from components import cards
+from components import cards, html
 from data.areas.study import TableRead
-from data.tables import Problem
+from data.tables import Problem, TableError
+from engine.errors import InputError
 
 _MOST_PROBLEMS = 300
 
 
-def tables_card(tables: Sequence[TableRead], notes: Sequence[str] = (), heading: str = "What was read") -> html.Section:
+def tables_card(tables: Sequence[TableRead], notes: Sequence[str] = (), heading: str = "What was read") -> html.Element:
     rows = [[read.table.replace("_", " "), read.origin, read.content] for read in tables]
     table = cards.table(["Table", "From", "Content"], rows, heading)
     return cards.card(heading, html.Div(table, className="prose-table"), *map(cards.note, notes), wide=True)
 
 
-def problems_card(problems: Sequence[Problem]) -> html.Section:
+def problems_card(problems: Sequence[Problem]) -> html.Element:
     rows = [
         [problem.file, "" if problem.row is None else str(problem.row), problem.cause[:1].upper() + problem.cause[1:]]
         for problem in problems[:_MOST_PROBLEMS]
@@ -26,6 +25,17 @@ def problems_card(problems: Sequence[Problem]) -> html.Section:
     return cards.card(
         f"{len(problems):,} problem{'s' * (len(problems) > 1)} to fix before a run",
         html.Div(cards.table(["File", "Row", "Cause"], rows, "Problems"), className="prose-table"),
-        cards.note(f"There are {more:,} more. " * (more > 0), "Fix them in your files, and upload the files again."),
+        cards.note(
+            f"There are {more:,} more. " * (more > 0),
+            "Fix them in your files, and upload the corrected ones. The others are kept.",
+        ),
         wide=True,
     )
+
+
+def error_cards(error: InputError) -> list[html.Element]:
+    """The problems, and what could be read in spite of them."""
+    problems = (
+        problems_card(error.problems) if isinstance(error, TableError) else cards.notice(str(error), kind="error")
+    )
+    return [problems, *([tables_card(read)] if (read := getattr(error, "tables", ())) else [])]

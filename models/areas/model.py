@@ -1,43 +1,43 @@
-"""The regional projection as a kind of run."""
+"""The regional projection."""
 
-import functools
-from collections.abc import Iterator
+from typing import Any
 
-import xarray as xr
-
-from engine.areas import results
-from engine.areas.simulate import benchmark, simulate
-from models.areas.inputs import bands_of, paths_of, projection_of, resolved, varied_sources
-from models.areas.outputs import summary, tables
+from models.areas import view
+from models.areas.inputs import resolved
+from models.areas.outputs import OUTPUTS
+from models.areas.run import combine, plan, run_batch
 from models.areas.settings import AreaSettings
-from models.areas.storage import allocate, plan_batches, with_places
-from models.areas.words import description
-from models.model import Model, checkpoint
+from models.areas.source import SOURCE, data_notice
+from models.areas.words import describe
+from models.model import Model, Page
 
 
-def plan(settings: AreaSettings) -> list[range]:
-    varied_sources(settings)  # refuses a forecast without bands at once
-    return plan_batches(projection_of(settings), settings.runs, bands_of(settings))
+def sidebar() -> Any:
+    from models.areas.controls import SIDEBAR
+
+    return SIDEBAR
 
 
-def run_batch(settings: AreaSettings, runs: range) -> xr.Dataset:
-    paths = paths_of(settings, runs)
-    return simulate(
-        projection_of(settings), settings.draws, settings.seed, runs, bands_of(settings), paths, progress=checkpoint
-    )
-
-
-def combine(settings: AreaSettings, parts: Iterator[xr.Dataset]) -> xr.Dataset:
-    settings = resolved(settings)
-    study = settings.study()
-    result = results.combine(parts, settings.runs, _benchmark(settings), allocate)
-    result = with_places(result, study.names, study.regions, study.boundaries)
-    return result.assign_attrs(description(settings, study, projection_of(settings), result))
-
-
-@functools.lru_cache(maxsize=1)  # every preview of a run needs it
-def _benchmark(settings: AreaSettings) -> xr.Dataset:
-    return benchmark(projection_of(settings), bands_of(settings))
-
-
-MODEL = Model(AreaSettings, plan, run_batch, combine, summary, tables, lambda settings: settings.runs == 1)
+MODEL = Model(
+    name="areas",
+    purpose="project many areas and groups",
+    settings=AreaSettings,
+    source=SOURCE,
+    resolve=resolved,
+    plan=plan,
+    run=run_batch,
+    combine=combine,
+    outputs=OUTPUTS,
+    describe=describe,
+    is_quick=lambda settings: settings.runs == 1,
+    path="/regions",
+    page=Page(
+        "Regions",
+        "Project every municipality of a country, or any set of areas, with prediction intervals.",
+        opening=lambda link: {"runs": 200},
+        tabs={"projection": "Projection", "answers": "Answers", "checks": "Against the benchmark"},
+        choices=[view.AREAS, view.GROUPS, view.YEAR, view.BAND],
+        sidebar=sidebar,
+        notice=data_notice,
+    ),
+)

@@ -1,103 +1,71 @@
-"""A regional result as JSON and as tidy tables."""
+"""What a regional result shows of the areas in view."""
 
-from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
-import numpy as np
-import pandas as pd
 import xarray as xr
 
-from engine.areas.bands import PLANNING_BANDS, Band
-from engine.areas.comparison import differences_by_area, differences_in_totals
+from components.areas import charts, checks
+from components.areas.measures import measure_map, width_against_size
+from engine.areas.bands import ALL_AGES, Band
 from engine.areas.recorder import FLOWS
-from engine.areas.selection import Selection, benchmark_by_area, by_area, holds, regions_of
-from engine.summaries import QUANTILES, age_group_labels, quantiles
-from models.summaries import all_series, pyramid_table, series, series_table
+from models.answers import answer_outputs
+from models.areas.tables import TABLES
+from models.areas.view import MAP_AGES, MEASURE, band_in, chosen_in, map_band_in, selection_in, year_in
+from models.outputs import Output
+
+_PEOPLE, _AREAS, _FLOWS = "Population", "The areas", "Births, deaths and migration"
 
 
-def summary(result: xr.Dataset) -> dict[str, Any]:
-    def population(areas: list[str]) -> dict[str, Any]:
-        selection = Selection(result, areas)
-        return series(selection.people(), selection.people(prefix="benchmark_"))
-
-    return all_series(result) | {
-        "areas": {area: population([area]) for area in result["area"].values.tolist()},
-        "regions": {region: population(areas) for region, areas in regions_of(result).items()},
-        "emigrant_shortfall": float(result["emigration_shortfall"].values.sum(axis=1, dtype=float).mean()),
-        "interval": result.attrs["interval"],
-    }
+def _people(result: xr.Dataset, band: Band = ALL_AGES) -> Any:
+    return charts.people_fan(selection_in(result), band)
 
 
-def tables(result: xr.Dataset) -> dict[str, pd.DataFrame]:
-    whole = series_table(result).assign(level="whole", area="", name=result.attrs["place"])
-    everything = pd.concat([whole, *_population_rows(result)], ignore_index=True)
-    first = ["level", "area", "name"]
-    return {
-        "series": everything[first + [column for column in everything if column not in first]],
-        "components": _components(result),
-        "age_bands": pd.concat(_band_rows(result), ignore_index=True),
-        "pyramid": pyramid_table(result),
-        "area_pyramids": _last_pyramids(result),
-        "differences": differences_in_totals(Selection(result)),
-        "differences_by_area": differences_by_area(result),
-    }
+def _own_band(result: xr.Dataset) -> Any:
+    band = band_in(result)
+    return None if band is None or band in (ALL_AGES, charts.CHILDCARE, charts.OLDEST) else _people(result, band)
 
 
-def cell_table(result: xr.Dataset) -> pd.DataFrame:
-    """The mean and variance over the runs of every cell, beside the benchmark."""
-    cells = result[["cell_mean", "cell_variance", "benchmark_cells"]].to_dataframe(result["cell_mean"].dims)
-    return cells.set_axis(["mean", "variance", "benchmark"], axis=1).reset_index()
+def _map(result: xr.Dataset) -> Any:
+    return measure_map(selection_in(result), MEASURE.value(result), year_in(result), map_band_in(result))
 
 
-def spread(per_run: np.ndarray, benchmark: np.ndarray) -> dict[str, np.ndarray]:
-    levels = {f"q{level}": values for level, values in zip(QUANTILES, quantiles(per_run), strict=True)}
-    return {"mean": per_run.mean(axis=0), "benchmark": benchmark, **levels}
+def _width(result: xr.Dataset) -> Any:
+    return width_against_size(selection_in(result), year_in(result), map_band_in(result))
 
 
-def _population_rows(result: xr.Dataset) -> Iterator[pd.DataFrame]:
-    for region, areas in regions_of(result).items():
-        selection = Selection(result, areas)
-        columns = spread(selection.people().values, selection.people(prefix="benchmark_").values)
-        yield pd.DataFrame(
-            {
-                "level": "region",
-                "area": "",
-                "name": region,
-                "quantity": "population",
-                "year": result["year"].values,
-                **columns,
-            }
-        )
-    rows = [_by_area(result, year, Band(0)) for year in result["year"].values]
-    yield pd.concat(rows).sort_index(kind="stable").assign(level="area", quantity="population")
+def _flow(flow: str, result: xr.Dataset) -> Any:
+    return charts.flow_fan(chosen_in(result), flow)
 
 
-def _by_area(result: xr.Dataset, year: int, band: Band) -> pd.DataFrame:
-    columns = spread(by_area(result, year, band), benchmark_by_area(result, year, band))
-    return pd.DataFrame({"area": result["area"].values, "name": result["area_name"].values, "year": year, **columns})
+def _differences(result: xr.Dataset) -> list[Any]:
+    return [checks.forecast_notice(result), checks.areas_card(result), checks.totals_card(selection_in(result))]
 
 
-def _band_rows(result: xr.Dataset) -> Iterator[pd.DataFrame]:
-    own = map(Band.parse, filter(None, (result.attrs["settings"].get("bands") or "").split(",")))
-    bands = [band for band in (*PLANNING_BANDS, *own) if holds(result, band)]
-    for band in bands or [Band(0)]:
-        for year in result["pyramid_year"].values:
-            rows = _by_area(result, year, band)
-            rows.insert(2, "age", str(band))
-            yield rows
+_shown = partial(Output, tab="projection", section=_PEOPLE)
+_check = partial(Output, tab="checks", section="Against the benchmark")
 
+HEADLINE = _shown("headline", card=lambda result: charts.headline(selection_in(result), year_in(result)))
+POPULATION = _shown("population", figure=_people)
+PYRAMID = _shown("pyramid", figure=lambda result: charts.pyramid(selection_in(result)), slider=True)
+CHANGE = _shown("change", figure=lambda result: charts.components_of_change(chosen_in(result)), section=_FLOWS)
+ANSWERS = answer_outputs(chosen_in, charts.COVERAGES)
 
-def _components(result: xr.Dataset) -> pd.DataFrame:
-    index = pd.MultiIndex.from_product([result["area"].values, result["step"].values], names=["area", "year"])
-    means = {flow: result[f"area_{flow}"].values.mean(axis=0, dtype=float).sum(axis=-1).T.ravel() for flow in FLOWS}
-    return pd.DataFrame(means, index).reset_index()
-
-
-def _last_pyramids(result: xr.Dataset) -> pd.DataFrame:
-    axes = {"year": result["year"].values[-1:], "area": result["area"].values, "sex": result["sex"].values}
-    labels = [label.replace("–", "-") for label in age_group_labels(result["age_group"].values)]
-    index = pd.MultiIndex.from_product([*axes.values(), labels], names=[*axes, "age"])
-    means = result["area_pyramid"].values.mean(axis=0, dtype=float).sum(axis=1)
-    return pd.DataFrame(
-        {"mean": means.ravel(), "benchmark": result["benchmark_area_pyramid"].values.sum(axis=1).ravel()}, index
-    ).reset_index()
+OUTPUTS = (
+    *TABLES,
+    HEADLINE,
+    _shown("map", figure=_map, section=_AREAS, choices=[MEASURE, MAP_AGES], click="pick"),
+    POPULATION,
+    _shown("childcare", figure=partial(_people, band=charts.CHILDCARE)),
+    _shown("oldest", figure=partial(_people, band=charts.OLDEST)),
+    _shown("band", figure=_own_band),
+    PYRAMID,
+    *ANSWERS,
+    CHANGE,
+    _shown("width", figure=_width, section=_AREAS, wide=True),
+    _check("differences", card=_differences),
+    _check(
+        "convergence", figure=lambda result: checks.convergence_figure(result, year_in(result), map_band_in(result))
+    ),
+    *(_check(flow, figure=partial(_flow, flow), section=_FLOWS) for flow in FLOWS),
+)

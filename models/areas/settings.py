@@ -1,9 +1,9 @@
 """The settings of a regional projection."""
 
 import re
-from typing import Any, ClassVar, Literal, Self
+from typing import Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import field_validator, model_validator
 
 from data.areas.examples import EXAMPLES
 from data.areas.study import Study
@@ -15,49 +15,60 @@ from engine.country.forecast import SOURCES
 from engine.draws import DrawKind
 from engine.errors import InputError
 from models.areas.studies import study_of
-from models.settings import RunSettings
-from service.uploads import example_or_upload
+from models.settings import RunSettings, draws_setting, input_setting, setting
 
 FACTORS = ("fertility", "mortality", "migration", "moves")
 LARGEST_FACTOR = 10.0
 MOST_BANDS = 12
+_ORDERS = {"age-first": "Age first (Jia et al.)", "age-last": "Age last (Lomax and Smith)"}
+
+
+def _factor(label: str, subject: str) -> float:
+    return setting(1.0, label, f"a factor on {subject}", "F", quiet=True)
+
+
+def _range(source: str) -> str | None:
+    """In place of the UN's band."""
+    help = f"your own 80% interval of {source} in the last year, as factors"
+    return setting(None, source.capitalize(), help, "LOW,HIGH", accepts="str | Sequence[float]")
 
 
 class AreaSettings(RunSettings):
     """Years, order and country that are None come from the input."""
 
-    page: ClassVar[str] = "/regions"
-
     kind: Literal["areas"] = "areas"
-    input: str  # an example's name or an upload's id
-    order: Order | None = None
-    start: int | None = Field(default=None, ge=1, le=9999)
-    end: int | None = Field(default=None, ge=1, le=9999)
-    draws: DrawKind = "random"
-    boys: float | None = Field(default=None, ge=0, le=1)
-    bands: str | None = None  # kept beside the planning bands, as "3-4,67+"
-    fertility: float = 1.0
-    mortality: float = 1.0
-    migration: float = 1.0  # into and out of the whole
-    moves: float = 1.0
-    uncertainty: Literal["chance", "forecast"] = "chance"
-    country: str | None = None  # whose UN bands a forecast takes
-    fertility_range: str | None = None  # "low,high", in place of the UN's band
-    mortality_range: str | None = None
-    migration_range: str | None = None
-
-    @model_validator(mode="before")
-    @classmethod
-    def _one_run_where_all_are_alike(cls, values: dict[str, Any]) -> dict[str, Any]:
-        if values.get("draws", "random") == "random" or values.get("uncertainty") == "forecast":
-            return values
-        RunSettings.parse({"kind": "", "runs": values.get("runs")})
-        return values | {"runs": 1}
-
-    @field_validator("input")
-    @classmethod
-    def _known_input(cls, name: str) -> str:
-        return example_or_upload(name, EXAMPLES)
+    input: str = input_setting(EXAMPLES, "Place", "a folder, zip, workbook or several files")
+    order: Order | None = setting(
+        None, "Order of events", "of a year's events (default: the input's own)", labels=_ORDERS, of_input=True
+    )
+    start: int | None = setting(
+        None,
+        "From",
+        "the population is that of 1 January Y (default: from the input)",
+        "Y",
+        ge=1,
+        le=9999,
+        of_input=True,
+    )
+    end: int | None = setting(
+        None, "To", "the last 1 January (default: 30 years on, or the example's)", "Y", ge=1, le=9999, of_input=True
+    )
+    draws: DrawKind = draws_setting("random")
+    boys: float | None = setting(
+        None, "Share of boys", "of births (default 0.51369, or 0.5 with age-last)", "SHARE", ge=0, le=1
+    )
+    bands: str | None = setting(
+        None, "Age bands", "to keep beside the planning bands, like 3-4,67+", "AGES", accepts="str | Sequence[str]"
+    )
+    fertility: float = _factor("Fertility", "fertility")
+    mortality: float = _factor("Mortality", "the hazard of death")
+    migration: float = _factor("Migration abroad", "immigration and emigration")
+    moves: float = _factor("Moves within", "moves between areas")
+    uncertainty: Literal["chance", "forecast"] = setting("chance", "Intervals", "fixed rates, or a path per run")
+    country: str | None = setting(None, "Spread of the UN's bands for", "whose UN bands to use", "NAME", of_input=True)
+    fertility_range: str | None = _range("fertility")
+    mortality_range: str | None = _range("mortality")
+    migration_range: str | None = _range("migration")
 
     @field_validator(*FACTORS)
     @classmethod
@@ -124,8 +135,3 @@ class AreaSettings(RunSettings):
     def factors(self) -> Factors:
         border = dict.fromkeys(("immigration", "emigration"), self.migration)
         return Factors.constant(fertility=self.fertility, mortality=self.mortality, moves=self.moves, **border)
-
-    def arguments(self) -> list[str]:
-        ranges = (f"{source}_range" for source in SOURCES)
-        chosen = ("order", "start", "end", "boys", "bands", *self.changed_factors, "uncertainty", "country", *ranges)
-        return ["areas", self.input, *self.flags(*chosen, "draws", "runs", "seed")]

@@ -3,11 +3,11 @@
 import functools
 import threading
 
+from data import uploads
 from data.areas.examples import EXAMPLES
 from data.areas.read import read_study
 from data.areas.study import Study
 from engine.areas.inputs import Order
-from service import uploads
 
 _reading = threading.Lock()
 

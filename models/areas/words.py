@@ -2,14 +2,19 @@
 
 from typing import Any
 
+import pandas as pd
 import xarray as xr
 
 from data.areas.study import Study
 from data.wpp import find_country
+from engine.areas.comparison import differences_by_area
 from engine.areas.inputs import Projection
+from engine.areas.selection import by_area
 from engine.country.forecast import SOURCES
+from engine.summaries import interval
 from models.areas.inputs import varied_sources
 from models.areas.settings import AreaSettings
+from models.words import heading, population_lines
 
 ORDER_NOTES = {
     "age-first": "Each year follows Jia, Leknes and Løkken (2023): everyone ages; children are born; each person, "
@@ -17,6 +22,7 @@ ORDER_NOTES = {
     "age-last": "Each year follows Lomax and Smith (2017): births and deaths are drawn; everyone ages; the newborns "
     "are added; any migration follows.",
 }
+_AREAS_LISTED = 10
 _FACTOR_SUBJECTS = {
     "fertility": "Fertility rates are",
     "mortality": "The hazard of death is",
@@ -97,14 +103,41 @@ def _path_notes(settings: AreaSettings) -> list[str]:
     return notes
 
 
+def shortfall(result: xr.Dataset) -> float:
+    return float(result["emigration_shortfall"].values.sum(axis=1, dtype=float).mean())
+
+
 def _warnings(study: Study, projection: Projection, result: xr.Dataset) -> list[str]:
     warnings = []
-    if (shortfall := float(result["emigration_shortfall"].values.sum(axis=1, dtype=float).mean())) >= 0.5:
-        warnings.append(
-            f"{shortfall:,.0f} emigrants were due from ages that had too few people, so they could not leave."
-        )
+    if (short := shortfall(result)) >= 0.5:
+        warnings.append(f"{short:,.0f} emigrants were due from ages that had too few people, so they could not leave.")
     if projection.order != study.order:
         warnings.append(
             f"These rates were made for the order {study.order}. In {projection.order} they act a year of age off."
         )
     return warnings
+
+
+def describe(result: xr.Dataset) -> str:
+    parts = [heading(result), population_lines(result)]
+    start, end = result["year"].values[[0, -1]].tolist()
+    several_runs = result.sizes["run"] > 1
+    if result.sizes["area"] > 1:
+        low, median, high = interval(by_area(result, end), 0.9)
+        areas = pd.DataFrame(
+            {"area": result["area"], "name": result["area_name"], start: by_area(result, start)[0], end: median}
+        )
+        if several_runs:
+            areas[f"90% {result.attrs['interval']} interval"] = [
+                f"{lower:,.0f} to {upper:,.0f}" for lower, upper in zip(low, high, strict=True)
+            ]
+        shown = areas.nlargest(_AREAS_LISTED, start).to_string(index=False, float_format="{:,.0f}".format)
+        rest = len(areas) - _AREAS_LISTED
+        parts.append(shown + (f"\n... and {rest:,} smaller areas, which --out and --json hold." if rest > 0 else ""))
+    if several_runs and result.attrs["interval"] == "chance":
+        table = differences_by_area(result).query(f"year == {end}").drop(columns="year")
+        table = table.rename(columns=lambda name: name.removesuffix("_percent")).set_index("level").rename_axis(None)
+        parts.append(
+            f"Mean of the runs against the benchmark at the end, %\n{table.to_string(float_format='{:.3f}'.format)}"
+        )
+    return "\n\n".join(parts + [result.attrs["interval_note"]] * several_runs)

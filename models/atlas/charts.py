@@ -4,14 +4,14 @@ import functools
 import json
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlencode
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 import xarray as xr
-from dash import html
 
-from components import cards
+from components import cards, html
 from components.figure import GRID, MUTED, caption, figure, values
 
 MEASURES = {"largest": "Largest of the three", "births": "Births", "deaths": "Deaths", "population": "Population"}
@@ -22,6 +22,31 @@ _CLASS_BOUNDS = (0.1, 0.3, 1, 3, 10)
 _CLASSES = ("Under 0.1%", "0.1 to 0.3%", "0.3 to 1%", "1 to 3%", "3 to 10%", "10% and over")
 _COLORS = ("#c9e1ee", "#fdf0c2", "#fdc97a", "#f08c3a", "#c9480c", "#6b2004")
 
+_NUMBER = {"type": "numericColumn", "filter": "agNumberColumnFilter", "cellDataType": "number", "minWidth": 125}
+_TWO_DECIMALS = {"valueFormatter": {"function": "d3.format('.2f')(params.value)"}}
+_COLUMNS = [
+    {
+        "field": "link",
+        "headerName": "Country",
+        "cellRenderer": "markdown",
+        "minWidth": 200,
+        "flex": 2,
+        "filterValueGetter": {"function": "params.data.name"},
+    },
+    *(
+        {"field": name, "headerName": f"{name.capitalize()}, %", **_NUMBER, **_TWO_DECIMALS}
+        for name in ("births", "deaths", "population")
+    ),
+    {
+        "field": "migration",
+        "headerName": "Migration, ‰",
+        "headerTooltip": "Net migrants in or out, per 1,000 people and year",
+        **_NUMBER,
+        **_TWO_DECIMALS,
+    },
+    {"field": "region", "minWidth": 240, "flex": 2},  # last, so that a phone shows a figure beside the name
+]
+
 
 def atlas_table(result: xr.Dataset) -> pd.DataFrame:
     table = result["divergence"].to_pandas().rename_axis(columns=None)
@@ -30,7 +55,7 @@ def atlas_table(result: xr.Dataset) -> pd.DataFrame:
     return table.assign(**described).reset_index().sort_values("largest", ascending=False)
 
 
-def atlas_headline(result: xr.Dataset) -> html.Div:
+def atlas_headline(result: xr.Dataset) -> html.Element:
     table = atlas_table(result)
     worst, largest = table.iloc[0], table["largest"]
     return cards.key_figures(
@@ -44,6 +69,24 @@ def atlas_headline(result: xr.Dataset) -> html.Div:
             ),
         ]
     )
+
+
+def links(result: xr.Dataset) -> dict[str, str]:
+    """To each country's own page, with the same settings."""
+    shared = {name: value for name, value in result.attrs["settings"].items() if name not in ("kind", "examples")}
+    return {key: "./?" + urlencode({"country": key, **shared}) for key in result["country"].values.tolist()}
+
+
+def atlas_grid(result: xr.Dataset) -> html.Element:
+    rows, leads_to = atlas_table(result).round(4).to_dict("records"), links(result)
+    grid = {
+        "rowData": [row | {"link": f"[{row['name']}]({leads_to[row['country']]})"} for row in rows],
+        "columnDefs": _COLUMNS,
+        "defaultColDef": {"filter": True, "floatingFilter": True, "flex": 1},
+        "dashGridOptions": {"rowHeight": 34, "animateRows": False},
+        "style": {"height": 520},
+    }
+    return cards.card("Divergence by country", html.Element("AgGrid", grid, "dash_ag_grid"), wide=True)
 
 
 def atlas_map(result: xr.Dataset, measure: str) -> go.Figure:
@@ -91,7 +134,7 @@ def atlas_map(result: xr.Dataset, measure: str) -> go.Figure:
         words,
         numbers,
         460,
-        {"aspect": 0.45},
+        {"aspect": 0.45, "links": links(result)},
         geo=geo,
         legend=legend,
         margin={"l": 8, "r": 8, "b": 6},

@@ -1,95 +1,72 @@
-"""The divergence of one design in every country."""
+"""One design in every country."""
 
-from collections.abc import Iterator
-from typing import Any, ClassVar, Literal
+from typing import Any
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 
-from data.sources import DataUnavailable
-from data.wpp import Place, countries, load_country
-from data.wpp.examples import EXAMPLES
-from engine.country import checks
-from engine.draws import DrawKind
-from models.country import words
-from models.country.measure import measure
-from models.country.settings import OneDesignSettings
-from models.model import Model, split
+from engine.country.checks import QUANTITIES
+from models.atlas import charts
+from models.atlas.run import AtlasSettings, combine, plan, run_batch
+from models.country.opening import data_notice, ready_revisions
+from models.model import Model, Page
+from models.outputs import Choice, Output
+from models.words import heading
 
-_COUNTRIES_PER_BATCH = 30
-_RUNS_PER_BATCH = 1_000
+_LISTED = 10
+_MEASURE = Choice("measure", "Colour the map by", options=charts.MEASURES)
 
 
-class AtlasSettings(OneDesignSettings):
-    page: ClassVar[str] = "/atlas"
-
-    kind: Literal["atlas"] = "atlas"
-    draws: DrawKind = "expected"
-    examples: bool = False  # the generated countries, for use without the UN's data
-
-    def arguments(self) -> list[str]:
-        flags = self.flags("revision", "design", "step", "start", "end", "agents", "draws", "runs", "seed")
-        return ["atlas", *flags, *(["--examples"] if self.examples else [])]
-
-
-def places(settings: AtlasSettings) -> tuple[Place, ...]:
-    try:
-        return tuple(EXAMPLES.values()) if settings.examples else countries(settings.revision)
-    except DataUnavailable as error:
-        raise DataUnavailable(f"{error} Without the data, --examples uses the generated countries.") from None
-
-
-def plan(settings: AtlasSettings) -> list[range]:
-    """Batches of countries, not of runs."""
-    return split(len(places(settings)), min(_COUNTRIES_PER_BATCH, _RUNS_PER_BATCH // settings.runs))
-
-
-def run_batch(settings: AtlasSettings, batch: range) -> xr.Dataset:
-    errors, migration = [], []
-    for number, place in enumerate(places(settings)[batch.start : batch.stop]):
-        assumptions = load_country(place.key, settings.revision).assumptions(settings.start, settings.end)
-        measured = measure(assumptions, settings.design, settings.step, settings, (number, len(batch)))
-        by_block = checks.block_errors(measured.simulated, measured.reference, settings.start, settings.end)
-        errors.append([by_block["divergence"][0], by_block["direction"][0]])
-        net = np.abs(assumptions.migration[0].sum(axis=(1, 2)))
-        migration.append(200.0 * (net / measured.benchmark.totals[0, :-1]).mean())
-    divergence, direction = np.array(errors).transpose(1, 0, 2)
-    by_quantity = ("country", "quantity")
-    return xr.Dataset(
-        {
-            "divergence": (by_quantity, divergence),
-            "direction": (by_quantity, direction),
-            "migration": ("country", migration),
-        }
-    )
-
-
-def combine(settings: AtlasSettings, parts: Iterator[xr.Dataset]) -> xr.Dataset:
-    result = xr.concat(list(parts), "country")
-    done = places(settings)[: result.sizes["country"]]
-    result["migration"].attrs["unit"] = "net migrants in or out per 1,000 people and year"
-    return result.assign_coords(
-        quantity=list(checks.QUANTITIES),
-        country=[place.key for place in done],
-        **{field: ("country", [getattr(place, field) for place in done]) for field in ("code", "name", "region")},  # type: ignore[arg-type]
-    ).assign_attrs(
-        place="Generated examples" if settings.examples else "All countries",
-        method=f"{settings.design} design, {settings.step}-year steps, {words.sample(settings)}",
-        source=load_country(done[0].key, settings.revision).source,
-        revision=settings.revision,
-        generated=settings.examples,
-    )
-
-
-def tables(result: xr.Dataset) -> dict[str, pd.DataFrame]:
+def _table(result: xr.Dataset) -> pd.DataFrame:
     columns = {"code": result["code"].values, "name": result["name"].values}
-    columns |= {name: result["divergence"].sel(quantity=name).values for name in checks.QUANTITIES}
-    return {"divergence_percent": pd.DataFrame(columns)}
+    return pd.DataFrame(columns | {name: result["divergence"].sel(quantity=name).values for name in QUANTITIES})
 
 
-def summary(result: xr.Dataset) -> dict[str, Any]:
-    return {"countries": tables(result)["divergence_percent"].to_dict("records")}
+def _map(result: xr.Dataset) -> Any:
+    return None if result.attrs["generated"] else charts.atlas_map(result, _MEASURE.value(result))
 
 
-MODEL = Model(AtlasSettings, plan, run_batch, combine, summary, tables)
+def _describe(result: xr.Dataset) -> str:
+    table = _table(result)
+    largest = table[list(QUANTITIES)].max(axis=1)
+    worst = table.loc[largest.nlargest(_LISTED).index].to_string(index=False, float_format="{:.3f}".format)
+    return (
+        f"{heading(result)}\n\n{(largest > 1).sum()} of {len(table)} countries are more than 1% off in births, "
+        f"deaths or population. The median of the largest of the three is {largest.median():.3f}%.\n\n"
+        f"Largest divergences, %\n{worst}"
+    )
+
+
+def sidebar() -> Any:
+    from models.atlas.controls import SIDEBAR
+
+    return SIDEBAR
+
+
+MODEL = Model(
+    name="atlas",
+    purpose="measure one design in every country",
+    settings=AtlasSettings,
+    plan=plan,
+    run=run_batch,
+    combine=combine,
+    outputs=[
+        Output("divergence_percent", table=_table),
+        Output("headline", card=charts.atlas_headline, tab="atlas", section=""),
+        Output("atlas", figure=_map, tab="atlas", section="", wide=True, click="open"),
+        Output("countries", json=lambda result: _table(result).to_dict("records")),
+        Output("ranking", card=charts.atlas_grid, tab="atlas", section=""),
+    ],
+    describe=_describe,
+    path="/atlas",
+    page=Page(
+        "Atlas",
+        "Where a design is safe. Click a country to open it.",
+        # The default design has nothing to show on a map: it is exact everywhere.
+        opening=lambda link: {"design": "split-fertility", "revision": next(iter(ready_revisions()), None)},
+        choices=[_MEASURE],
+        sidebar=sidebar,
+        notice=data_notice,
+        saves=False,
+    ),
+)

@@ -3,9 +3,8 @@
 import numpy as np
 import plotly.graph_objects as go
 import xarray as xr
-from dash import html
 
-from components import cards
+from components import cards, html
 from components.figure import BLUE, GREEN, VERMILION, caption, figure, projection_mark, tint, values
 from components.formatting import MINUS
 from engine.country.assumptions import INTERVAL
@@ -28,7 +27,7 @@ def direction_words(size: float, direction: float) -> str:
     return "↕ both ways" if abs(direction) < size / 2 else "▲ too many" if direction > 0 else "▼ too few"
 
 
-def divergence_card(result: xr.Dataset) -> html.Section:
+def divergence_card(result: xr.Dataset) -> html.Element:
     quantities = result["quantity"].values.tolist()
     rows = []
     for block, sizes, directions in zip(

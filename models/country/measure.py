@@ -10,9 +10,9 @@ from engine.country.benchmark import Benchmark
 from engine.country.designs import DESIGNS
 from engine.country.simulation import simulate
 from engine.draws import Array, Draws
-from models.country.model import RUNS_PER_BATCH
+from models.batches import checkpoint, split
+from models.country.run import RUNS_PER_BATCH
 from models.country.settings import SampleSettings
-from models.model import checkpoint, split
 
 
 @dataclass(frozen=True)

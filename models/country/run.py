@@ -7,11 +7,13 @@ Beside the variables that all results share, it has, by five-year `period` and `
 and by `block` of years: divergence, direction and per_run_error.
 """
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 import xarray as xr
 
+from data import limits
 from data.wpp.country import grid_years_between, intervals_between
 from engine.country import checks
 from engine.country.assumptions import AGE_GROUPS, INTERVAL, OLDEST_AGE
@@ -21,12 +23,26 @@ from engine.country.forecast import SOURCES, one_source_at_a_time
 from engine.country.simulation import simulate
 from engine.draws import Array, Draws
 from engine.summaries import SEXES, percent_of
+from models.batches import split
 from models.country import words
 from models.country.inputs import Inputs, courses_of, inputs_of
 from models.country.settings import CountrySettings
 
 _PYRAMID = ("pyramid_year", "sex", "age_group")
 _BY_PERIOD = ("quantity", "period")
+
+
+# Large enough to share the interpreter's overhead, and small enough to stay in the processor's cache.
+RUNS_PER_BATCH = 100
+_BYTES_PER_RUN_AND_YEAR = 4 * (OLDEST_AGE + 1) + 120
+
+
+def plan(settings: CountrySettings) -> list[range]:
+    inputs_of(settings)  # refuses an impossible scenario at once
+    years = (settings.end - settings.start) // settings.step + 1
+    limits.RESULT_MEGABYTES.check(settings.runs * years * _BYTES_PER_RUN_AND_YEAR / limits.MEGABYTE, field="runs")
+    pairs = math.ceil(settings.runs / (2 * RUNS_PER_BATCH))  # an odd batch would leave a laptop's other core idle
+    return split(settings.runs, math.ceil(settings.runs / (2 * pairs)))
 
 
 def run_batch(settings: CountrySettings, batch: range) -> xr.Dataset:

@@ -1,10 +1,14 @@
 """A planner's changes to the UN's medium variant. This model is also the scenario file's format."""
 
 import json
+from collections.abc import Mapping
+from pathlib import Path
 from typing import Any, ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from data import limits
+from data.files import read_input
 from data.wpp import FIRST_YEAR, LAST_YEAR
 from engine.country.assumptions import INTERVAL
 from engine.errors import InputError
@@ -168,3 +172,17 @@ PRESETS = {
     "replacement-fertility": Scenario(name="Replacement fertility", fertility=Fertility(kind="replacement")),
     "zero-migration": Scenario(name="Zero migration", migration=Migration(kind="zero")),
 }
+
+
+def read_scenario(given: Any) -> Scenario:
+    """From a preset's name, a file, JSON or a dict."""
+    if isinstance(given, Mapping):
+        return Scenario.parse(given)
+    text = str(given)
+    if text.lstrip().startswith("{"):
+        return Scenario.from_json(text)
+    if text in PRESETS and not Path(text).is_file():
+        return PRESETS[text]
+    content = read_input(Path(text))
+    limits.UPLOAD_MEGABYTES.check(len(content) / limits.MEGABYTE, text)
+    return Scenario.from_json(content, text)

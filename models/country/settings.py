@@ -1,6 +1,6 @@
 """The settings of a country projection."""
 
-from typing import Any, ClassVar, Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import ValidationInfo, field_validator, model_validator
 
@@ -10,8 +10,8 @@ from engine.country.assumptions import INTERVAL
 from engine.country.designs import BEST_DESIGN_FOR_STEP, DESIGNS
 from engine.draws import DrawKind
 from engine.errors import InputError
-from models.country.scenario import Scenario
-from models.settings import RunSettings
+from models.country.scenario import PRESETS, Scenario, read_scenario
+from models.settings import RunSettings, draws_setting, setting
 
 SAMPLE_AGENTS = 100_000
 MOST_AGENTS = 10**11
@@ -20,21 +20,13 @@ MOST_AGENTS = 10**11
 class SampleSettings(RunSettings):
     """What every kind of run on the UN's tables shares."""
 
-    revision: int = DEFAULT_REVISION
-    start: int = FIRST_YEAR
-    end: int = LAST_YEAR
-    draws: DrawKind = "random"
-    agents: int | Literal["all"] = SAMPLE_AGENTS
-
-    @model_validator(mode="before")
-    @classmethod
-    def _one_run_where_all_are_alike(cls, values: dict[str, Any]) -> dict[str, Any]:
-        varies = values.get("draws", cls.model_fields["draws"].default) == "random"
-        if varies or values.get("uncertainty") == "forecast":
-            return values
-        # A count that is no count is still refused.
-        RunSettings.parse({"kind": "", "runs": values.get("runs")})
-        return values | {"runs": 1}
+    revision: int = setting(DEFAULT_REVISION, "Revision", "of World Population Prospects", "2019|2024")
+    start: int = setting(FIRST_YEAR, "From", "a year on the five-year grid", "Y")
+    end: int = setting(LAST_YEAR, "To", "the last year", "Y")
+    draws: DrawKind = draws_setting("random")
+    agents: int | Literal["all"] = setting(
+        SAMPLE_AGENTS, "Agents", f"the starting sample (default {SAMPLE_AGENTS}; all in a forecast)", "N|all"
+    )
 
     @field_validator("revision")
     @classmethod
@@ -74,8 +66,13 @@ class SampleSettings(RunSettings):
 
 
 class OneDesignSettings(SampleSettings):
-    step: int = 1
-    design: str = BEST_DESIGN_FOR_STEP[1].name
+    design: str = setting(
+        BEST_DESIGN_FOR_STEP[1].name,
+        "Design",
+        "the order of events (default converted-rates; split-fertility with a step of 5)",
+        labels={name: name for name in DESIGNS},
+    )
+    step: int = setting(1, "Step", "in years", "1|5")
 
     @model_validator(mode="before")
     @classmethod
@@ -94,7 +91,14 @@ class OneDesignSettings(SampleSettings):
 
 
 class OneCountrySettings(SampleSettings):
-    country: str
+    country: str = setting(
+        ...,
+        "Country",
+        "a name, ISO code or UN code; or example-ageing, -young or -migration",
+        "NAME",
+        positional=True,
+        accepts="str | int",
+    )
 
     @field_validator("country", mode="before")
     @classmethod
@@ -104,11 +108,17 @@ class OneCountrySettings(SampleSettings):
 
 
 class CountrySettings(OneCountrySettings, OneDesignSettings):
-    page: ClassVar[str] = "/"
-
     kind: Literal["country"] = "country"
-    uncertainty: Literal["chance", "forecast"] = "chance"
-    scenario: Scenario | None = None
+    uncertainty: Literal["chance", "forecast"] = setting("chance", "View", "fixed rates, or a path per run")
+    scenario: Scenario | None = setting(
+        None,
+        "Scenario",
+        f"a file, its JSON, or {', '.join(PRESETS)}",
+        "FILE",
+        read=read_scenario,
+        write=Scenario.to_json,
+        accepts="str | PathLike[str] | Mapping[str, Any]",
+    )
 
     @model_validator(mode="before")
     @classmethod
@@ -120,9 +130,3 @@ class CountrySettings(OneCountrySettings, OneDesignSettings):
     @classmethod
     def _one_spelling_of_no_scenario(cls, scenario: Scenario | None) -> Scenario | None:
         return scenario if scenario and (scenario.changes_anything or scenario.name) else None
-
-    def arguments(self) -> list[str]:
-        flags = self.flags(
-            "revision", "design", "step", "start", "end", "agents", "uncertainty", "draws", "runs", "seed"
-        )
-        return ["country", self.country, *flags, *(["--scenario", self.scenario.to_json()] if self.scenario else [])]

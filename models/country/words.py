@@ -1,9 +1,12 @@
 """The sentences that a country result carries into every chart and report."""
 
+import xarray as xr
+
 from engine.country.designs import DESIGNS
 from models.country.inputs import Inputs
 from models.country.scenario import Assumption
 from models.country.settings import CountrySettings, SampleSettings
+from models.words import heading, population_lines
 
 _KINDS = {
     "un": "as in the UN's medium variant",
@@ -53,7 +56,7 @@ def assumptions(settings: CountrySettings, inputs: Inputs) -> list[str]:
     if scenario is None or not scenario.changes_anything:
         return ["Fertility, life expectancy and migration follow the medium variant."]
     lines = [
-        f"{subject}: {_describe(assumption, inputs.changes_from)}."
+        f"{subject}: {_course(assumption, inputs.changes_from)}."
         for subject, assumption in (
             ("Total fertility", scenario.fertility),
             ("Life expectancy", scenario.life_expectancy),
@@ -85,6 +88,16 @@ def method_notes(settings: CountrySettings) -> list[str]:
     return notes
 
 
-def _describe(assumption: Assumption, first_year: int) -> str:
+def _course(assumption: Assumption, first_year: int) -> str:
     text = _KINDS[assumption.kind].format(value=assumption.value, year=assumption.year)
     return text if assumption.kind == "un" else f"from {first_year}, {text}"
+
+
+def describe(result: xr.Dataset) -> str:
+    table = result["divergence"].to_pandas().rename_axis(index=None, columns=None)
+    parts = [
+        heading(result),
+        population_lines(result),
+        f"Divergence from the cohort-component benchmark, %\n{table.to_string(float_format='{:.2f}'.format)}",
+    ]
+    return "\n\n".join(parts + ([result.attrs["interval_note"]] if result.sizes["run"] > 1 else []))

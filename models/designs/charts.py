@@ -6,9 +6,8 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 import xarray as xr
-from dash import html
 
-from components import cards
+from components import cards, html
 from components.figure import PALETTE, caption, figure, values
 from engine.country.assumptions import INTERVAL
 from engine.country.designs import DESIGNS
@@ -29,7 +28,7 @@ def has_papers_data(result: xr.Dataset) -> bool:
     return (settings["revision"], settings["start"], settings["end"]) == (2019, 1950, 2100)
 
 
-def divergence_table(result: xr.Dataset, step: int) -> html.Section | None:
+def divergence_table(result: xr.Dataset, step: int) -> html.Element | None:
     """In the layout of Bacon et al.'s Tables 4 and 5."""
     chosen = result.isel(variant=result["step"].values == step)
     designs, quantities = chosen["design"].values.tolist(), result["quantity"].values.tolist()
@@ -66,7 +65,7 @@ def divergence_table(result: xr.Dataset, step: int) -> html.Section | None:
     )
 
 
-def event_orders() -> html.Section:
+def event_orders() -> html.Element:
     """Drawn from the lists that the engine runs."""
     rows = []
     for design in DESIGNS.values():

@@ -1,112 +1,39 @@
-"""Every design and step for one country, with the checks of Bacon et al. (2023) and Puga-Gonzalez et al. (2022)."""
+"""Every design and step for one country."""
 
-from collections.abc import Iterator
-from typing import Any, ClassVar, Literal
+from typing import Any
 
-import numpy as np
-import pandas as pd
-import xarray as xr
-
-from data.wpp import load_country
-from engine.country import checks
-from engine.country.assumptions import MOTHER_GROUPS
-from engine.country.benchmark import project
-from engine.country.designs import DESIGNS
-from engine.summaries import FEMALE, percent_of, quantiles
-from models.country import words
-from models.country.measure import measure
-from models.country.settings import OneCountrySettings
-from models.model import Model, split
-
-VARIANTS = [(name, step) for step in (5, 1) for name, design in DESIGNS.items() if step in design.steps]
-CHECKED = (*checks.QUANTITIES, "mean age", "mean age of women", "mean age of men")
-LEVELS = (0.025, 0.25, 0.5, 0.75, 0.975)
+from data import wpp
+from models.batches import split
+from models.country.opening import data_notice, opening_place
+from models.designs.outputs import CHECKED, OUTPUTS, describe
+from models.designs.run import VARIANTS, DesignsSettings, combine, run_batch
+from models.model import Model, Page
 
 
-class DesignsSettings(OneCountrySettings):
-    page: ClassVar[str] = "/designs"
+def sidebar() -> Any:
+    from models.designs.controls import SIDEBAR
 
-    kind: Literal["designs"] = "designs"
-
-    def arguments(self) -> list[str]:
-        return ["designs", self.country, *self.flags("revision", "start", "end", "agents", "draws", "runs", "seed")]
-
-
-def run_batch(settings: DesignsSettings, batch: range) -> xr.Dataset:
-    """A batch is one variant."""
-    assumptions = load_country(settings.country, settings.revision).assumptions(settings.start, settings.end)
-    measured = measure(assumptions, *VARIANTS[batch.start], settings)
-    runs = np.concatenate([measured.simulated, measured.mean_age.transpose(0, 2, 1)], axis=1)
-    target = np.concatenate([measured.reference[0], checks.mean_age(measured.benchmark.population[0, 1:]).T])
-    errors = checks.block_errors(measured.simulated, measured.reference, settings.start, settings.end)
-    by_period = {
-        "mean": runs.mean(axis=0),
-        "benchmark": target,
-        "signed_error": percent_of(runs.mean(axis=0) - target, target),
-    }
-    by_period |= checks.position_among_runs(runs, target)
-    return xr.Dataset(
-        {name: (("block", "quantity"), values) for name, values in errors.items()}
-        | {name: (("checked", "period"), values) for name, values in by_period.items()}
-        | {"quantiles": (("level", "checked", "period"), quantiles(runs, LEVELS))}
-    )
-
-
-def combine(settings: DesignsSettings, parts: Iterator[xr.Dataset]) -> xr.Dataset:
-    result = xr.concat(list(parts), "variant", data_vars="all")
-    designs, steps = zip(*VARIANTS[: result.sizes["variant"]], strict=True)
-    country = load_country(settings.country, settings.revision)
-    assumptions = country.assumptions(settings.start, settings.end)
-    women = project(assumptions).population[0, :, FEMALE, MOTHER_GROUPS].sum(axis=1)
-    result["change_in_women"] = "period", percent_of(np.diff(women), women[:-1])
-    return result.assign_coords(
-        design=("variant", list(designs)),
-        step=("variant", list(steps)),
-        block=[f"{first}–{last}" for first, last in checks.blocks(settings.start, settings.end)],
-        quantity=list(checks.QUANTITIES),
-        checked=list(CHECKED),
-        level=list(LEVELS),
-        period=assumptions.grid_years[:-1],
-    ).assign_attrs(
-        place=country.place.name,
-        method=words.sample(settings),
-        source=country.source,
-        revision=settings.revision,
-        generated=country.place.generated,
-        projection_start=country.projection_start,
-    )
-
-
-def tables(result: xr.Dataset) -> dict[str, pd.DataFrame]:
-    def tidy(names: list[str]) -> pd.DataFrame:
-        frame = result[names].to_dataframe(result[names[0]].dims).reset_index()
-        return frame[["design", "step", *result[names[0]].dims[1:], *names]]
-
-    errors = ["divergence", "direction", "per_run_error"]
-    return {
-        "divergence": tidy(errors).rename(columns={name: f"{name}_percent" for name in errors}),
-        "checks": tidy(["mean", "benchmark", "share_above", "share_below", "inside_quartiles"]),
-    }
-
-
-def summary(result: xr.Dataset) -> dict[str, Any]:
-    rows = zip(
-        result["design"].values.tolist(), result["step"].values.tolist(), result["divergence"].values[:, 0], strict=True
-    )
-    return {
-        "designs": [
-            {"design": design, "step": step, **dict(zip(checks.QUANTITIES, values.tolist(), strict=True))}
-            for design, step, values in rows
-        ]
-    }
+    return SIDEBAR
 
 
 MODEL = Model(
-    DesignsSettings,
-    lambda settings: split(len(VARIANTS), 1),
-    run_batch,
-    combine,
-    summary,
-    tables,
-    lambda settings: settings.runs <= 200,
+    name="designs",
+    purpose="compare all designs for one country",
+    settings=DesignsSettings,
+    plan=lambda settings: split(len(VARIANTS), 1),
+    run=run_batch,
+    combine=combine,
+    outputs=OUTPUTS,
+    describe=describe,
+    is_quick=lambda settings: settings.runs <= 200,
+    path="/designs",
+    page=Page(
+        "Designs",
+        "The same UN rates give different populations, depending on the order of events and the step.",
+        opening=lambda link: opening_place() | ({"revision": 2019} if wpp.is_ready(2019) else {}),
+        choices=[CHECKED],
+        sidebar=sidebar,
+        notice=data_notice,
+        saves=False,
+    ),
 )

@@ -3,9 +3,8 @@
 import pandas as pd
 import plotly.graph_objects as go
 import xarray as xr
-from dash import html
 
-from components import cards
+from components import cards, html
 from components.fan import Line, band, median_line
 from components.figure import BLUE, GRID, PALETTE, caption, figure, tint, values
 from engine.country.assumptions import INTERVAL
@@ -13,7 +12,7 @@ from models.designs.charts import has_papers_data, variant_names
 from models.designs.published_errors import PUGA_GONZALEZ, PUGA_GONZALEZ_AGENTS
 
 
-def quartile_table(result: xr.Dataset) -> html.Section:
+def quartile_table(result: xr.Dataset) -> html.Element:
     inside, periods = result["inside_quartiles"].sum("period").values, result.sizes["period"]
     rows = [
         [name, *(f"{count} of {periods}" for count in counts)]
@@ -29,7 +28,7 @@ def quartile_table(result: xr.Dataset) -> html.Section:
     )
 
 
-def per_run_table(result: xr.Dataset, variant: int) -> html.Section:
+def per_run_table(result: xr.Dataset, variant: int) -> html.Element:
     name, settings = variant_names(result)[variant], result.attrs["settings"]
     in_paper = has_papers_data(result) and settings["country"] == "NOR" and name.startswith("split-migration")
     rows = []
@@ -48,7 +47,7 @@ def per_run_table(result: xr.Dataset, variant: int) -> html.Section:
     )
 
 
-def shares_table(result: xr.Dataset, variant: int) -> html.Section:
+def shares_table(result: xr.Dataset, variant: int) -> html.Element:
     chosen = result.isel(variant=variant)
     rows = [
         [

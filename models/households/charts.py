@@ -6,9 +6,8 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 import xarray as xr
-from dash import html
 
-from components import cards
+from components import cards, html
 from components.answers import estimate, headline, sentence_case
 from components.fan import fan_figure, fans_figure
 from components.figure import BLUE, GREEN, MUTED, ORANGE, PALETTE, SKY, VERMILION, Trace, caption, figure, values
@@ -22,7 +21,7 @@ _MARITAL_COLORS = (SKY, BLUE, VERMILION, ORANGE)
 _TYPE_COLORS = (ORANGE, SKY, BLUE, VERMILION, GREEN)
 
 
-def key_figures(result: xr.Dataset) -> html.Div:
+def key_figures(result: xr.Dataset) -> html.Element:
     end = result["year"].values[-1]
     labels = ("People", "Households", "Mean household size", "% aged 65+")
     return cards.key_figures(
@@ -127,7 +126,7 @@ def breakdown_fans(result: xr.Dataset, name: str, attribute: str, groups: Sequen
     return fans_figure(fans, words, ["chance"] * len(fans))
 
 
-def breakdown_card(result: xr.Dataset, name: str, attribute: str) -> html.Section:
+def breakdown_card(result: xr.Dataset, name: str, attribute: str) -> html.Element:
     about, split = (
         series.available(result)[name],
         series.by_group(result, name, attribute).transpose("group", ..., "run"),
@@ -144,7 +143,7 @@ def breakdown_card(result: xr.Dataset, name: str, attribute: str) -> html.Sectio
     return cards.card(heading, table, cards.note(f"{about.unit}{bands}."), wide=True)
 
 
-def basis_card(basis: Sequence[Sequence[str]]) -> html.Section:
+def basis_card(basis: Sequence[Sequence[str]]) -> html.Element:
     heading = "What is published, estimated or assumed"
     table = cards.table(["Input", "Status", "How"], basis, heading)
     return cards.card(heading, html.Div(table, className="prose-table"), wide=True)

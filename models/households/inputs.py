@@ -3,6 +3,7 @@
 import functools
 from dataclasses import replace
 
+from data import uploads
 from data.households import generated
 from data.households.examples import EXAMPLES, surveyed_bodies
 from data.households.rules import parse_rule
@@ -12,7 +13,6 @@ from engine.households.simulation import Scenario
 from engine.households.tables import EVENTS
 from models.households import outside_models
 from models.households.settings import STEPS_PER_YEAR, HouseholdSettings
-from service import uploads
 
 _USUAL_YEARS, _PROGRAMME_YEARS = 30, 50
 

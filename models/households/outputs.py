@@ -1,99 +1,116 @@
-"""A household result as JSON and as tidy tables."""
+"""What a household result shows."""
 
+from functools import partial
 from typing import Any
+from urllib.parse import unquote
 
-import numpy as np
-import pandas as pd
 import xarray as xr
 
-from engine.households import programme
-from engine.households import series as named
-from engine.households.person_file import person_file
-from engine.households.population import LINKS
-from engine.households.simulation import Simulation
-from engine.summaries import age_group_labels, quantiles
-from models.summaries import pyramid_table, series
+from components import cards
+from components.answers import sentence_case
+from components.areas.choice import token, tokens_in
+from components.change import change_figure
+from engine.households import series
+from models.answers import answer_outputs
+from models.households import charts, programme, story
+from models.households.tables import TABLES, has_programme
+from models.outputs import Choice, Output, view_of
 
-_LEVELS = (0.025, 0.1, 0.5, 0.9, 0.975)
-
-
-def summary(result: xr.Dataset) -> dict[str, Any]:
-    printed: dict[str, Any] = {name: series(named.total(result, name)) for name in named.SERIES}
-    if "indicator" in result:
-        printed["indicators"] = {
-            str(row["indicator"].item()): series(row) for row in result["indicators"].transpose("indicator", ...)
-        }
-    if "uptake" in result:
-        effects = {name: programme.effect(result, name) for name in programme.EFFECTS}
-        keys = {"obese": "obesity_change", "deaths": "deaths_postponed", "life_years": "life_years_gained"}
-        printed["programme"] = {
-            str(uptake): {keys[name]: series(effect.sel(uptake=uptake)) for name, effect in effects.items()}
-            for uptake in result["uptake"].values[1:]
-        }
-    return printed | {"interval": result.attrs["interval"]}
+_NO_PROGRAMME = "Turn on “Test the obesity programme” to set it against a baseline in obesity, deaths and life-years."
 
 
-def tables(result: xr.Dataset) -> dict[str, pd.DataFrame]:
-    if "row" in result.dims:
-        return {"persons": _persons(result)}
-    totals, groups = [], []
-    for name in named.available(result):
-        printed = series(named.total(result, name))
-        columns = {"quantity": name, "year": printed["years"], "mean": printed["mean"]}
-        totals.append(pd.DataFrame(columns | {f"q{level}": values for level, values in printed["quantiles"].items()}))
-        for attribute in named.attributes(result):
-            values = named.by_group(result, name, attribute)
-            values = values.assign_coords(group=values["group_label"].values).transpose("run", "group", ...)
-            groups.append(_over_runs(values, quantity=name, attribute=attribute))
-    found = {
-        "series": pd.concat(totals, ignore_index=True),
-        "breakdown": pd.concat(groups, ignore_index=True),
-        "pyramid": pyramid_table(result),
-        "marital_pyramid": _over_runs(result["marital_pyramid"]),
-    }
-    if "uptake" in result:
-        effects = [
-            _over_runs(programme.effect(result, name), effect=what) for name, (what, _) in programme.EFFECTS.items()
-        ]
-        found |= {
-            "programme": pd.concat(effects, ignore_index=True),
-            "bmi_change": _over_runs(programme.bmi_change(result)),
-        }
-    return found
+def _breakdown(result: xr.Dataset) -> tuple[str, str, list[str]]:
+    """The series, attribute and groups in view, as far as this result has them."""
+    view = view_of(result)
+    name = view["series"] if view.get("series") in series.available(result) else "population"
+    attribute = view["by"] if view.get("by") in series.attributes(result) else "area"
+    wanted = set(map(unquote, tokens_in(view.get("groups"))))
+    known = [group for group in charts.groups_of(result, attribute) if group in wanted][: charts.MOST_GROUPS]
+    return name, attribute, known or charts.largest_groups(result, attribute)
 
 
-def _over_runs(per_run: xr.DataArray, **leading: str) -> pd.DataFrame:
-    per_run = per_run.transpose("run", ...)
-    names = {"step": "year", "pyramid_year": "year", "age_group": "age"}
-    levels = {names.get(str(name), name): per_run[name].values for name in per_run.dims[1:]}
-    if "age" in levels:
-        levels["age"] = np.array([label.replace("–", " to ") for label in age_group_labels(levels["age"])])
-    columns = {"mean": per_run.values.mean(axis=0, dtype=float).ravel()}
-    columns |= {
-        f"q{level}": values.ravel() for level, values in zip(_LEVELS, quantiles(per_run.values, _LEVELS), strict=True)
-    }
-    frame = pd.DataFrame(columns, pd.MultiIndex.from_product(list(levels.values()), names=list(levels))).reset_index()
-    return frame.assign(**leading)[[*leading, *frame]]
+def _story(result: xr.Dataset) -> int:
+    wanted = view_of(result).get("household")
+    return next((number for number in story.titles(result) if str(number) == wanted), story.liveliest(result))
 
 
-def stored_persons(simulation: Simulation) -> xr.Dataset:
-    """The person file as a result: labels become codes, and a missing link 0."""
-    variables = {}
-    for number, (name, column) in enumerate(person_file(simulation).items()):
-        if isinstance(column.dtype, pd.CategoricalDtype):
-            values, attrs = column.cat.codes.to_numpy(), {"labels": column.cat.categories.tolist()}
-        else:
-            values, attrs = column.to_numpy(np.int32, na_value=0) if name in LINKS else column.to_numpy(), {}
-        variables[f"column {number}"] = ("row", values, attrs | {"name": name})
-    return xr.Dataset(variables)
+def _basis(result: xr.Dataset) -> list[Any]:
+    basis = [charts.basis_card(result.attrs["basis"])] if result.attrs["basis"] else []
+    return [*basis, cards.card("Method", cards.bullet_list(result.attrs["method_notes"]), wide=True)]
 
 
-def _persons(result: xr.Dataset) -> pd.DataFrame:
-    columns: dict[str, Any] = {}
-    for column in result.values():
-        name, values = column.attrs["name"], column.values
-        if "labels" in column.attrs:
-            columns[name] = pd.Categorical.from_codes(values, column.attrs["labels"])
-        else:
-            columns[name] = pd.arrays.IntegerArray(values, values == 0) if name in LINKS else values
-    return pd.DataFrame(columns, copy=False)
+def _outside_models(result: xr.Dataset) -> list[Any]:
+    names = series.available(result) if result.attrs["settings"]["models"] else ()
+    return [charts.series_fan(result, name) for name in names if name not in series.SERIES]
+
+
+_picker = partial(Choice, style={"className": "double"})
+_BREAKDOWN = (
+    _picker(
+        "series",
+        "Series",
+        offer=lambda result: {key: sentence_case(about.what) for key, about in series.available(result).items()},
+        settle=lambda result: _breakdown(result)[0],
+    ),
+    _picker(
+        "by",
+        "By",
+        offer=lambda result: {key: sentence_case(charts.attribute_name(key)) for key in series.attributes(result)},
+        settle=lambda result: _breakdown(result)[1],
+    ),
+    Choice(
+        "groups",
+        "Groups in the chart",
+        "several",
+        offer=lambda result: {token(group): group for group in charts.groups_of(result, _breakdown(result)[1])},
+        settle=lambda result: list(map(token, _breakdown(result)[2])),
+        style={"maxValues": charts.MOST_GROUPS, "className": "wide"},
+    ),
+)
+_HOUSEHOLD = _picker(
+    "household",
+    "Household",
+    offer=lambda result: {str(number): title for number, title in story.titles(result).items()},
+    settle=lambda result: str(_story(result)),
+)
+_shown = partial(Output, tab="projection", section="People and households")
+_of_programme = partial(Output, tab="programme", section="The obesity programme", when=has_programme)
+
+OUTPUTS = (
+    *TABLES,
+    _shown("headline", card=charts.key_figures),
+    *(_shown(name, figure=partial(charts.series_fan, name=name)) for name in charts.HEADLINES),
+    _shown("household_types", figure=charts.household_types),
+    _shown("marital_pyramid", figure=charts.marital_pyramid, slider=True),
+    _shown("change", figure=change_figure, wide=True),
+    *answer_outputs(),
+    Output(
+        "breakdown",
+        figure=lambda result: charts.breakdown_fans(result, *_breakdown(result)),
+        card=lambda result: charts.breakdown_card(result, *_breakdown(result)[:2]),
+        tab="breakdown",
+        choices=_BREAKDOWN,
+        heading="Break a series down",
+        wide=True,
+    ),
+    _of_programme(
+        "no_programme",
+        card=lambda _: cards.notice(_NO_PROGRAMME, kind="info"),
+        section="",
+        when=lambda result: not has_programme(result),
+    ),
+    _of_programme("effects", card=programme.effects_card),
+    *(_of_programme(name.replace("-", "_"), figure=chart) for name, chart in programme.CHARTS.items()),
+    Output("outside_models", card=_outside_models, section="Outside models"),
+    Output(
+        "story",
+        figure=lambda result: story.timeline(result, _story(result)),
+        card=lambda result: story.story_card(result, _story(result)),
+        tab="persons",
+        section="One household",
+        choices=[_HOUSEHOLD],
+        heading="Follow one household",
+        wide=True,
+    ),
+    Output("basis", card=_basis, tab="inputs", section=""),
+)

@@ -8,10 +8,12 @@ import functools
 import hashlib
 import importlib
 import importlib.metadata
+import os
 import sys
 import traceback
 import types
 from pathlib import Path
+from typing import Any
 
 from engine.errors import InputError
 from engine.households import interface
@@ -25,6 +27,19 @@ _files: dict[str, tuple[Path, OutsideModel]] = {}
 @functools.cache
 def installed() -> dict[str, importlib.metadata.EntryPoint]:
     return {entry.name: entry for entry in importlib.metadata.entry_points(group=ENTRY_POINTS)}
+
+
+def names_of(given: Any) -> list[str]:
+    """Of files, installed names or, from Python, the models themselves."""
+    return [_name_of(one) for one in (given if isinstance(given, list | tuple) else [given])]
+
+
+def _name_of(given: Any) -> str:
+    if isinstance(given, str | os.PathLike):
+        return str(given) if given in installed() and not Path(given).is_file() else register_file(Path(given))
+    name = f"{type(given).__name__}-{id(given):x}"
+    _files[name] = Path(type(given).__name__), _checked(given, repr(given)[:60])
+    return name
 
 
 def register_file(path: Path) -> str:

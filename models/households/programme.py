@@ -7,9 +7,8 @@ from itertools import cycle
 import pandas as pd
 import plotly.graph_objects as go
 import xarray as xr
-from dash import html
 
-from components import cards
+from components import cards, html
 from components.answers import COVERAGE, estimate, sentence_case
 from components.fan import band, fans_figure, median_line
 from components.figure import PALETTE, Trace, caption, figure, tint
@@ -23,7 +22,7 @@ _DRIFT = "BMI has no trend here. With no uptake, obesity falls a little through 
 _OLDEST_SHOWN = 85  # older groups hold too few agents to mean anything
 
 
-def effects_card(result: xr.Dataset) -> html.Section:
+def effects_card(result: xr.Dataset) -> html.Element:
     end = result["year"].values[-1]
     effects = [effect(result, name).sel(year=end) for name in EFFECTS]
     rows = [

@@ -1,19 +1,19 @@
 """The settings of a household simulation."""
 
 import re
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, StringConstraints, field_validator, model_validator
+from pydantic import StringConstraints, field_validator, model_validator
 
 from data import limits
 from data.households.examples import EXAMPLES
 from engine.errors import InputError
 from engine.households.tables import EVENTS
 from models.households import outside_models
-from models.settings import RunSettings
-from service.uploads import example_or_upload
+from models.settings import RunSettings, input_setting, runs_setting, setting
 
 STEPS_PER_YEAR = {"1y": 1, "6m": 2, "3m": 4, "1m": 12, "1w": 52, "1d": 365}
+STEP_NAMES = {"1y": "annual", "6m": "half-yearly", "3m": "quarterly", "1m": "monthly", "1w": "weekly", "1d": "daily"}
 PAPER_UPTAKES = "0,25,75,100"
 _MOST_UPTAKES = 6
 _Text = Annotated[str, StringConstraints(max_length=300)]
@@ -22,27 +22,54 @@ _Text = Annotated[str, StringConstraints(max_length=300)]
 class HouseholdSettings(RunSettings):
     """Years that are None come from the input."""
 
-    page: ClassVar[str] = "/households"
-
     kind: Literal["households"] = "households"
-    input: str  # an example's name or an upload's id
-    start: int | None = Field(default=None, ge=1000, le=3000)
-    end: int | None = Field(default=None, ge=1000, le=3300)
-    step: Literal["1y", "6m", "3m", "1m", "1w", "1d"] = "1y"
-    agents: int | None = Field(default=None, ge=1)  # one per person, if None
-    runs: int = Field(default=10, ge=1)
-    events: str | None = None  # all, if None
-    net_migration: float = Field(default=1.0, ge=-20, le=20)  # % a year
-    rules: tuple[_Text, ...] = Field(default=(), max_length=20)
-    uptake: str | None = None  # % who take up the obesity programme; without any there is no obesity model
+    input: str = input_setting(EXAMPLES, "Population", "a folder, zip, workbook or several files")
+    start: int | None = setting(
+        None, "From", "the year of the persons table (default: from the input)", "Y", ge=1000, le=3000, of_input=True
+    )
+    end: int | None = setting(
+        None, "To", "default: 30 years on, or 50 with uptake", "Y", ge=1000, le=3300, of_input=True
+    )
+    step: Literal["1y", "6m", "3m", "1m", "1w", "1d"] = setting(
+        "1y", "Steps", "from a year to a day", labels={step: name.capitalize() for step, name in STEP_NAMES.items()}
+    )
+    agents: int | None = setting(
+        None,
+        "Agents",
+        "how many persons to start with (default all); counts are scaled back",
+        "N|all",
+        ge=1,
+        accepts="int | Literal['all']",
+    )
+    runs: int = runs_setting(10)
+    events: str | None = setting(
+        None, "Events", f"only these: {', '.join(EVENTS)}", "A,B", accepts="str | Sequence[str]"
+    )
+    net_migration: float = setting(
+        1.0, "Net migration, % a year", "in % of the population a year", "PERCENT", ge=-20, le=20
+    )
+    rules: tuple[_Text, ...] = setting(
+        (), "Rules, one a line", 'such as "mortality, race=black, trend=-2%"', "RULE", max_length=20, flag="rule"
+    )
+    uptake: str | None = setting(
+        None,
+        "Programme's uptakes, %",
+        f"add the obesity model, and compare these uptakes in %: {PAPER_UPTAKES}",
+        "LIST",
+        accepts="str | int | Sequence[int]",
+    )
     # Names that `outside_models` knows, and never paths: settings also come from links and stored runs.
-    models: tuple[_Text, ...] = Field(default=(), max_length=20)
-    persons_run: int | None = Field(default=None, ge=1)  # replay this run, counted from one, into a person file
-
-    @field_validator("input")
-    @classmethod
-    def _known_input(cls, name: str) -> str:
-        return example_or_upload(name, EXAMPLES)
+    models: tuple[_Text, ...] = setting(
+        (),
+        "Outside models",
+        "an outside model: a file or an installed name",
+        "FILE",
+        max_length=20,
+        flag="model",
+        read=outside_models.names_of,
+        write=outside_models.as_typed,
+        accepts="OutsideModel | str | PathLike[str] | Sequence[OutsideModel | str | PathLike[str]]",
+    )
 
     @field_validator("agents", mode="before")
     @classmethod
@@ -76,20 +103,8 @@ class HouseholdSettings(RunSettings):
                 raise InputError(f"The end, {self.end}, must come after the start, {self.start}.", "end")
             limits.YEARS.check(self.end - self.start, field="end")
         limits.PERSONS.check(self.agents or 0, field="agents")
-        if (self.persons_run or 0) > self.runs:
-            raise InputError(
-                f"There is no run {self.persons_run:,}. Choose one from 1 to {self.runs:,}.", "persons_run"
-            )
         return self
 
     @property
     def uptakes(self) -> list[int]:
         return [int(part) for part in self.uptake.split(",")] if self.uptake else []
-
-    def arguments(self) -> list[str]:
-        words = ["households", self.input, *self.flags("start", "end", "step", "agents", "events", "uptake")]
-        words += [f"--net-migration={self.net_migration:g}"]
-        words += [word for rule in self.rules for word in ("--rule", rule)]
-        words += [word for name in self.models for word in ("--model", outside_models.as_typed(name))]
-        words += ["--persons", "persons.csv", *self.flags("persons_run")] if self.persons_run else []
-        return [*words, *self.flags("runs", "seed")]

@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 import xarray as xr
-from dash import html
 
-from components import cards
+from components import cards, html
 from components.answers import sentence_case
 from components.figure import INK, ORANGE, SKY, Trace, caption, figure
 
@@ -79,7 +78,7 @@ def timeline(result: xr.Dataset, number: int) -> go.Figure:
     )
 
 
-def story_card(result: xr.Dataset, number: int) -> html.Section:
+def story_card(result: xr.Dataset, number: int) -> html.Element:
     story = result.attrs["stories"][number - 1]
     first, last = result["year"].values[[0, -1]].tolist()
     founders, remaining = (

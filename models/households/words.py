@@ -3,16 +3,19 @@
 from pathlib import PurePath
 from typing import Any
 
+import pandas as pd
 import xarray as xr
 
 from data.households.examples import EXAMPLES
 from data.households.rules import parse_rule
+from engine.households import programme, series
 from engine.households.tables import EVENTS, Rule
+from engine.summaries import interval
 from models.households import outside_models
 from models.households.inputs import has_generated_bodies, study_of, years_of
-from models.households.settings import HouseholdSettings
+from models.households.settings import STEP_NAMES, HouseholdSettings
+from models.words import heading
 
-STEP_NAMES = {"1y": "annual", "6m": "half-yearly", "3m": "quarterly", "1m": "monthly", "1w": "weekly", "1d": "daily"}
 _METHOD_NOTES = [
     "After Rogers et al.'s FPOP. Each step has, in this order: births, deaths, divorce, marriage, leaving home, moving "
     "in with others, moves of persons and of households, immigration, and moves into and out of group quarters.",
@@ -126,3 +129,32 @@ def _warnings(settings: HouseholdSettings, result: xr.Dataset) -> list[str]:
                 f"people in all, not {due:,.0f}. Raise the rates of moving with a rule."
             )
     return warnings
+
+
+def describe(result: xr.Dataset) -> str:
+    years = result["year"].values.tolist()
+    shown = [year for year in years if year in (years[0], years[-1]) or year % 10 == 0]
+    columns = {"year": shown}
+    for name, about in series.available(result).items():
+        values = series.total(result, name)
+        if "year" in values.dims:
+            style = "{:,.0f}" if name in ("population", "households") else "{:,.2f}"
+            columns[about.what] = list(map(style.format, values.sel(year=shown).values.mean(axis=0)))
+    parts = [heading(result), pd.DataFrame(columns).to_string(index=False)]
+    if "uptake" in result:
+        effects = {
+            what: [
+                _estimate(runs, 2 if name == "obese" else 0)
+                for runs in programme.effect(result, name).sel(year=years[-1]).transpose("uptake", ...)
+            ]
+            for name, (what, _) in programme.EFFECTS.items()
+        }
+        table = pd.DataFrame({"uptake": [f"{uptake}%" for uptake in result["uptake"].values[1:]], **effects})
+        bands = ": median and 80% chance interval" if result.sizes["run"] > 1 else ""
+        parts.append(f"The programme against no uptake, by {years[-1]}{bands}\n{table.to_string(index=False)}")
+    return "\n\n".join(parts)
+
+
+def _estimate(runs: xr.DataArray, decimals: int) -> str:
+    low, median, high = (f"{value:,.{decimals}f}" for value in interval(runs.values, 0.8))
+    return f"{median} ({low} to {high})" if len(runs) > 1 else median

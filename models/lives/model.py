@@ -1,12 +1,11 @@
 """The person file of one country run."""
 
-from collections.abc import Iterator
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
 import pandas as pd
 import xarray as xr
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from data import limits
 from engine.country.benchmark import project
@@ -21,12 +20,15 @@ from engine.summaries import SEXES
 from models.country import words
 from models.country.inputs import inputs_of
 from models.country.settings import CountrySettings
+from models.lives.lexis import lexis_figure
 from models.model import Model
+from models.outputs import Output
+from models.settings import setting
 
 
 class LivesSettings(CountrySettings):
     kind: Literal["lives"] = "lives"  # type: ignore[assignment]
-    lives_run: int = Field(default=1, ge=1)  # which of the runs, counted from one
+    lives_run: int = setting(1, "Run", "which run --lives replays (default 1)", "K", ge=1)
 
     @model_validator(mode="after")
     def _a_run_of_whole_people(self) -> Self:
@@ -41,7 +43,7 @@ class LivesSettings(CountrySettings):
         return range(self.lives_run - 1, self.lives_run)
 
     def arguments(self) -> list[str]:
-        return [*super().arguments(), "--lives", "lives.csv", *self.flags("lives_run")]
+        return [*super().arguments(), "--lives", "lives.csv"]
 
 
 def plan(settings: LivesSettings) -> list[range]:
@@ -78,11 +80,7 @@ def run_batch(settings: LivesSettings, batch: range) -> xr.Dataset:
     )
 
 
-def combine(settings: LivesSettings, parts: Iterator[xr.Dataset]) -> xr.Dataset:
-    return next(parts)
-
-
-def tables(result: xr.Dataset) -> dict[str, pd.DataFrame]:
+def persons_table(result: xr.Dataset) -> pd.DataFrame:
     def optional(name: str, offset: int = 0) -> pd.arrays.IntegerArray:
         values = result[name].values.astype(np.int32)
         return pd.arrays.IntegerArray(values + offset, values == NONE)
@@ -100,11 +98,14 @@ def tables(result: xr.Dataset) -> dict[str, pd.DataFrame]:
         "exit_year": optional("exit_year"),
         "exit": labelled("exit", EXITS),
     }
-    return {"persons": pd.DataFrame(persons)}
+    return pd.DataFrame(persons)
 
 
-def summary(result: xr.Dataset) -> dict[str, Any]:
-    return {"persons": result.sizes["person"], "people_per_person": result.attrs["people_per_agent"]}
-
-
-MODEL = Model(LivesSettings, plan, run_batch, combine, summary, tables)
+MODEL = Model(
+    name="country",
+    settings=LivesSettings,
+    plan=plan,
+    run=run_batch,
+    combine=lambda settings, parts: next(parts),
+    outputs=[Output("persons", table=persons_table), Output("lexis", figure=lexis_figure, tab="lives", wide=True)],
+)

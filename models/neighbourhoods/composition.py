@@ -3,9 +3,8 @@
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
-from dash import html
 
-from components import cards
+from components import cards, html
 from components.areas.charts import described
 from components.areas.choice import place_name
 from components.areas.measures import COVERAGE
@@ -62,7 +61,7 @@ def composition_figure(selection: Selection) -> go.Figure | None:
     )
 
 
-def groups_card(selection: Selection, year: int) -> html.Section | None:
+def groups_card(selection: Selection, year: int) -> html.Element | None:
     result, start = selection.result, int(selection.result["year"][0])
     if result.sizes["group"] == 1:
         return None
@@ -71,7 +70,7 @@ def groups_card(selection: Selection, year: int) -> html.Section | None:
     growth = 100 * (after / np.where(before > 0, before, np.nan) - 1)
     columns = ((before, "{:,.0f}"), (after, "{:,.0f}"), (growth, "{:+.1f}%"), (100 * shares(after), "{:.1f}%"))
 
-    def cell(per_run: np.ndarray, style: str) -> html.Td:
+    def cell(per_run: np.ndarray, style: str) -> html.Element:
         bounds = interval(per_run, COVERAGE).tolist()
         low, median, high = (style.format(value).replace("-", MINUS) if np.isfinite(value) else "–" for value in bounds)
         return cards.two_lines(median, f"{low} to {high}" * (low != high))

@@ -1,84 +1,53 @@
-"""The neighbourhood projection as a kind of run.
+"""The neighbourhood projection."""
 
-Its result is a regional one, with `sensitivity(rate, factor, area, group)` and the fit of the first run's synthesis.
-"""
+from typing import Any
 
-import functools
-from collections.abc import Callable, Iterator
-
-import xarray as xr
-
-from data.neighbourhoods.examples import EXAMPLES
-from data.neighbourhoods.fit import fit_variables, method_note
-from engine.areas.simulate import simulate
-from engine.areas.synthesis.measures import sensitivity
-from engine.draws import Array
-from models.areas import model as areas
-from models.areas.inputs import bands_of, paths_of, projection_of
-from models.model import Model, checkpoint
-from models.neighbourhoods.outputs import summary, tables
+from models.areas import view
+from models.areas.inputs import resolved
+from models.model import Model, Page, SideRun
+from models.neighbourhoods.outputs import OUTPUTS, describe
+from models.neighbourhoods.run import combine, plan, run_batch
 from models.neighbourhoods.settings import NeighbourhoodSettings
-
-_MOST_FITTED_RUNS = 16  # in a batch, since a fitted synthesis can take longer than its projection
-_STARTS = {
-    "fresh": "Each run starts from a synthesis of its own, as near independence as whole numbers allow.",
-    "shuffled": "Each run starts from a synthesis of its own, in which what the tables leave open is dealt out at "
-    "random.",
-    "once": "All runs start from the same synthesis.",
-    "expected": "The run starts from the mean of all syntheses, in fractions of people.",
-}
+from models.neighbourhoods.source import SOURCE, data_notice
+from models.synthesis.model import SynthesisSettings
 
 
-def plan(settings: NeighbourhoodSettings) -> list[range]:
-    batches = areas.plan(settings)
-    if settings.neighbourhoods().synthesiser.is_fitted and _start(settings) in ("fresh", "shuffled"):
-        size = _MOST_FITTED_RUNS
-        return [batch[first : first + size] for batch in batches for first in range(0, len(batch), size)]
-    return batches
+def sidebar() -> Any:
+    from models.neighbourhoods.controls import SIDEBAR
+
+    return SIDEBAR
 
 
-def run_batch(settings: NeighbourhoodSettings, runs: range) -> xr.Dataset:
-    projection, paths = projection_of(settings), paths_of(settings, runs)
-    return simulate(
-        projection, settings.draws, settings.seed, runs, bands_of(settings), paths, _population_of(settings), checkpoint
-    )
+SYNTHESIS = SideRun(
+    "synthesis",
+    SynthesisSettings,
+    {"persons": False},
+    tab="synthesis",
+    heading="Download the synthetic population",
+    note="The counts are the population table that the Regions page reads. Another seed gives another draw.",
+    exports={".csv": "CSV", ".xlsx": "Excel", ".parquet": "Parquet"},
+)
 
-
-def _start(settings: NeighbourhoodSettings) -> str:
-    return "expected" if settings.draws == "expected" else settings.synthesis
-
-
-def _population_of(settings: NeighbourhoodSettings) -> Callable[[int], Array] | None:
-    start, found = _start(settings), settings.neighbourhoods()
-    if start == "expected":
-        return None
-
-    @functools.lru_cache(maxsize=1)
-    def draw(run: int) -> Array:
-        return found.cells(found.synthesiser.draw(settings.seed, run, shuffled=start == "shuffled"))
-
-    return (lambda run: draw(0)) if start == "once" else draw
-
-
-def combine(settings: NeighbourhoodSettings, parts: Iterator[xr.Dataset]) -> xr.Dataset:
-    result = areas.combine(settings, parts).assign(_beside_the_runs(settings))
-    if settings.input in EXAMPLES:
-        names = EXAMPLES[settings.input].group_names
-        result = result.assign_coords(group=[names.get(group, group) for group in result["group"].values.tolist()])
-    synthesiser, attrs = settings.neighbourhoods().synthesiser, result.attrs
-    starts = "one synthesis" if _start(settings) == "once" else f"{_start(settings)} synthesis"
-    return result.assign_attrs(
-        method=f"{attrs['method']}, {starts}",
-        method_notes=[f"{method_note(synthesiser)} {_STARTS[_start(settings)]}", *attrs["method_notes"]],
-        warnings=[*synthesiser.reconciliations, *attrs["warnings"]],
-    )
-
-
-@functools.lru_cache(maxsize=1)  # every preview of a run needs it
-def _beside_the_runs(settings: NeighbourhoodSettings) -> xr.Dataset:
-    synthesiser = settings.neighbourhoods().synthesiser
-    fit = fit_variables(synthesiser, synthesiser.draw(settings.seed))
-    return xr.Dataset({"sensitivity": sensitivity(projection_of(settings)), **fit})
-
-
-MODEL = Model(NeighbourhoodSettings, plan, run_batch, combine, summary, tables, lambda settings: settings.runs == 1)
+MODEL = Model(
+    name="neighbourhoods",
+    purpose="synthesise a population from census tables and project it",
+    settings=NeighbourhoodSettings,
+    source=SOURCE,
+    resolve=resolved,
+    plan=plan,
+    run=run_batch,
+    combine=combine,
+    outputs=OUTPUTS,
+    describe=describe,
+    is_quick=lambda settings: settings.runs == 1,
+    side_runs=[SYNTHESIS],
+    path="/neighbourhoods",
+    page=Page(
+        "Neighbourhoods",
+        "Make a population from census tables, and project every group in every neighbourhood.",
+        opening=lambda link: {"runs": 200},
+        choices=[view.AREAS, view.GROUPS, view.YEAR],
+        sidebar=sidebar,
+        notice=data_notice,
+    ),
+)

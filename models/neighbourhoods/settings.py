@@ -2,33 +2,35 @@
 
 import functools
 import threading
-from typing import ClassVar, Literal
+from typing import Literal
 
-from pydantic import field_validator
-
+from data import uploads
 from data.areas.study import Study
 from data.neighbourhoods.examples import EXAMPLES
 from data.neighbourhoods.read import Neighbourhoods, read_neighbourhoods
 from engine.areas.inputs import Order
 from models.areas.settings import AreaSettings
-from models.synthesis.sources import Name, known_input
-from service import uploads
+from models.settings import setting
+from models.synthesis.sources import census_setting, group_setting, trust_setting
 
 _reading = threading.Lock()
 
 
 class NeighbourhoodSettings(AreaSettings):
-    page: ClassVar[str] = "/neighbourhoods"
-
     kind: Literal["neighbourhoods"] = "neighbourhoods"  # type: ignore[assignment]
-    synthesis: Literal["fresh", "shuffled", "once"] = "fresh"
-    reconcile_to: Name | None = None
-    group: Name | None = None
-
-    @field_validator("input")
-    @classmethod
-    def _known_input(cls, name: str) -> str:
-        return known_input(name)
+    input: str = census_setting("census tables, with fertility, mortality and any migration")
+    synthesis: Literal["fresh", "shuffled", "once"] = setting(
+        "fresh",
+        "Starting population",
+        "each run's own; its own, dealt out at random; or one for all runs",
+        labels={
+            "fresh": "Fresh in each run",
+            "shuffled": "Fresh and shuffled: wider bands",
+            "once": "The same in all runs",
+        },
+    )
+    reconcile_to: str | None = trust_setting()
+    group: str | None = group_setting()
 
     def neighbourhoods(self) -> Neighbourhoods:
         order = "age-last" if self.input in EXAMPLES else self.order or "age-last"
@@ -37,9 +39,6 @@ class NeighbourhoodSettings(AreaSettings):
 
     def study(self) -> Study:
         return self.neighbourhoods().study
-
-    def arguments(self) -> list[str]:
-        return ["neighbourhoods", *super().arguments()[1:], *self.flags("synthesis", "reconcile_to", "group")]
 
 
 @functools.lru_cache(maxsize=3)

@@ -2,9 +2,8 @@
 
 import plotly.graph_objects as go
 import xarray as xr
-from dash import html
 
-from components import cards
+from components import cards, html
 from components.areas.charts import axis_title
 from components.figure import MUTED, PALETTE, Trace, caption, figure, values
 from components.formatting import chart_text
@@ -14,7 +13,7 @@ _SYMBOLS = ("circle-open", "x-thin-open", "square-open", "cross-thin-open", "dia
 _MOST_POINTS = 3000  # for each table
 
 
-def fit_card(result: xr.Dataset) -> html.Section:
+def fit_card(result: xr.Dataset) -> html.Element:
     fit = fit_table(result)
     columns = {
         "cells": "Cells",

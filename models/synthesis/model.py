@@ -1,36 +1,37 @@
 """One whole-number population that meets every table."""
 
-from collections.abc import Iterator
-from typing import Any, ClassVar, Literal
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 from pydantic import Field
 
+from components.cards import result_notices
 from data import limits
 from data.neighbourhoods.examples import EXAMPLES
 from data.neighbourhoods.fit import fit_table, fit_variables, method_note
 from data.neighbourhoods.frames import persons_frame, population_frame
 from engine.errors import InputError
 from models.model import Model
-from models.settings import RunSettings
-from models.synthesis.sources import CensusInput, Name, synthesiser_of
+from models.outputs import Output
+from models.settings import RunSettings, setting
+from models.synthesis.charts import fit_card, fit_figure
+from models.synthesis.sources import SOURCE, census_setting, group_setting, synthesiser_of, trust_setting
+
+_ROWS = {False: "A count for each cell", True: "A row for each person"}
 
 
 class SynthesisSettings(RunSettings):
-    page: ClassVar[str] = "/neighbourhoods"
-
     kind: Literal["synthesis"] = "synthesis"
-    input: CensusInput
-    reconcile_to: Name | None = None  # the table to trust where tables differ a little
-    group: Name | None = None  # the column that becomes `group`
-    persons: bool = False  # a row for each person, not for each cell
+    input: str = census_setting("count tables that share some columns")
+    reconcile_to: str | None = trust_setting()
+    group: str | None = group_setting()
+    persons: bool = setting(False, "Rows", "write a row for each person, not for each cell", labels=_ROWS)
     runs: int = Field(default=1, ge=1, le=1)
 
     def arguments(self) -> list[str]:
-        flags = [*self.flags("reconcile_to", "group", "seed"), *(["--persons"] if self.persons else [])]
-        return ["synthesise", self.input, *flags, "--out", "persons.csv" if self.persons else "population.csv"]
+        return [*super().arguments(), "--out", "persons.csv" if self.persons else "population.csv"]
 
 
 def plan(settings: SynthesisSettings) -> list[range]:
@@ -65,10 +66,6 @@ def run_batch(settings: SynthesisSettings, batch: range) -> xr.Dataset:
     )
 
 
-def combine(settings: SynthesisSettings, parts: Iterator[xr.Dataset]) -> xr.Dataset:
-    return next(parts)
-
-
 def population_table(result: xr.Dataset) -> pd.DataFrame:
     columns = {
         name: pd.Categorical.from_codes(codes, pd.Index(labels, dtype=object))
@@ -77,19 +74,43 @@ def population_table(result: xr.Dataset) -> pd.DataFrame:
     return pd.DataFrame({**columns, "count": result["count"].values})
 
 
-def tables(result: xr.Dataset) -> dict[str, pd.DataFrame]:
-    population = population_table(result)
-    if result.attrs["settings"]["persons"]:
-        return {"persons": persons_frame(population), "fit": fit_table(result)}
-    return {"population": population, "fit": fit_table(result)}
+def _by_person(result: xr.Dataset) -> bool:
+    return result.attrs["settings"]["persons"]
 
 
-def summary(result: xr.Dataset) -> dict[str, Any]:
-    return {
-        "people": int(result["count"].sum()),
-        "attributes": [name for name, _ in result.attrs["labels"]],
-        "fit": fit_table(result).to_dict("records"),
-    }
+def _describe(result: xr.Dataset) -> str:
+    attributes = " × ".join(name for name, _ in result.attrs["labels"])
+    return f"{int(result['count'].sum()):,} people by {attributes}\n{fit_lines(result)}"
 
 
-MODEL = Model(SynthesisSettings, plan, run_batch, combine, summary, tables)
+def fit_lines(result: xr.Dataset) -> str:
+    return "\n".join(
+        f"{row.table}: {row.cells_off:,} of {row.cells:,} cells are off, by {row.largest_error:,} at most"
+        if row.cells_off
+        else f"{row.table}: all {row.cells:,} cells met exactly"
+        for row in fit_table(result).itertuples()
+    )
+
+
+FIT = Output("fit", table=fit_table, json=lambda result: fit_table(result).to_dict("records"))
+
+MODEL = Model(
+    name="synthesise",
+    purpose="make one population that meets several census tables",
+    settings=SynthesisSettings,
+    source=SOURCE,
+    plan=plan,
+    run=run_batch,
+    combine=lambda settings, parts: next(parts),
+    outputs=[
+        Output("persons", table=lambda result: persons_frame(population_table(result)), when=_by_person),
+        Output("population", table=population_table, when=lambda result: not _by_person(result)),
+        Output("people", json=lambda result: int(result["count"].sum())),
+        Output("attributes", json=lambda result: [name for name, _ in result.attrs["labels"]]),
+        FIT,
+        Output("fit", card=lambda result: [*result_notices(result.attrs), fit_card(result)], tab="synthesis"),
+        Output("fit", figure=fit_figure, tab="synthesis", wide=True),
+    ],
+    describe=_describe,
+    path="/neighbourhoods",
+)

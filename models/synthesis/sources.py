@@ -1,24 +1,35 @@
-"""Census tables by the name that settings hold: an example's, or an upload's id."""
+"""Census tables: from a command's files, and by the name that settings hold."""
 
 import functools
-from typing import Annotated
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
 
-from pydantic import AfterValidator, StringConstraints
-
+from data import uploads
+from data.files import read_input
 from data.neighbourhoods.census import Census
 from data.neighbourhoods.examples import EXAMPLES
 from data.neighbourhoods.read import Bundle
 from data.neighbourhoods.synthesiser import Synthesiser
+from data.tables.bundles import OTHER_SUFFIXES, TABLE_SUFFIXES, table_key
 from engine.errors import InputError
-from service import uploads
+from models.model import Files, Reading, Source
+from models.settings import input_setting, setting
 
 
-def known_input(name: str) -> str:
-    return uploads.example_or_upload(name, EXAMPLES)
+def census_setting(files: str) -> str:
+    return input_setting(EXAMPLES, "Place", f"{files}: files, a folder or a zip")
 
 
-CensusInput = Annotated[str, AfterValidator(known_input)]
-Name = Annotated[str, StringConstraints(min_length=1, max_length=300)]
+def trust_setting() -> str | None:
+    help = "the table to trust where tables differ a little"
+    return setting(None, "Reconcile the tables to", help, "TABLE", max_length=300, of_input=True)
+
+
+def group_setting() -> str | None:
+    return setting(
+        None, "Column of the groups", "the column that becomes `group`", "COLUMN", max_length=300, of_input=True
+    )
 
 
 def _bundle(name: str) -> Bundle:
@@ -42,3 +53,37 @@ def has_rates(name: str) -> bool:
         return name in EXAMPLES or bool(_bundle(name).rates)
     except InputError:
         return True
+
+
+def _gather(parts: list[Files], values: Mapping[str, Any]) -> Files:
+    files: Files = {}
+    for name, content in (file for part in parts for file in part.items()):
+        files[_free_name(name, files)] = content
+    if sample := values.get("sample"):
+        if not parts:
+            raise InputError("--sample goes with your own tables, not with an example.")
+        # The sample is known by its name, and must not be read as a table too if it lies among them.
+        content = read_input(sample)
+        files = {name: other for name, other in files.items() if (name, other) != (sample.name, content)}
+        files["sample" + (sample.suffix if sample.suffix.lower() in TABLE_SUFFIXES else ".csv")] = content
+    return files
+
+
+def _free_name(name: str, taken: dict[str, bytes]) -> str:
+    """Files from different folders may share a name, and one that is named must be read whatever its suffix."""
+    if Path(name).suffix.lower() not in TABLE_SUFFIXES + OTHER_SUFFIXES:
+        name += ".csv"
+    free, copy = name, 1
+    while table_key(free) in map(table_key, taken):
+        copy += 1
+        free = f"{Path(name).stem}-{copy}{Path(name).suffix}"
+    return free
+
+
+def _notes(settings: Any) -> Reading:
+    return Reading("\n".join(f"Note: {note}" for note in census_of(settings.input, settings.group).notes))
+
+
+SOURCE = Source(
+    _notes, EXAMPLES, table="census", files={"sample": "a seed sample: a row per person, or weights"}, gather=_gather
+)

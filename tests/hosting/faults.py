@@ -9,7 +9,7 @@ import signal
 import time
 from pathlib import Path
 
-from models.model import checkpoint
+from models.batches import checkpoint
 
 
 def with_faults(model):
@@ -25,9 +25,9 @@ def with_faults(model):
             while cues.path("hold").exists():
                 checkpoint(0.5)
                 time.sleep(0.02)
-        return model.run_batch(settings, batch)
+        return model.run(settings, batch)
 
-    return dataclasses.replace(model, run_batch=run_batch)
+    return dataclasses.replace(model, run=run_batch)
 
 
 @dataclasses.dataclass(frozen=True)

@@ -10,7 +10,7 @@ import pytest
 import xarray as xr
 from playwright.sync_api import expect
 
-from models.model import parse_settings
+from models.catalogue import parse_settings
 from service import saved
 from service.broker import NO_SPACE
 from service.local import run_now

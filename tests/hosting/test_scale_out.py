@@ -4,7 +4,7 @@ import psutil
 import xarray as xr
 
 from data.areas.templates import template_file
-from models.model import parse_settings
+from models.catalogue import parse_settings
 from service import uploads
 from service.local import run_now
 from tests.hosting.cluster import Client

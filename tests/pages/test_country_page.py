@@ -128,7 +128,7 @@ def test_designs_stand_beside_the_papers_figures(visit, shared_data):
     visit.open("/designs?country=IND&revision=2019&draws=nearest")
     first_cell = visit.page.get_by_role("group", name="Divergence in 5-year steps").locator("tbody td").first
     expect(first_cell).to_have_text("9.31paper 9.3")
-    assert "Change in women aged 15–49" in visit.traces("designs-drift")
+    assert "Change in women aged 15–49" in visit.traces("drift")
     visit.choose("Country", "Norway").click("More").choose("Draws", "Random: each person has a chance").finish()
     expect(visit.page.get_by_role("group", name="Per-run error")).to_contain_text("paper 1.84")
     expect(visit.page.get_by_role("group", name="Inside the quartiles")).to_contain_text("30 of 30")

@@ -54,7 +54,9 @@ def test_an_upload_lists_its_problems_then_runs_and_its_text_stays_text(visitors
     persons = f"household,sex,age,area,weight / 1,F,30,{MARKUP},40 / 2,M,70,=1+1,60"
     upload(visit, persons=persons, mortality="age,probability per year / 0+,3.4")
     expect(visit.page.get_by_text("The probability is 3.4")).to_be_visible()
-    upload(visit, persons=persons, mortality="age,probability per year / 0+,0.01").finish()
+    upload(visit, persons=persons, mortality="age,probability per year / 0+,0.01")
+    expect(visit.status).to_contain_class("idle")
+    visit.click("Run these tables").finish()
     assert visit.traces("population")["Median"]["y"][0] == 100
     visit.click("Breakdown")
     expect(visit.page.get_by_role("rowheader", name=MARKUP)).to_be_visible()

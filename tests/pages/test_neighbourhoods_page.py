@@ -60,7 +60,7 @@ def test_tables_that_disagree_are_named_reconciled_and_projected(visit):
     assert visit.traces("population")["Median"]["y"][0] == 48
     expect(visit.page.get_by_role("rowheader", name=MARKUP)).to_be_visible()
     visit.open(visit.page.url.removeprefix(visit.address)).click("Synthesis")
-    expect(visit.page.locator("#synthesis-fit")).to_contain_text("People added: 0; removed: 1")
+    expect(visit.page.locator("#synthesis-fit-card")).to_contain_text("People added: 0; removed: 1")
     assert synthesis_as_csv(visit)["count"].sum() == 48
 
 
@@ -69,7 +69,7 @@ def test_tables_without_rates_are_synthesised_down_to_persons(visit):
     expect(visit.page.get_by_text("These tables can be synthesised")).to_be_visible()
     visit.open(visit.page.url.removeprefix(visit.address), finished=False).settle()
     visit.click("Synthesis").click("A row for each person")
-    expect(visit.page.locator("#synthesis-fit")).to_contain_text("Every cell of every table is met exactly")
+    expect(visit.page.locator("#synthesis-fit-card")).to_contain_text("Every cell of every table is met exactly")
     assert synthesis_as_csv(visit.settle())["group"].value_counts().to_dict() == {MARKUP: 30, "B": 18}
 
 

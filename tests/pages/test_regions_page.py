@@ -104,7 +104,7 @@ def test_checks_answers_report_and_comparison_follow_the_chosen_areas(visit, tmp
 
     visit.click("Answers").choose("Quantity", "School age, 6–15").enter("Chance of being above", 1)
     expect(visit.page.get_by_text("40 of 40 runs")).to_be_visible()
-    wait_for_title(visit, "regions-answers", "Coast: school-age")
+    wait_for_title(visit, "answers", "Coast: school-age")
 
     report = tmp_path / "report.html"
     report.write_bytes(visit.download(visit.page.get_by_role("button", name="Report"))[1])

@@ -89,13 +89,13 @@ def test_a_census_replaces_the_base_and_travels_in_the_scenario_file(visit):
 
 def test_answers_come_with_intervals_and_chances(visit):
     visit.open(FORECAST).click("Answers").choose("Quantity", "Aged 80+")
-    elderly = visit.traces("country-answers")["Median"]["y"]
+    elderly = visit.traces("answers")["Median"]["y"]
     visit.choose("Quantity", "A service need, such as school places or care beds").enter("Service", "Care beds")
     visit.enter("To age", "").enter("From age", 80).enter("Per 100 people", 10).enter("In the year", 2060)
-    beds = visit.traces("country-answers")["Median"]["y"]
+    beds = visit.traces("answers")["Median"]["y"]
     assert beds == pytest.approx([count / 10 for count in elderly], rel=1e-5)
     visit.enter("Chance of being above", round(beds[-1]))
-    figures = visit.open(visit.page.url.removeprefix(visit.address)).page.locator("#country-answers-figures")
+    figures = visit.open(visit.page.url.removeprefix(visit.address)).page.locator("#country-answer-card")
     for words in ("Care beds in 2060", "80% forecast interval", "Year of the peak", "20 of 40 runs"):
         expect(figures).to_contain_text(words)
 

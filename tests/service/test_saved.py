@@ -8,11 +8,11 @@ import pytest
 from components.answers import indicators_table
 from engine.answers import Question
 from engine.errors import InputError
+from models.catalogue import parse_settings
 from models.country.scenario import Scenario
-from models.model import parse_settings
-from pages.country.results import report
 from service import result_file, results, saved
 from tests.countries import run_country
+from tests.reports import report
 
 ANNE, BO = "a" * 32, "b" * 32
 FORMAT_1 = Path(__file__).parents[1] / "stored" / "format-1"

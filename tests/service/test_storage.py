@@ -13,11 +13,14 @@ import xarray as xr
 
 from data import cache, limits
 from data.areas.templates import template_file
+from data.uploads import load
 from engine.errors import InputError
 from models.areas.settings import AreaSettings
-from service import opening, result_file, results, saved, upkeep, uploads
+from models.country import opening
+from service import result_file, results, saved, upkeep, uploads
 from service.identity import run_id
 from service.local import run_now
+from service.opening import prepare_opening
 
 ANNA, BO = "a" * 32, "b" * 32
 DAY = 24 * 3600
@@ -136,10 +139,10 @@ def test_after_a_week_only_saved_runs_and_their_uploads_are_left(home, monkeypat
         monkeypatch.setattr(time, "time", lambda days=days: now + days * DAY)
         upkeep.expire()
         assert results.exists(dropped_id) == (home / "uploads" / f"{dropped}.zip").exists() == unsaved_are_left
-        assert results.exists(kept_id) and list(uploads.load(kept)) == ["kept.zip"]
+        assert results.exists(kept_id) and list(load(kept)) == ["kept.zip"]
     assert not draft.exists() and not list(home.glob("results/*/*/*.val"))
     with pytest.raises(InputError, match="Upload them again"):
-        uploads.load(dropped)
+        load(dropped)
 
 
 def test_idle_uploads_make_room_and_those_in_use_do_not(home, monkeypatch):
@@ -167,7 +170,7 @@ def test_saved_runs_are_bounded_over_all_visitors(home, monkeypatch):
 @pytest.mark.parametrize("name", ["../../keys/secret", "/etc/passwd", "", "a\0b.csv", "caf\udce9.csv", "folder/"])
 def test_a_files_name_is_only_a_name(home, name):
     upload_id = uploads.store({name: b"content"})
-    assert list(uploads.load(upload_id).values()) == [b"content"]
+    assert list(load(upload_id).values()) == [b"content"]
     assert {path.name for path in home.rglob("*") if path.is_file()} == {"lock", f"{upload_id}.zip"}
 
 
@@ -175,7 +178,7 @@ def test_a_files_name_is_only_a_name(home, name):
 def test_only_an_id_opens_a_result_or_an_upload(name):
     assert not results.exists(name)
     with pytest.raises(InputError, match="not the id"):
-        uploads.load(name)
+        load(name)
 
 
 @pytest.mark.parametrize(("amount", "figure"), [(100.001, "100.1"), (234.5, "234.5"), (1e3, "1,000"), (np.inf, "more")])
@@ -189,6 +192,6 @@ def test_the_opening_run_keeps_within_a_hosts_limits(monkeypatch):
     monkeypatch.setenv("COHORTIA_MAX_RUNS", "50")
     monkeypatch.setenv("COHORTIA_MAX_YEARS", "32")
     monkeypatch.setattr(opening, "ready_revisions", list)
-    opening.keep_opening_run()
+    prepare_opening()
     result = results.load(run_id(opening.opening_settings()))
     assert result.sizes["run"] == 50 and result["year"].values[[0, -1]].tolist() == [2025, 2055]

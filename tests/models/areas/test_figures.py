@@ -11,9 +11,9 @@ from components.areas.measures import MEASURES, measure_map, width_against_size
 from engine.areas.bands import Band
 from engine.areas.comparison import convergence, differences_by_area, differences_in_totals
 from models.areas.settings import AreaSettings
-from pages.areas.results import report
 from service import uploads
 from service.local import run_now
+from tests.reports import report
 
 
 def run(**values):

@@ -8,8 +8,8 @@ from engine.areas.forecast import gross_migration, hazard_factors, life_expectan
 from engine.areas.selection import by_area
 from engine.errors import InputError
 from engine.summaries import interval
-from models.areas import model
 from models.areas.inputs import paths_of, projection_of
+from models.areas.model import MODEL
 from models.areas.settings import AreaSettings
 from models.areas.storage import allocate
 from models.country.settings import CountrySettings
@@ -31,14 +31,14 @@ def settings(**values):
 def test_batching_changes_nothing(uncertainty):
     chosen = settings(runs=7, uncertainty=uncertainty)
     whole, split = (
-        model.combine(chosen, (model.run_batch(chosen, runs) for runs in batches))
+        MODEL.combine(chosen, (MODEL.run(chosen, runs) for runs in batches))
         for batches in ([range(7)], [range(1), range(1, 3), range(3, 7)])
     )
     xr.testing.assert_identical(whole, split)
 
 
 def test_a_long_run_opens_with_small_batches_and_covers_every_run():
-    batches = model.plan(settings(runs=1000))
+    batches = MODEL.plan(settings(runs=1000))
     assert len(batches[0]) == 2 and [run for batch in batches for run in batch] == list(range(1000))
 
 
@@ -136,10 +136,10 @@ def test_scenario_factors_reach_the_runs_and_the_benchmark():
 )
 def test_impossible_settings_name_their_field(values, field, message):
     with pytest.raises(InputError) as raised:
-        model.plan(settings(**values))
+        MODEL.plan(settings(**values))
     assert raised.value.field == field and message in str(raised.value)
 
 
 def test_a_forecast_of_own_tables_asks_how_uncertain_they_are():
     with pytest.raises(InputError, match="Choose a country"):
-        model.plan(settings(input=uploads.store(TOWN), start=2025, uncertainty="forecast"))
+        MODEL.plan(settings(input=uploads.store(TOWN), start=2025, uncertainty="forecast"))

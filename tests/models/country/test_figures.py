@@ -10,15 +10,15 @@ from components.report import report_html
 from engine.answers import Question
 from engine.country.designs import DESIGNS
 from models.atlas import charts as atlas
+from models.catalogue import parse_settings
 from models.country import charts
 from models.country.divergence import direction_words, error_figure
 from models.designs import charts as designs
 from models.designs import run_checks
 from models.lives.lexis import lexis_figure
-from models.model import parse_settings
-from pages.country.results import report
 from service.local import run_now
 from tests.countries import run_country
+from tests.reports import report
 
 
 @pytest.fixture(scope="module")

@@ -7,10 +7,10 @@ import pytest
 from engine.households import series
 from models.households import charts, programme, story
 from models.households.settings import HouseholdSettings
-from pages.households.results import report
 from service import uploads
 from service.local import run_now
 from tests.households import files
+from tests.reports import report
 
 
 @pytest.fixture(scope="module")

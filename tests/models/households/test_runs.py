@@ -4,9 +4,10 @@ import xarray as xr
 from benchmarks.households_validation import CENSUS_2020, against_cohort_component
 from engine.errors import InputError
 from engine.households import programme
+from models.batches import Cancelled, on_checkpoint
 from models.households.model import MODEL
 from models.households.settings import HouseholdSettings
-from models.model import Cancelled, on_checkpoint
+from models.persons.model import PersonsSettings, persons_table
 from service.local import run_now
 
 
@@ -29,13 +30,13 @@ def test_delaware_in_2020_is_as_far_from_the_census_as_the_docs_say(shared_data)
 
 
 def test_runs_are_the_same_however_they_are_batched():
-    whole = MODEL.combine(settings(), iter([MODEL.run_batch(settings(), range(3))]))
-    parts = MODEL.combine(settings(), (MODEL.run_batch(settings(), batch) for batch in (range(1), range(1, 3))))
+    whole = MODEL.combine(settings(), iter([MODEL.run(settings(), range(3))]))
+    parts = MODEL.combine(settings(), (MODEL.run(settings(), batch) for batch in (range(1), range(1, 3))))
     xr.testing.assert_identical(whole, parts)
 
 
 def test_the_person_file_is_the_chosen_runs_last_year():
-    persons = MODEL.tables(run_now(settings(persons_run=2)))["persons"]
+    persons = persons_table(run_now(PersonsSettings.from_typed(settings().stored() | {"persons_run": 2})))
     counted = persons.groupby("age")["weight"].sum().reindex(range(101), fill_value=0)
     assert counted.tolist() == pytest.approx(run_now(settings())["people_by_age"][1, -1].values.tolist())
 
@@ -71,7 +72,7 @@ def test_a_run_can_be_cancelled_between_steps():
 
     token = on_checkpoint.set(stop)
     with pytest.raises(Cancelled):
-        MODEL.run_batch(settings(), range(1))
+        MODEL.run(settings(), range(1))
     on_checkpoint.reset(token)
 
 
@@ -84,12 +85,16 @@ def test_a_run_can_be_cancelled_between_steps():
         ({"events": "births"}, "'births' is no event"),
         ({"uptake": "0.25"}, "whole percentages"),
         ({"runs": 10_000, "end": 2300}, "MB of results"),
-        ({"persons_run": 4}, "There is no run 4"),
     ],
 )
 def test_impossible_settings_are_refused_before_the_run(values, message):
     with pytest.raises(InputError, match=message):
         MODEL.plan(settings(**values))
+
+
+def test_only_one_of_the_runs_can_be_replayed():
+    with pytest.raises(InputError, match="There is no run 4"):
+        PersonsSettings.from_typed(settings().stored() | {"persons_run": 4})
 
 
 def test_a_population_that_outgrows_the_limit_is_stopped(monkeypatch):

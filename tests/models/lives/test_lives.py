@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 
 from engine.errors import InputError
-from models.lives.model import LivesSettings, tables
+from models.lives.model import LivesSettings, persons_table
 from service.local import run_now
 from tests.countries import VARIANTS, run_country
 
 
 def persons_of(**settings):
-    return tables(run_now(LivesSettings.parse(settings)))["persons"].set_index("id")
+    return persons_table(run_now(LivesSettings.parse(settings))).set_index("id")
 
 
 @pytest.mark.parametrize(("design", "step"), VARIANTS)

@@ -12,12 +12,12 @@ from components.areas.choice import selection_of
 from data.tables import read_files
 from engine.areas.synthesis.measures import diversity
 from engine.errors import InputError
-from models.neighbourhoods import model, places
+from models.neighbourhoods import places, run
 from models.neighbourhoods.composition import composition_figure
 from models.neighbourhoods.settings import NeighbourhoodSettings
-from pages.neighbourhoods.results import report
 from service import uploads
 from service.local import run_now
+from tests.reports import report
 
 # Nobody dies but at the open top age, and only group A's women of 1 have children.
 SMALL = {
@@ -79,7 +79,7 @@ def test_bands_that_no_table_splits_keep_their_people(draws):
 
 def test_a_run_is_the_same_in_any_batch():
     settings = settings_of(runs=6, synthesis="shuffled")
-    alone, among = (model.run_batch(settings, runs)["whole"].sel(run=4) for runs in (range(4, 5), range(6)))
+    alone, among = (run.run_batch(settings, runs)["whole"].sel(run=4) for runs in (range(4, 5), range(6)))
     assert np.array_equal(alone, among)
 
 

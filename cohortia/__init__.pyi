@@ -1,0 +1,200 @@
+# Written from the models' declarations by `python -m cohortia._functions`.
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from typing import Any, Literal, TypeAlias
+
+from pandas import DataFrame
+
+from cohortia._functions import template as template
+from cohortia._result import Result as Result, load as load
+from engine.errors import InputError as InputError
+from engine.households.interface import OutsideModel as OutsideModel, Persons as Persons, Rate as Rate
+
+Table: TypeAlias = str | PathLike[str] | DataFrame
+Input: TypeAlias = Table | Sequence[Table] | Mapping[str, Table]
+
+def country(country: str | int, *, revision: int = 2024, start: int = 1950, end: int = 2100,
+        draws: Literal['expected', 'sorting', 'nearest', 'random'] = 'random',
+        agents: int | Literal['all'] | None = None, design: str | None = None, step: int = 1,
+        uncertainty: Literal['chance', 'forecast'] = 'chance', scenario: str | PathLike[str] | Mapping[str,
+        Any] | None = None, runs: int = 100, seed: int = 1, lives: str | PathLike[str] | None = None,
+        lives_run: int | None = None, out: str | PathLike[str] | None = None, progress: bool = True) -> Result:
+    """Project one country from the UN's tables.
+
+    Args:
+        country: a name, ISO code or UN code; or example-ageing, -young or -migration
+        revision: of World Population Prospects
+        start: a year on the five-year grid
+        end: the last year
+        draws: how chances become events
+        agents: the starting sample (default 100000; all in a forecast)
+        design: the order of events (default converted-rates; split-fertility with a step of 5)
+        step: in years
+        uncertainty: fixed rates, or a path per run
+        scenario: a file, its JSON, or medium, high, low, constant-fertility, replacement-fertility, zero-migration
+        runs: how many seeded runs
+        seed: the same seed gives the same runs
+        lives: write one run's persons: .csv, .parquet
+        lives_run: which run --lives replays (default 1)
+        out: write tidy tables, or the whole run: .csv, .xlsx, .parquet, .zip, .cohortia
+        progress: show a bar on long runs
+    """
+
+def areas(input: Input, *, order: Literal['age-first', 'age-last'] | None = None, start: int | None = None,
+        end: int | None = None, draws: Literal['expected', 'sorting', 'nearest', 'random'] = 'random',
+        boys: float | None = None, bands: str | Sequence[str] | None = None, fertility: float = 1.0,
+        mortality: float = 1.0, migration: float = 1.0, moves: float = 1.0,
+        uncertainty: Literal['chance', 'forecast'] = 'chance', country: str | None = None,
+        fertility_range: str | Sequence[float] | None = None, mortality_range: str | Sequence[float] | None = None,
+        migration_range: str | Sequence[float] | None = None, runs: int = 100, seed: int = 1,
+        cells: str | PathLike[str] | None = None, out: str | PathLike[str] | None = None,
+        progress: bool = True) -> Result:
+    """Project many areas and groups.
+
+    Args:
+        input: a folder, zip, workbook or several files; or one of norway, example-region, tower-hamlets, example-town
+        order: of a year's events (default: the input's own)
+        start: the population is that of 1 January Y (default: from the input)
+        end: the last 1 January (default: 30 years on, or the example's)
+        draws: how chances become events
+        boys: of births (default 0.51369, or 0.5 with age-last)
+        bands: to keep beside the planning bands, like 3-4,67+
+        fertility: a factor on fertility
+        mortality: a factor on the hazard of death
+        migration: a factor on immigration and emigration
+        moves: a factor on moves between areas
+        uncertainty: fixed rates, or a path per run
+        country: whose UN bands to use
+        fertility_range: your own 80% interval of fertility in the last year, as factors
+        mortality_range: your own 80% interval of mortality in the last year, as factors
+        migration_range: your own 80% interval of migration in the last year, as factors
+        runs: how many seeded runs
+        seed: the same seed gives the same runs
+        cells: write every cell's mean and variance: .csv, .parquet
+        out: write tidy tables, or the whole run: .csv, .xlsx, .parquet, .zip, .cohortia
+        progress: show a bar on long runs
+    """
+
+def synthesise(input: Input, *, reconcile_to: str | None = None, group: str | None = None, persons: bool = False,
+        seed: int = 1, sample: str | PathLike[str] | None = None, out: str | PathLike[str] | None = None,
+        progress: bool = True) -> Result:
+    """Make one population that meets several census tables.
+
+    Args:
+        input: count tables that share some columns: files, a folder or a zip; or one of tower-hamlets, example-town
+        reconcile_to: the table to trust where tables differ a little
+        group: the column that becomes `group`
+        persons: write a row for each person, not for each cell
+        seed: the same seed gives the same runs
+        sample: a seed sample: a row per person, or weights
+        out: write tidy tables, or the whole run: .csv, .xlsx, .parquet, .zip, .cohortia
+        progress: show a bar on long runs
+    """
+
+def neighbourhoods(input: Input, *, order: Literal['age-first', 'age-last'] | None = None, start: int | None = None,
+        end: int | None = None, draws: Literal['expected', 'sorting', 'nearest', 'random'] = 'random',
+        boys: float | None = None, bands: str | Sequence[str] | None = None, fertility: float = 1.0,
+        mortality: float = 1.0, migration: float = 1.0, moves: float = 1.0,
+        uncertainty: Literal['chance', 'forecast'] = 'chance', country: str | None = None,
+        fertility_range: str | Sequence[float] | None = None, mortality_range: str | Sequence[float] | None = None,
+        migration_range: str | Sequence[float] | None = None, synthesis: Literal['fresh', 'shuffled', 'once'] = 'fresh',
+        reconcile_to: str | None = None, group: str | None = None, runs: int = 100, seed: int = 1,
+        sample: str | PathLike[str] | None = None, cells: str | PathLike[str] | None = None,
+        out: str | PathLike[str] | None = None, progress: bool = True) -> Result:
+    """Synthesise a population from census tables and project it.
+
+    Args:
+        input: census tables, with fertility, mortality and any migration: files, a folder or a zip; or one of tower-hamlets, example-town
+        order: of a year's events (default: the input's own)
+        start: the population is that of 1 January Y (default: from the input)
+        end: the last 1 January (default: 30 years on, or the example's)
+        draws: how chances become events
+        boys: of births (default 0.51369, or 0.5 with age-last)
+        bands: to keep beside the planning bands, like 3-4,67+
+        fertility: a factor on fertility
+        mortality: a factor on the hazard of death
+        migration: a factor on immigration and emigration
+        moves: a factor on moves between areas
+        uncertainty: fixed rates, or a path per run
+        country: whose UN bands to use
+        fertility_range: your own 80% interval of fertility in the last year, as factors
+        mortality_range: your own 80% interval of mortality in the last year, as factors
+        migration_range: your own 80% interval of migration in the last year, as factors
+        synthesis: each run's own; its own, dealt out at random; or one for all runs
+        reconcile_to: the table to trust where tables differ a little
+        group: the column that becomes `group`
+        runs: how many seeded runs
+        seed: the same seed gives the same runs
+        sample: a seed sample: a row per person, or weights
+        cells: write every cell's mean and variance: .csv, .parquet
+        out: write tidy tables, or the whole run: .csv, .xlsx, .parquet, .zip, .cohortia
+        progress: show a bar on long runs
+    """
+
+def households(input: Input, *, start: int | None = None, end: int | None = None,
+        step: Literal['1y', '6m', '3m', '1m', '1w', '1d'] = '1y', agents: int | Literal['all'] | None = None,
+        events: str | Sequence[str] | None = None, net_migration: float = 1.0, rule: str | Sequence[str] = (),
+        uptake: str | int | Sequence[int] | None = None,
+        model: OutsideModel | str | PathLike[str] | Sequence[OutsideModel | str | PathLike[str]] = (), runs: int = 10,
+        seed: int = 1, persons: str | PathLike[str] | None = None, persons_run: int | None = None,
+        out: str | PathLike[str] | None = None, progress: bool = True) -> Result:
+    """Simulate persons in households.
+
+    Args:
+        input: a folder, zip, workbook or several files; or one of delaware, example-households
+        start: the year of the persons table (default: from the input)
+        end: default: 30 years on, or 50 with uptake
+        step: from a year to a day
+        agents: how many persons to start with (default all); counts are scaled back
+        events: only these: fertility, mortality, divorce, marriage, leaving_home, moving_in, person_moves, household_moves, group_quarters, immigration
+        net_migration: in % of the population a year
+        rule: such as "mortality, race=black, trend=-2%"
+        uptake: add the obesity model, and compare these uptakes in %: 0,25,75,100
+        model: an outside model: a file or an installed name
+        runs: how many seeded runs
+        seed: the same seed gives the same runs
+        persons: write one run's persons in the last year: .csv, .parquet
+        persons_run: which run --persons replays (default 1)
+        out: write tidy tables, or the whole run: .csv, .xlsx, .parquet, .zip, .cohortia
+        progress: show a bar on long runs
+    """
+
+def designs(country: str | int, *, revision: int = 2024, start: int = 1950, end: int = 2100,
+        draws: Literal['expected', 'sorting', 'nearest', 'random'] = 'random',
+        agents: int | Literal['all'] | None = None, runs: int = 100, seed: int = 1,
+        out: str | PathLike[str] | None = None, progress: bool = True) -> Result:
+    """Compare all designs for one country.
+
+    Args:
+        country: a name, ISO code or UN code; or example-ageing, -young or -migration
+        revision: of World Population Prospects
+        start: a year on the five-year grid
+        end: the last year
+        draws: how chances become events
+        agents: the starting sample (default 100000; all in a forecast)
+        runs: how many seeded runs
+        seed: the same seed gives the same runs
+        out: write tidy tables, or the whole run: .csv, .xlsx, .parquet, .zip, .cohortia
+        progress: show a bar on long runs
+    """
+
+def atlas(*, revision: int = 2024, start: int = 1950, end: int = 2100,
+        draws: Literal['expected', 'sorting', 'nearest', 'random'] = 'expected',
+        agents: int | Literal['all'] | None = None, design: str | None = None, step: int = 1, examples: bool = False,
+        runs: int = 100, seed: int = 1, out: str | PathLike[str] | None = None, progress: bool = True) -> Result:
+    """Measure one design in every country.
+
+    Args:
+        revision: of World Population Prospects
+        start: a year on the five-year grid
+        end: the last year
+        draws: how chances become events
+        agents: the starting sample (default 100000; all in a forecast)
+        design: the order of events (default converted-rates; split-fertility with a step of 5)
+        step: in years
+        examples: use the three generated countries
+        runs: how many seeded runs
+        seed: the same seed gives the same runs
+        out: write tidy tables, or the whole run: .csv, .xlsx, .parquet, .zip, .cohortia
+        progress: show a bar on long runs
+    """

@@ -1,0 +1,59 @@
+"""The input of a regional projection: its examples, its template, and what was read."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from components.areas.reading import tables_card
+from data import sources, wpp
+from data.areas.examples import EXAMPLES, GENERATED
+from data.areas.templates import template_file
+from data.uploads import is_upload
+from engine.errors import InputError
+from models.areas.settings import AreaSettings
+from models.model import Reading, Source
+
+_NO_DATA = (
+    "Norway's data are not on this machine, so a generated example is offered. To get them, run `cohortia fetch` with "
+    "a network, or set COHORTIA_DATA to a folder that holds them; then reload. Your own tables need no download."
+)
+
+
+def offered() -> dict[str, str]:
+    real = {"norway": "Norway, 356 municipalities"} if sources.is_local("norway") and wpp.is_ready(2024) else {}
+    return real | {GENERATED: "Generated example, 12 areas"}
+
+
+def data_notice() -> str:
+    return "" if "norway" in offered() else _NO_DATA
+
+
+def what_was_read(settings: AreaSettings) -> Reading:
+    study, is_own = settings.study(), is_upload(settings.input)
+    lines = [f"{study.title}, 1 January {settings.start} to 1 January {settings.end}"]
+    lines += [f"  {read.table} ({read.origin}): {read.content}" for read in study.tables]
+    return Reading(
+        "\n".join([*lines, *(f"Note: {note}" for note in study.notes), ""]),
+        [tables_card(study.tables, study.notes, "What was read" if is_own else "What is real, derived and assumed")],
+        "" if is_own or study.generated or not study.notes else study.notes[0],
+    )
+
+
+def _template(suffix: str, flags: Mapping[str, Any]) -> bytes:
+    country, start, people = map(flags.get, ("country", "start", "people"))
+    if flags.get("input"):
+        raise InputError("--template takes no INPUT. To start from a country's UN rates, add --country NAME.")
+    if not country and (start or people is not None):
+        raise InputError("--start and --people shape a country's template. Add --country NAME.")
+    if start and not str(start).isdecimal():
+        raise InputError(f"--start is {start!r}. Give a year, such as 2025.")
+    return template_file(suffix, wpp.load_country(country) if country else None, int(start) if start else None, people)
+
+
+SOURCE = Source(
+    what_was_read,
+    EXAMPLES,
+    offered,
+    upload="Upload your tables: a workbook, a zip or CSV files",
+    template=_template,
+    template_flags={"people": "scale the template of --country to a place of this size"},
+)

@@ -1,0 +1,77 @@
+"""The areas, groups, year and ages that a visitor has chosen of a regional result."""
+
+import xarray as xr
+
+from components.areas.charts import who
+from components.areas.choice import chosen_result, common_choices, selection_of, token, tokens_in, year_shown
+from components.areas.measures import MEASURES
+from engine.areas.bands import ALL_AGES, PLANNING_BANDS, Band
+from engine.areas.selection import Selection, holds
+from engine.errors import InputError
+from models.outputs import Choice, View, number_in, view_of
+
+AREAS = Choice(
+    "areas",
+    "Areas",
+    "several",
+    offer=lambda result: common_choices([result]),
+    style={"placeholder": "All, or search by name"},
+)
+GROUPS = Choice(
+    "groups",
+    "Groups",
+    "several",
+    offer=lambda result: {token(group): group for group in result["group"].values.tolist()},
+    style={"placeholder": "All"},
+)
+YEAR = Choice("map_year", "Year", "whole", style={"placeholder": "the last"})
+BAND = Choice(
+    "band", "Any age band", "text", initial=lambda view: _band_text(view), style={"placeholder": "3-4 or 67+"}
+)
+MEASURE = Choice("measure", "Map of", options=MEASURES)
+MAP_AGES = Choice(
+    "map_ages",
+    "Ages",
+    options={
+        "all": "All ages",
+        **{str(band): who(band).capitalize() for band in PLANNING_BANDS},
+        "band": "The band above",
+    },
+)
+
+
+def selection_in(result: xr.Dataset) -> Selection:
+    return selection_of(result, *_tokens(result))
+
+
+def chosen_in(result: xr.Dataset) -> xr.Dataset:
+    return chosen_result(result, *_tokens(result))
+
+
+def year_in(result: xr.Dataset) -> int:
+    return year_shown(result, number_in(view_of(result), "map_year"))
+
+
+def band_in(result: xr.Dataset) -> Band | None:
+    return _band(_band_text(view_of(result)))
+
+
+def map_band_in(result: xr.Dataset) -> Band:
+    ages = MAP_AGES.value(result)
+    band = band_in(result) if ages == "band" else _band(ages)
+    return band if band and holds(result, band) else ALL_AGES
+
+
+def _tokens(result: xr.Dataset) -> list[list[str]]:
+    return [tokens_in(view_of(result).get(name)) for name in ("areas", "groups")]
+
+
+def _band_text(view: View) -> str:
+    return view.get("band", "6-15")[:20]
+
+
+def _band(text: str | None) -> Band | None:
+    try:
+        return Band.parse(text or "")
+    except InputError:
+        return None

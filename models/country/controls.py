@@ -1,0 +1,54 @@
+"""The sidebar of the country page: a forecast for planners, or a check of a design."""
+
+from collections.abc import Collection
+from typing import Any
+
+from data.wpp import load_country
+from models.country import editor, un_controls
+from models.country.opening import FORECAST_RUNS
+from models.country.settings import SAMPLE_AGENTS, CountrySettings
+from models.form import Changes, Form, Sidebar, Values
+
+_VIEWS = {"forecast": "Forecast", "chance": "Check a design"}
+_VIEW_NOTES = {
+    "forecast": "From today, for everyone. Each run draws its own future, so the bands are forecast intervals.",
+    "chance": "From 1950, on a sample, against the UN. The rates are fixed, so the bands show chance alone.",
+}
+
+
+def _layout(form: Form) -> list[Any]:
+    view = form("uncertainty", segments=True, labels=_VIEWS), form.note("view-note")
+    return [
+        *view,
+        un_controls.country(form),
+        *un_controls.design(form),
+        un_controls.more(form),
+        editor.layout(form.settings),
+    ]
+
+
+def _adjust(values: Values, changed: Collection[str]) -> Changes:
+    usual: Values = {}
+    if "uncertainty" in changed:
+        usual = {"start": "1950", "agents": SAMPLE_AGENTS, "runs": CountrySettings.default("runs")}
+        if values["uncertainty"] == "forecast":
+            today = load_country(values["country"], int(values["revision"])).projection_start
+            usual = {"start": str(today), "agents": "", "runs": FORECAST_RUNS}
+    changes = un_controls.adjust(values | usual, changed)
+    changes |= {name: changes.get(name, {}) | {"value": value} for name, value in usual.items()}
+    return changes | {"view-note": {"children": _VIEW_NOTES[values["uncertainty"]]}}
+
+
+def _values(values: Values) -> Values:
+    edits = {field: values[f"scenario.{field}"] for field in editor.INPUTS}
+    return un_controls.as_settings(values) | {"scenario": editor.scenario_values(edits)}
+
+
+SIDEBAR = Sidebar(
+    _layout,
+    _adjust,
+    inputs={f"scenario.{field}": control for field, control in editor.INPUTS.items()},
+    own=["scenario"],
+    values=_values,
+    feedback=editor.feedback,
+)

@@ -1,0 +1,72 @@
+"""The controls of the pages that run on the UN's tables. A combination that makes no sense cannot be chosen."""
+
+from collections.abc import Collection
+from typing import Any
+
+from dash import html
+
+from components import controls
+from data import wpp
+from data.wpp.country import GRID_YEARS
+from data.wpp.examples import EXAMPLES
+from engine.country.designs import DESIGNS
+from models.form import Changes, Form, Values
+
+_STEPS = {1: "1 year", 5: "5 years"}
+
+
+def country(form: Form) -> Any:
+    search = {"searchable": True, "nothingFoundMessage": "No such country", "selectFirstOptionOnChange": True}
+    return form("country", labels={}, **search)
+
+
+def design(form: Form) -> list[Any]:
+    return [form("design"), form.note("summary"), form("step", segments=True, labels=_STEPS)]
+
+
+def more(form: Form) -> html.Details:
+    everyone = {"description": "The starting sample. Leave it empty for everyone.", "placeholder": "Everyone"}
+    return controls.folded(
+        "More",
+        form("revision", labels={}),
+        controls.row(form("start", labels={year: str(year) for year in GRID_YEARS[:-1]}), form("end", labels={})),
+        form("draws"),
+        form("agents", thousandSeparator=" ", **everyone),
+        form.row("runs", "seed"),
+    )
+
+
+def adjust(values: Values, changed: Collection[str]) -> Changes:
+    alike = values["draws"] != "random" and values.get("uncertainty") != "forecast"
+    changes: Changes = {"agents": {"disabled": values["draws"] == "expected"}, "seed": {"disabled": alike}}
+    changes["runs"] = {"disabled": alike, **({"value": 100} if alike and not changed else {})}
+    later = {year: str(year) for year in GRID_YEARS.tolist() if year > int(values["start"])}
+    changes["end"] = {"data": controls.options(later), "value": later.get(int(values["end"]), str(wpp.LAST_YEAR))}
+    if "design" in values:
+        chosen = DESIGNS[values["design"]]
+        steps = [step | {"disabled": int(step["value"]) not in chosen.steps} for step in controls.options(_STEPS)]
+        changes["step"] = {"data": steps, "value": str(values["step"]) if int(values["step"]) in chosen.steps else "1"}
+        changes["summary"] = {"children": chosen.summary}
+    if not changed or "country" in changed:
+        changes["revision"] = {"data": _revisions(values.get("country"))}
+    if "country" in values and (not changed or "revision" in changed):
+        changes["country"] = {"data": controls.options(countries(int(values["revision"])))}
+    return changes
+
+
+def as_settings(values: Values) -> Values:
+    return values | {"agents": "all" if values["agents"] in ("", None) else values["agents"]}
+
+
+def countries(revision: int = wpp.DEFAULT_REVISION) -> dict[str, str]:
+    real = wpp.countries(revision) if wpp.is_ready(revision) else ()
+    return {place.key: place.name for place in (*real, *EXAMPLES.values())}
+
+
+def _revisions(country: str | None) -> list[dict[str, Any]]:
+    options = []
+    for revision in wpp.REVISIONS:
+        missing = country is not None and country not in countries(revision)
+        why = " (not on this machine)" if not wpp.is_ready(revision) else " (lacks this country)" if missing else ""
+        options.append({"value": str(revision), "label": f"WPP {revision}{why}", "disabled": bool(why)})
+    return options

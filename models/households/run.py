@@ -1,0 +1,106 @@
+"""Batches of household runs, and the result that they make.
+
+Beside the variables that all results share it has the stocks and flows of engine.households.tally, each also by
+`group`; the outside models' indicators; the programme's outcomes by `uptake`; and in its attrs the first run's stories.
+"""
+
+import itertools
+from collections.abc import Callable, Iterator
+
+import xarray as xr
+
+from data import limits
+from engine.errors import InputError
+from engine.households import programme
+from engine.households.breakdown import MOST_LABELS
+from engine.households.simulation import Scenario, Simulation
+from engine.households.stories import Stories
+from engine.households.tally import Tally
+from models.batches import checkpoint, split
+from models.households import words
+from models.households.inputs import resolved, scenario_of, years_of
+from models.households.settings import HouseholdSettings
+
+# Work is counted in agents times steps; a step costs as much as this many agents even with none.
+_AGENTS_PER_EMPTY_STEP = 30_000
+_WORK_PER_BATCH = 6_000_000
+_BUILT_IN_GROUPS = 40
+_BYTES_PER_GROUP, _BYTES_OF_PYRAMIDS = 60, 2_300  # in a run's year
+
+
+def plan(settings: HouseholdSettings) -> list[range]:
+    start, end = years_of(resolved(settings))
+    scenario = scenario_of(settings)
+    agents = settings.agents or round(scenario.sample.people)
+    limits.PERSONS.check(agents, "The population", "agents")
+
+    labels = scenario.sample.labels
+    groups = (
+        _BUILT_IN_GROUPS
+        + len(labels["area"])
+        + sum(min(len(labels.get(name, "12345")), MOST_LABELS) for name in scenario.sample.extras)
+    )
+    size = settings.runs * (end - start + 1) * (groups * _BYTES_PER_GROUP + _BYTES_OF_PYRAMIDS)
+    limits.RESULT_MEGABYTES.check(size / limits.MEGABYTE, field="runs")
+    steps = (end - start) * scenario.steps_per_year * max(len(settings.uptakes), 1)
+    return split(settings.runs, _WORK_PER_BATCH // (steps * (agents + _AGENTS_PER_EMPTY_STEP)))
+
+
+def following(steps: int) -> Callable[[Simulation], None]:
+    """What to call after each of so many steps: it reports progress, and keeps the population within the limit."""
+    done = itertools.count(1)
+
+    def after_step(simulation: Simulation) -> None:
+        limits.PERSONS.check(len(simulation.population), f"By {simulation.everyone.year:.0f} the population", "agents")
+        checkpoint(next(done) / steps)
+
+    return after_step
+
+
+def run_batch(settings: HouseholdSettings, batch: range) -> xr.Dataset:
+    start, end = years_of(settings)
+    uptakes = settings.uptakes or [0]
+    scenarios = [scenario_of(settings, uptake) for uptake in uptakes]
+    after_step = following((end - start) * scenarios[0].steps_per_year * len(scenarios) * len(batch))
+    runs = []
+    for run in batch:
+        baseline, *others = (
+            _one_run(each, run, end, after_step, run == 0 and each is scenarios[0]) for each in scenarios
+        )
+        if others:
+            outcomes = xr.concat([programme.outcomes(each) for each in (baseline, *others)], "uptake")
+            baseline = baseline.assign(outcomes.assign_coords(uptake=uptakes))
+        runs.append(baseline.expand_dims(run=[run]))
+    return _joined(runs)
+
+
+def combine(settings: HouseholdSettings, parts: Iterator[xr.Dataset]) -> xr.Dataset:
+    result = _joined(list(parts))
+    return result.assign_attrs(words.description(settings, result))
+
+
+def _one_run(
+    scenario: Scenario, run: int, end: int, after_step: Callable[[Simulation], None], told: bool
+) -> xr.Dataset:
+    simulation = Simulation(scenario, run)
+    sizes, stories = sizes_of(simulation), Stories(simulation) if told else None
+
+    def stepped() -> None:
+        if stories:
+            stories.note_members()
+        after_step(simulation)
+
+    result = Tally(simulation, list(scenario.sample.extras), end).run(stepped)
+    simulation.listeners.clear()  # they point back at it, and would keep its persons in memory
+    return result.assign_attrs(sizes | ({"stories": stories.told} if stories else {}))
+
+
+def sizes_of(simulation: Simulation) -> dict[str, object]:
+    return {"agents": len(simulation.population), "people_per_agent": simulation.people_per_agent}
+
+
+def _joined(parts: list[xr.Dataset]) -> xr.Dataset:
+    shapes = {tuple(size for name, size in sorted(part.sizes.items()) if name != "run") for part in parts}
+    if len(shapes) > 1:
+        raise InputError("An outside model must give the same labels and indicators in every run. Name them all.")
+    return xr.concat(parts, "run", coords="minimal", compat="override", join="override")

@@ -1,0 +1,90 @@
+"""A household result as JSON and as tidy tables."""
+
+from functools import partial
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from components.pyramid import pyramid_figure
+from engine.households import programme
+from engine.households import series as named
+from engine.summaries import age_group_labels, quantiles
+from models.households.charts import series_fan
+from models.outputs import Output
+from models.summaries import INTERVAL_KIND, pyramid_table, series
+
+_LEVELS = (0.025, 0.1, 0.5, 0.9, 0.975)
+
+
+def _total(name: str, result: xr.Dataset) -> dict[str, Any]:
+    return series(named.total(result, name))
+
+
+def _indicators(result: xr.Dataset) -> dict[str, Any]:
+    return {str(row["indicator"].item()): series(row) for row in result["indicators"].transpose("indicator", ...)}
+
+
+def _effects(result: xr.Dataset) -> dict[str, Any]:
+    effects = {name: programme.effect(result, name) for name in programme.EFFECTS}
+    keys = {"obese": "obesity_change", "deaths": "deaths_postponed", "life_years": "life_years_gained"}
+    return {
+        str(uptake): {keys[name]: series(effect.sel(uptake=uptake)) for name, effect in effects.items()}
+        for uptake in result["uptake"].values[1:]
+    }
+
+
+def _totals_table(result: xr.Dataset) -> pd.DataFrame:
+    totals = []
+    for name in named.available(result):
+        printed = _total(name, result)
+        columns = {"quantity": name, "year": printed["years"], "mean": printed["mean"]}
+        totals.append(pd.DataFrame(columns | {f"q{level}": values for level, values in printed["quantiles"].items()}))
+    return pd.concat(totals, ignore_index=True)
+
+
+def _breakdown_table(result: xr.Dataset) -> pd.DataFrame:
+    groups = []
+    for name, attribute in product(named.available(result), named.attributes(result)):
+        values = named.by_group(result, name, attribute)
+        values = values.assign_coords(group=values["group_label"].values).transpose("run", "group", ...)
+        groups.append(_over_runs(values, quantity=name, attribute=attribute))
+    return pd.concat(groups, ignore_index=True)
+
+
+def _effects_table(result: xr.Dataset) -> pd.DataFrame:
+    effects = [_over_runs(programme.effect(result, name), effect=what) for name, (what, _) in programme.EFFECTS.items()]
+    return pd.concat(effects, ignore_index=True)
+
+
+def has_programme(result: xr.Dataset) -> bool:
+    return "uptake" in result
+
+
+def _over_runs(per_run: xr.DataArray, **leading: str) -> pd.DataFrame:
+    per_run = per_run.transpose("run", ...)
+    names = {"step": "year", "pyramid_year": "year", "age_group": "age"}
+    levels = {names.get(str(name), name): per_run[name].values for name in per_run.dims[1:]}
+    if "age" in levels:
+        levels["age"] = np.array([label.replace("–", " to ") for label in age_group_labels(levels["age"])])
+    columns = {"mean": per_run.values.mean(axis=0, dtype=float).ravel()}
+    columns |= {
+        f"q{level}": values.ravel() for level, values in zip(_LEVELS, quantiles(per_run.values, _LEVELS), strict=True)
+    }
+    frame = pd.DataFrame(columns, pd.MultiIndex.from_product(list(levels.values()), names=list(levels))).reset_index()
+    return frame.assign(**leading)[[*leading, *frame]]
+
+
+TABLES = (
+    *(Output(name, json=partial(_total, name)) for name in named.SERIES),
+    INTERVAL_KIND,
+    Output("indicators", json=_indicators, when=lambda result: "indicator" in result),
+    Output("series", table=_totals_table, figure=partial(series_fan, name="population")),
+    Output("breakdown", table=_breakdown_table),
+    Output("pyramid", table=pyramid_table, figure=pyramid_figure),
+    Output("marital_pyramid", table=lambda result: _over_runs(result["marital_pyramid"])),
+    Output("programme", table=_effects_table, json=_effects, when=has_programme),
+    Output("bmi_change", table=lambda result: _over_runs(programme.bmi_change(result)), when=has_programme),
+)

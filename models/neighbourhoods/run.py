@@ -1,0 +1,80 @@
+"""Batches of neighbourhood runs.
+
+Its result is a regional one, with `sensitivity(rate, factor, area, group)` and the fit of the first run's synthesis.
+"""
+
+import functools
+from collections.abc import Callable, Iterator
+
+import xarray as xr
+
+from data.neighbourhoods.examples import EXAMPLES
+from data.neighbourhoods.fit import fit_variables, method_note
+from engine.areas.simulate import simulate
+from engine.areas.synthesis.measures import sensitivity
+from engine.draws import Array
+from models.areas import run as areas
+from models.areas.inputs import bands_of, paths_of, projection_of
+from models.batches import checkpoint
+from models.neighbourhoods.settings import NeighbourhoodSettings
+
+_MOST_FITTED_RUNS = 16  # in a batch, since a fitted synthesis can take longer than its projection
+_STARTS = {
+    "fresh": "Each run starts from a synthesis of its own, as near independence as whole numbers allow.",
+    "shuffled": "Each run starts from a synthesis of its own, in which what the tables leave open is dealt out at "
+    "random.",
+    "once": "All runs start from the same synthesis.",
+    "expected": "The run starts from the mean of all syntheses, in fractions of people.",
+}
+
+
+def plan(settings: NeighbourhoodSettings) -> list[range]:
+    batches = areas.plan(settings)
+    if settings.neighbourhoods().synthesiser.is_fitted and _start(settings) in ("fresh", "shuffled"):
+        size = _MOST_FITTED_RUNS
+        return [batch[first : first + size] for batch in batches for first in range(0, len(batch), size)]
+    return batches
+
+
+def run_batch(settings: NeighbourhoodSettings, runs: range) -> xr.Dataset:
+    projection, paths = projection_of(settings), paths_of(settings, runs)
+    return simulate(
+        projection, settings.draws, settings.seed, runs, bands_of(settings), paths, _population_of(settings), checkpoint
+    )
+
+
+def _start(settings: NeighbourhoodSettings) -> str:
+    return "expected" if settings.draws == "expected" else settings.synthesis
+
+
+def _population_of(settings: NeighbourhoodSettings) -> Callable[[int], Array] | None:
+    start, found = _start(settings), settings.neighbourhoods()
+    if start == "expected":
+        return None
+
+    @functools.lru_cache(maxsize=1)
+    def draw(run: int) -> Array:
+        return found.cells(found.synthesiser.draw(settings.seed, run, shuffled=start == "shuffled"))
+
+    return (lambda run: draw(0)) if start == "once" else draw
+
+
+def combine(settings: NeighbourhoodSettings, parts: Iterator[xr.Dataset]) -> xr.Dataset:
+    result = areas.combine(settings, parts).assign(_beside_the_runs(settings))
+    if settings.input in EXAMPLES:
+        names = EXAMPLES[settings.input].group_names
+        result = result.assign_coords(group=[names.get(group, group) for group in result["group"].values.tolist()])
+    synthesiser, attrs = settings.neighbourhoods().synthesiser, result.attrs
+    starts = "one synthesis" if _start(settings) == "once" else f"{_start(settings)} synthesis"
+    return result.assign_attrs(
+        method=f"{attrs['method']}, {starts}",
+        method_notes=[f"{method_note(synthesiser)} {_STARTS[_start(settings)]}", *attrs["method_notes"]],
+        warnings=[*synthesiser.reconciliations, *attrs["warnings"]],
+    )
+
+
+@functools.lru_cache(maxsize=1)  # every preview of a run needs it
+def _beside_the_runs(settings: NeighbourhoodSettings) -> xr.Dataset:
+    synthesiser = settings.neighbourhoods().synthesiser
+    fit = fit_variables(synthesiser, synthesiser.draw(settings.seed))
+    return xr.Dataset({"sensitivity": sensitivity(projection_of(settings)), **fit})

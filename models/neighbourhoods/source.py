@@ -1,0 +1,70 @@
+"""The input of a neighbourhood projection: what was read, and the choices that the tables call for."""
+
+from dataclasses import replace
+
+from components import cards
+from components.areas.reading import error_cards, tables_card
+from data import sources
+from data.neighbourhoods.examples import GENERATED, TOWER_HAMLETS
+from data.neighbourhoods.synthesiser import TablesDisagree
+from engine.errors import InputError
+from models.areas.source import what_was_read
+from models.model import Reading
+from models.neighbourhoods.settings import NeighbourhoodSettings
+from models.synthesis import sources as synthesis
+from models.synthesis.sources import census_of, has_rates, synthesiser_of
+
+_NO_DATA = (
+    "The Tower Hamlets data are not on this machine, so a generated example is offered. To get them, run `cohortia "
+    "fetch` with a network, or set COHORTIA_DATA to a folder that holds them; then reload."
+)
+_NO_RATES = (
+    "These tables can be synthesised: the Synthesis tab has the fit and the population. To project it as well, "
+    "upload them together with tables named fertility and mortality."
+)
+
+
+def offered() -> dict[str, str]:
+    real = {TOWER_HAMLETS: "Tower Hamlets, 2011–2021"} if sources.is_local(TOWER_HAMLETS) else {}
+    return real | {GENERATED: "Generated example, 30 areas"}
+
+
+def data_notice() -> str:
+    return "" if TOWER_HAMLETS in offered() else _NO_DATA
+
+
+def _what_was_read(settings: NeighbourhoodSettings) -> Reading:
+    """Each step goes as far as the tables allow: reading them, synthesising, and projecting."""
+    census, to_trust, closed = None, list[str](), ["projection", "answers", "synthesis"]
+    try:
+        census = census_of(settings.input, settings.group)
+        to_trust = [table.name for table in census.tables] * bool(settings.reconcile_to)
+        notes = synthesiser_of(settings.input, settings.reconcile_to, settings.group).notes
+        closed.remove("synthesis")
+        without_rates = [cards.notice(_NO_RATES, kind="info"), tables_card(census.read, notes)]
+        reading = (
+            what_was_read(settings) if has_rates(settings.input) else Reading(cards=without_rates, closed_tabs=closed)
+        )
+    except InputError as error:
+        blocks = error_cards(error)[:1]
+        if isinstance(error, TablesDisagree):
+            to_trust = list(error.choices)
+            blocks += [] if to_trust else [cards.notice(error.advice)]
+        reading = Reading(
+            cards=blocks + ([tables_card(census.read, census.notes)] if census else []), closed_tabs=closed
+        )
+    groups = list(dict.fromkeys(filter(None, [settings.group, *(census.further if census else ())])))
+    return replace(reading, options={"reconcile_to": to_trust, "group": groups})
+
+
+SOURCE = replace(
+    synthesis.SOURCE,
+    read=_what_was_read,
+    offered=offered,
+    upload="Upload census tables, and rates to project them",
+    choices={
+        "reconcile_to": "Census offices perturb their counts. Choose the table to trust, and the others are scaled to "
+        "agree with it.",
+        "group": "The attribute that rates differ by, and that children inherit.",
+    },
+)

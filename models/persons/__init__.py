@@ -1,0 +1,1 @@
+"""One household run replayed as persons."""

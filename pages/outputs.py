@@ -1,0 +1,134 @@
+"""A model's outputs on a page: their cards, and the callbacks that draw them while their tab is open."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import dash
+from dash import ClientsideFunction, Input, State, callback, clientside_callback, html
+from dash.exceptions import PreventUpdate
+
+from components.cards import note, notice
+from engine.errors import InputError
+from models.catalogue import model_for
+from models.model import Model
+from models.outputs import Choice, Output, View, number_in, viewed
+from pages import cards
+from pages.choices import Choices
+from pages.memo import memoised
+from pages.run_panel import RunPanel, load
+
+_FIRST_SCREEN = 3  # outputs of a tab that are drawn apart, so that they need not wait for the rest
+
+
+class Outputs:
+    """Make one as the app is built. `tab` is the page's control of tabs."""
+
+    def __init__(self, model: Model[Any], run: RunPanel, tab: Input, everywhere: Sequence[Choice] = ()) -> None:
+        self._model, self._run, self._tab = model, run, tab
+        self.choices = Choices(run.name, [*everywhere, *(one for output in model.outputs for one in output.choices)])
+        self._offer(everywhere, None)
+        for name in self.tabs:
+            numbers = [number for number, output in enumerate(model.outputs) if output.tab == name]
+            own = [choice for number in numbers for choice in model.outputs[number].choices]
+            self._offer(own, name)
+            for part in filter(None, (numbers[:_FIRST_SCREEN], numbers[_FIRST_SCREEN:])):
+                self._draw(name, part, [*everywhere, *own])
+        for output in (output for output in model.outputs if output.click):
+            self._take_clicks(output)
+
+    @property
+    def tabs(self) -> list[str]:
+        return list(dict.fromkeys(output.tab for output in self._model.outputs if output.tab))
+
+    def layout(self, tab: str, link: View) -> list[Any]:
+        blocks: list[Any] = []
+        for output in (output for output in self._model.outputs if output.tab == tab):
+            fields = [self.choices.control(choice, link) for choice in output.choices]
+            form = [html.Div(fields, className="form")] if fields else []
+            if form and (output.heading or not output.figure):
+                blocks.append(html.Section([html.H2(output.heading), form.pop()], className="card wide"))
+            if output.figure:
+                chart: Any = cards.chart_card(_chart(output), output.wide, number_in(link, "year"), output.slider, form)
+                if output.click == "pick":
+                    chart.className += " area-map"
+                    chart.children.insert(-1, note("Click an area to pick it, and Shift-click to add more."))
+                blocks.append(chart)
+            blocks.append(cards.slot(self._slot(output)))
+        return blocks
+
+    def _slot(self, output: Output) -> str:
+        return f"{self._run.name}-{output.name}-{'card' if output.card else 'error'}"
+
+    def _draw(self, tab: str, numbers: list[int], followed: Sequence[Choice]) -> None:
+        outputs, inputs = [self._model.outputs[number] for number in numbers], self.choices.inputs
+        live = {choice.name: inputs[choice.name] for choice in followed}
+        others = {
+            name: State(one.component_id, one.component_property) for name, one in inputs.items() if name not in live
+        }
+
+        @callback(
+            output=[
+                [dash.Output(self._slot(output), "children") for output in outputs],
+                [cards.chart_output(_chart(output)) for output in outputs if output.figure],
+            ],
+            inputs={"result_id": self._run.result, "shown": self._tab, "values": live | others},
+            prevent_initial_call=True,
+        )
+        def draw(result_id: str | None, shown: str, values: dict[str, Any]) -> Any:
+            if result_id is None:
+                return [[None] * len(outputs), [None for output in outputs if output.figure]]
+            if shown != tab:
+                raise PreventUpdate
+            return _drawn(self._model.kind, numbers, result_id, self.choices.view(values))
+
+    def _offer(self, choices: Sequence[Choice], tab: str | None) -> None:
+        if not (dynamic := [choice for choice in choices if choice.offer]):
+            return
+        follows = Input if any(choice.settle for choice in dynamic) else State
+        values = {name: follows(one.component_id, one.component_property) for name, one in self.choices.inputs.items()}
+        shown = self._tab if tab else State(self._tab.component_id, "value")
+
+        @callback(
+            inputs={
+                "result_id": self._run.result,
+                "shown": shown,
+                "values": values,
+                "offered": self.choices.offered(dynamic),
+            },
+            prevent_initial_call=True,
+        )
+        def offer(result_id: str | None, shown: str, values: dict[str, Any], offered: dict[str, Any]) -> None:
+            if result_id and tab in (None, shown):
+                result = viewed(load(result_id), self.choices.view(values))
+                for choice in dynamic:
+                    self.choices.offer(choice, result, offered.get(choice.name), values[choice.name])
+
+    def _take_clicks(self, output: Output) -> None:
+        graph, areas = cards.chart_id("graph", _chart(output)), f"{self._run.name}-view-areas"
+        clicked = Input(graph, "clickData"), State(cards.chart_id("figure", _chart(output)), "data")
+        picking = (
+            dash.Output(areas, "value", allow_duplicate=True),
+            dash.Output(graph, "clickData", allow_duplicate=True),
+        )
+        wiring = (*picking, *clicked, State(areas, "value")) if output.click == "pick" else clicked
+        clientside_callback(ClientsideFunction("areas", output.click), *wiring, prevent_initial_call=True)
+
+
+def _chart(output: Output) -> str:
+    return output.name.replace("_", "-")
+
+
+@memoised
+def _drawn(kind: str, numbers: list[int], result_id: str, view: View) -> list[list[Any]]:
+    result, blocks, figures, told = viewed(load(result_id), view), [], [], set[str]()
+    for output in (model_for(kind).outputs[number] for number in numbers):
+        block = figure = None
+        try:
+            if output.when(result):
+                block, figure = (draw and draw(result) for draw in (output.card, output.figure))
+        except InputError as error:
+            block = None if str(error) in told else notice(str(error), kind="error")
+            told.add(str(error))
+        blocks.append(block)
+        figures += [figure] if output.figure else []
+    return [blocks, figures]

@@ -1,0 +1,45 @@
+"""What every page shares of its layout and its link."""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeVar
+
+from dash import Input, clientside_callback, html
+
+from engine.errors import InputError
+from models.outputs import View
+from models.settings import RunSettings
+
+Settings = TypeVar("Settings", bound=RunSettings)
+
+
+def two_columns(title: str, lead: str, controls: Sequence[Any], results: Sequence[Any]) -> html.Div:
+    sidebar = [html.H1(title), html.P(lead, className="lead"), *controls]
+    return html.Div(
+        [
+            html.Div(sidebar, className="card sidebar"),
+            html.Div(list(results), className="results", id="results", tabIndex=-1),
+        ],
+        className="page",
+    )
+
+
+def from_link(kind: type[Settings], query: View, defaults: Mapping[str, Any]) -> tuple[Settings, str]:
+    """A link's settings over the page's defaults. One that cannot be used is dropped, and the message says why."""
+    given = dict(query)
+    problems: list[str] = []
+    while True:
+        try:
+            return kind.from_query({**defaults, **given}), " ".join(problems)
+        except InputError as error:
+            if not given:
+                raise
+            field = (error.field or "").partition(".")[0]
+            problems.append(f"Part of this link could not be used, so a default stands in for it. {error}")
+            given = {name: value for name, value in given.items() if name != field} if field in given else {}
+
+
+def remember(**controls: Input) -> None:
+    """Keep controls that are no settings in the link, each under its keyword."""
+    function = f"(...values) => window.dash_clientside.runs.remember({json.dumps(list(controls))}, ...values)"
+    clientside_callback(function, *controls.values(), prevent_initial_call=True)

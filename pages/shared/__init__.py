@@ -1,1 +1,0 @@
-"""What the pages share: the frame, the run panel, answers, saving and the routes behind them."""

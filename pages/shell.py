@@ -1,0 +1,123 @@
+"""The frame around every page: the menu, the dialogues that pages share, and the choice of page by its address."""
+
+import logging
+from typing import Any
+from urllib.parse import parse_qsl
+
+import dash_mantine_components as dmc
+from dash import (
+    MATCH,
+    ClientsideFunction,
+    Input,
+    Output,
+    State,
+    callback,
+    clientside_callback,
+    dcc,
+    get_relative_path,
+    html,
+    set_props,
+    strip_relative_path,
+)
+
+from components.cards import notice
+from components.figure import FONT
+from engine.errors import InputError
+from pages import overlay, saving
+from pages.cards import chart_id
+from pages.site import PAGES
+
+_BLUES = ["#eaf4fb", "#d5e8f5", "#a9d0ea", "#79b6df", "#56a0d4", "#2f88c4", "#0065a0", "#00588c", "#004b78", "#003d62"]
+_THEME: Any = {"fontFamily": FONT, "primaryColor": "blue", "colors": {"blue": _BLUES}, "defaultRadius": 6}
+
+logger = logging.getLogger("cohortia")
+
+
+def shell() -> dmc.MantineProvider:
+    return dmc.MantineProvider(
+        [
+            dcc.Location(id="address"),
+            html.Header([html.Div(id="masthead", className="contents"), saving.file_button()], className="masthead"),
+            html.Main(id="page"),
+            dmc.NotificationContainer(id="notifications"),
+            *overlay.dialogue(),
+            *saving.dialogue(),
+        ],
+        theme=_THEME,
+        forceColorScheme="light",
+    )
+
+
+@callback(
+    Output("masthead", "children"),
+    Output("page", "children"),
+    Output("overlays", "data"),
+    Input("address", "pathname"),
+    State("address", "search"),
+)
+def open_page(pathname: str, search: str) -> tuple[Any, Any, str | None]:
+    path = "/" + (strip_relative_path(pathname) or "")
+    query = dict(parse_qsl((search or "").removeprefix("?")))
+    # Plain links load each page afresh, so no page is left following another's run.
+    current: dict[str, Any] = {"aria-current": "page"}
+    links = [
+        html.A(page.name, href=get_relative_path(own), **(current if own == path else {}))
+        for own, page in PAGES.items()
+    ]
+    masthead = [
+        html.A("Skip to the results", href="#results", className="skip"),
+        html.A("Cohortia", href=get_relative_path("/"), className="name"),
+        html.Nav(links),
+    ]
+    try:
+        if path not in PAGES:
+            raise InputError("There is no page at this address. Choose one from the menu.")
+        content = PAGES[path].layout(query)
+    except InputError as error:
+        content = html.Div(
+            [html.H1("Nothing to show"), notice(str(error), kind="error")], className="page", id="results"
+        )
+    return masthead, content, query.get("overlays")
+
+
+def tell_of_error(error: Exception) -> None:
+    """What a visitor sees when a callback fails."""
+    if not isinstance(error, InputError):
+        logger.error("A page's callback failed.", exc_info=error)
+    message = (
+        str(error) if isinstance(error, InputError) else "Something went wrong on the server. Reload to try again."
+    )
+    notification = {
+        "action": "show",
+        "id": "error",
+        "message": message,
+        "color": "red",
+        "autoClose": False,
+        "closeButtonProps": {"aria-label": "Close"},
+    }
+    set_props("notifications", {"sendNotifications": [notification]})
+
+
+clientside_callback(ClientsideFunction("shell", "title"), Input("masthead", "children"), prevent_initial_call=True)
+clientside_callback(
+    ClientsideFunction("cards", "draw"),
+    Output(chart_id("graph", MATCH), "figure"),
+    Input(chart_id("figure", MATCH), "data"),
+    Input(chart_id("year", MATCH), "value"),
+    Input("overlays", "data"),
+)
+clientside_callback(
+    ClientsideFunction("cards", "years"),
+    *(Output(chart_id("year", MATCH), name) for name in ("value", "min", "max", "marks")),
+    Input(chart_id("figure", MATCH), "data"),
+    Input(chart_id("clock", MATCH), "n_intervals"),
+    State(chart_id("year", MATCH), "value"),
+)
+clientside_callback(
+    ClientsideFunction("cards", "play"),
+    Output(chart_id("clock", MATCH), "disabled"),
+    Output(chart_id("play", MATCH), "children"),
+    Input(chart_id("play", MATCH), "n_clicks"),
+    State(chart_id("clock", MATCH), "disabled"),
+    prevent_initial_call=True,
+)

@@ -1,0 +1,47 @@
+"""A further run at the end of a tab, with its own progress and downloads."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import Input, State, callback, ctx, html
+
+from components.cards import note
+from models.catalogue import model_for
+from models.form import Form, Values
+from models.model import SideRun
+from models.outputs import View
+from pages.outputs import Outputs
+from pages.run_panel import RunPanel
+
+
+class SidePanel:
+    """Make one as the app is built. `values` holds those of the page's own controls."""
+
+    def __init__(self, side: SideRun, values: Input, tab: Input) -> None:
+        self.side = side
+        exports = {f"tables{suffix}": label for suffix, label in side.exports.items()}
+        self._run = RunPanel(side.name, exports, saves=False, in_link=False)
+        self._outputs = Outputs(model_for(side.settings.default("kind")), self._run, tab)
+        own = {name: (State if side.button else Input)(f"{side.name}-{name}", "value") for name in side.own}
+        start = Input(f"{side.name}-start", "n_clicks") if side.button else tab
+
+        @callback(self._run.request, inputs={"values": values, "start": start, "own": own}, prevent_initial_call=True)
+        def request(values: Values | None, start: Any, own: Values) -> dict[str, Any] | None:
+            # What a button made belongs to the run before, once the settings change.
+            wanted = ctx.triggered_id == f"{side.name}-start" if side.button else start == side.tab
+            return self._run.ask(lambda: side.settings.from_typed({**values, **own})) if wanted and values else None
+
+    def layout(self, link: View) -> list[Any]:
+        side = self.side
+        form = Form(side.name, side.settings.model_construct(**side.own))
+        fields = [form(name, segments=bool(side.settings.options(name))) for name in side.own]
+        if side.button:
+            fields.append(dmc.Button(side.button, id=form.id("start"), style={"alignSelf": "end"}, className="double"))
+        parts: list[Any] = [
+            html.H2(side.heading),
+            html.Div(fields, className="form"),
+            note(side.note),
+            *self._run.layout(),
+        ]
+        card, shown = html.Section(parts, className="card wide side-run"), self._outputs.layout(side.tab, link)
+        return [card, *shown] if side.button else [*shown, card]

@@ -1,0 +1,155 @@
+"""A page's input: the choice of an example or an upload, and the tab that shows what was read before anything runs."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import Input, Output, State, callback, clientside_callback, ctx, dcc, html, no_update, set_props
+from dash.exceptions import PreventUpdate
+
+from components import controls
+from components.areas.reading import error_cards
+from components.cards import notice
+from data.tables import unpack
+from data.tables.bundles import table_key
+from data.uploads import is_upload, load
+from engine.errors import InputError
+from models.form import Form, Values
+from models.model import Files, Model, Reading, Source
+from pages import cards, saving
+from pages.page import remember
+from service import run_file, uploads
+
+
+class SourcePanel:
+    """Make one as the app is built. Its ids all begin with `page`."""
+
+    def __init__(self, page: str, model: Model[Any], source: Source, tabs: Sequence[str]) -> None:
+        self._page, self._model, self._source, self._tabs, self.tab = page, model, source, tabs, source.tab
+        place, tab = f"{page}-input", f"{page}-tabs"
+        self.accepted = Input(f"{page}-accepted", "data")
+        # A page that waits starts no run, which would otherwise put these in the link.
+        remember(**{name: Input(f"{page}-{name}", "value") for name in ("input", *source.choices)})
+        callback(
+            *(Output(place, part) for part in ("data", "value")),
+            Output(tab, "value", allow_duplicate=True),
+            Output(f"{page}-upload", "contents"),
+            Input(f"{page}-upload", "contents"),
+            Input(f"{page}-files", "value"),
+            State(f"{page}-upload", "filename"),
+            State(place, "value"),
+            prevent_initial_call=True,
+        )(self._change_files)
+        first = Output(tab, "value", allow_duplicate=True), Input(f"{page}-accept", "n_clicks")
+        clientside_callback(f"() => '{tabs[0]}'", *first, prevent_initial_call=True)
+        # Leaving the tab of what was read accepts it.
+        clientside_callback(
+            f"(tab, place, was) => (tab === '{source.tab}' || place === was ? dash_clientside.no_update : place)",
+            Output(f"{page}-accepted", "data"),
+            Input(tab, "value"),
+            State(place, "value"),
+            State(f"{page}-accepted", "data"),
+            prevent_initial_call=True,
+        )
+
+    def sidebar(self, form: Form) -> list[Any]:
+        return [
+            form("input", labels=self._offered(form.settings.input)),
+            controls.upload(form.id("upload"), self._source.upload, multiple=True),
+            dcc.Store(id=form.id("accepted"), data=form.settings.input),
+        ]
+
+    def panel(self, form: Form) -> list[Any]:
+        fields: list[Any] = [
+            dmc.MultiSelect(
+                id=form.id("files"),
+                label="Your files",
+                description="Upload a corrected or further file, or remove one here.",
+                data=[],
+                value=[],
+            )
+        ]
+        for name, hint in self._source.choices.items():
+            value, clear = getattr(form.settings, name), {"aria-label": f"Clear: {name.replace('_', ' ')}"}
+            labels = {value: value} if value else {}
+            fields.append(form(name, labels=labels, description=hint, clearable=True, clearButtonProps=clear, maw=520))
+        return [
+            html.Section(
+                html.Div(fields, className="fields"), id=form.id("choices"), className="card wide", hidden=True
+            ),
+            cards.slot(form.id("reading")),
+            dmc.Button("Run these tables", id=form.id("accept"), display="none", w="fit-content", className="wide"),
+        ]
+
+    def show(self, values: Values, accepted: str, tab: str) -> bool:
+        """Show what was read, and say whether a run may start."""
+        place, reading = values["input"], self._read(values)
+        files = list(_files_of(place))
+        is_closed, waits = self._tabs[0] in reading.closed_tabs, is_upload(place) and place != accepted
+        changes: dict[str, dict[str, Any]] = {
+            "reading": {"children": list(reading.cards)},
+            "provenance": {"children": notice(reading.provenance, kind="info") if reading.provenance else None},
+            "accept": {"display": "block" if waits and not is_closed else "none"},
+            "files": {"data": files, "value": files, "display": "block" if files else "none"},
+            "choices": {"hidden": not files and not any(reading.options.values())},
+            **{f"tab-{name}": {"disabled": name in reading.closed_tabs} for name in self._tabs},
+        }
+        for name in self._source.choices:
+            options = list(reading.options.get(name, ()))
+            changes[name] = {"data": options, "display": "block" if options else "none"}
+        for name, properties in (
+            changes | ({"tabs": {"value": self._source.tab}} if tab in reading.closed_tabs else {})
+        ).items():
+            set_props(f"{self._page}-{name}", properties)
+        return not (waits or is_closed)
+
+    def _read(self, values: Values) -> Reading:
+        """A fault in another setting must not hide what was read."""
+        try:
+            try:
+                settings = self._model.settings.from_typed(values)
+            except InputError:
+                settings = self._model.settings.from_typed(
+                    {name: values.get(name) for name in ("input", *self._source.choices)}
+                )
+            return self._source.read(settings)
+        except InputError as error:
+            return Reading(cards=error_cards(error), closed_tabs=set(self._tabs) - {self._source.tab})
+
+    def _change_files(
+        self, contents: list[str] | None, kept: list[str], names: list[str], place: str
+    ) -> tuple[Any, ...]:
+        earlier = _files_of(place)
+        if ctx.triggered_id == f"{self._page}-files" and earlier.keys() - set(kept):
+            files = {name: content for name, content in earlier.items() if name in kept}
+        elif contents:
+            files = controls.uploaded(contents, names)
+            if mailed := [name for name in files if name.lower().endswith(run_file.SUFFIX)]:
+                saving.open_file(files[mailed[0]], mailed[0])
+                return no_update, no_update, no_update, None
+            files = self._joined(earlier, files)
+        else:
+            raise PreventUpdate
+        place = uploads.store(files) if files else next(iter(self._offered(place)))
+        return controls.options(self._offered(place)), place, self._source.tab, None
+
+    def _joined(self, earlier: Files, dropped: Files) -> Files:
+        """A correction or an addition keeps the other files. What is whole in itself, under new names, does not."""
+        if not earlier or any(name.lower().endswith(".zip") for name in dropped):
+            return dropped
+        earlier, replaced = unpack(earlier), set(map(table_key, dropped))
+        others = {name: content for name, content in earlier.items() if table_key(name) not in replaced}
+        if others == earlier and self._tabs[0] not in self._read({"input": uploads.store(dropped)}).closed_tabs:
+            return dropped
+        return others | dropped
+
+    def _offered(self, chosen: str) -> Mapping[str, str]:
+        offered = self._source.offered()
+        return offered | ({} if chosen in offered else {chosen: "Your tables" if is_upload(chosen) else chosen})
+
+
+def _files_of(place: str) -> Files:
+    try:
+        return load(place) if is_upload(place) else {}
+    except InputError:
+        return {}  # expired, which the reading says
