@@ -1,4 +1,11 @@
 import os
+
+# Before NumPy loads. The tests' processes fill the cores, and idle BLAS threads would spin on them.
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+
+import ctypes
+import hashlib
+import platform
 import shutil
 import tempfile
 from pathlib import Path
@@ -7,7 +14,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from data import sources
-from tests.servers import skip_outside_ci
+from tests.servers import ROOT, share_converted, skip_outside_ci
 
 pytest_plugins = ["tests.pages.fixtures"]
 
@@ -16,14 +23,58 @@ settings.register_profile(
 )
 settings.load_profile("quick")
 
+_MOST_PROCESSES = 8
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # from glibc's malloc.h
+
 
 def pytest_configure(config):
     """Keep the tests away from the user's own runs, the host's settings and the public download addresses."""
     for name in [name for name in os.environ if name.startswith("COHORTIA_") and name != "COHORTIA_DATA"]:
         del os.environ[name]
-    home = tempfile.mkdtemp(prefix="cohortia-tests-")
-    os.environ.update(COHORTIA_HOME=home, COHORTIA_OFFLINE="1")
+    home = Path(tempfile.mkdtemp(prefix="cohortia-tests-"))
+    os.environ.update(COHORTIA_HOME=str(home), COHORTIA_OFFLINE="1")
     config.add_cleanup(lambda: shutil.rmtree(home, ignore_errors=True))
+    if hasattr(config, "cache"):
+        share_converted(home, _converted_folder(config.cache.mkdir("converted")))
+    if platform.libc_ver()[0] == "glibc":
+        # Reuse the memory of large temporary arrays: asking the system anew doubles the time of some tests.
+        ctypes.CDLL(None).mallopt(_M_TRIM_THRESHOLD, 256 << 20)
+        ctypes.CDLL(None).mallopt(_M_MMAP_THRESHOLD, 32 << 20)
+
+
+def _converted_folder(parent):
+    """The public data are converted once for all processes, and again when any code that could shape them changes."""
+    code = [
+        path for name in ("data", "engine") for path in ROOT.glob(f"{name}/**/*") if path.suffix in (".py", ".toml")
+    ]
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sorted([*code, *ROOT.glob("requirements.txt")])))
+    folder = parent / digest.hexdigest()[:16]
+    folder.mkdir(exist_ok=True)
+    folder.touch()
+    for old in sorted(parent.iterdir(), key=lambda path: path.stat().st_mtime)[:-2]:
+        shutil.rmtree(old, ignore_errors=True)
+    return folder
+
+
+def pytest_xdist_auto_num_workers(config):
+    """None for tests named by file. Otherwise one more than the cores, since browsers and servers also wait."""
+    if all(".py" in word for word in config.args):
+        return 0
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(cores + ("not browser" not in config.option.markexpr), _MOST_PROCESSES)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Tests that share servers go to one process, and the long ones start first so that all processes end together."""
+    for item in items:
+        if "browser" in item.fixturenames:
+            item.add_marker(pytest.mark.browser)
+        if item.path.parent.name == "hosting":
+            item.add_marker(pytest.mark.hosting)
+            if shared := [name for name in ("office", "site") if name in item.fixturenames]:
+                item.add_marker(pytest.mark.xdist_group(shared[0]))
+    items.sort(key=lambda item: 0 if item.get_closest_marker("hosting") else 2 - ("browser" in item.fixturenames))
 
 
 @pytest.fixture(scope="session")

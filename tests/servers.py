@@ -30,6 +30,13 @@ def wait_for(condition, seconds=120):
     return found
 
 
+def share_converted(home, folder=None):
+    """Gives a home the converted data that all tests share. Where links are not allowed, it converts its own."""
+    with contextlib.suppress(OSError):
+        (home / "converted").symlink_to(folder or Path(os.environ["COHORTIA_HOME"], "converted").readlink())
+    return home
+
+
 @dataclass
 class Server:
     address: str

@@ -101,4 +101,4 @@ def open_page(browser):
 
     yield open_link
     for visit in visits:
-        visit.page.context.close()
+        visit.leave()

@@ -45,7 +45,7 @@ def test_the_pages_work_under_the_prefix_and_open_on_a_run_made_at_the_start(off
     visit.page.get_by_role("link", name="Compare", exact=True).click()
     visit.settle()
     assert visit.page.url.startswith(office.web.address + "/compare") and visit.faults == []
-    visit.page.context.close()
+    visit.leave()
 
 
 def test_a_proxy_is_believed_only_if_the_host_says_there_is_one(office, site, settings):

@@ -1,25 +1,17 @@
 """Fixtures for the tests that drive a real server in real Chromium."""
 
-from pathlib import Path
-
 import pytest
 from playwright.sync_api import Error, expect, sync_playwright
 
 from tests.pages.visit import Visit
-from tests.servers import launch_chromium, serving, skip_outside_ci
+from tests.servers import launch_chromium, serving, share_converted, skip_outside_ci
 
 expect.set_options(timeout=60_000)
 
 
-def pytest_collection_modifyitems(items):
-    for item in items:
-        if "browser" in item.fixturenames:
-            item.add_marker(pytest.mark.browser)
-
-
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
-    with serving(Path(tmp_path_factory.mktemp("server"))) as running:
+    with serving(share_converted(tmp_path_factory.mktemp("server"))) as running:
         yield running
 
 
@@ -45,7 +37,7 @@ def visitors(browser, server):
 
     yield arrive
     for visit in visits:
-        visit.page.context.close()
+        visit.leave()
     assert [fault for visit in visits for fault in visit.faults] == []
 
 

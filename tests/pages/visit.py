@@ -1,23 +1,50 @@
 """A visitor in Chromium, who finds things as a person does: by label and by role."""
 
+import contextlib
 from pathlib import Path
 
-from playwright.sync_api import expect
+from playwright.sync_api import Error, expect
+
+# Tabs that visitors have left. One that has the scripts compiled opens a page in half the time.
+_spare_tabs = []
+_CANCEL = """() => {
+    const buttons = [...document.querySelectorAll(".run-status:is(.running, .waiting, .no-worker) .cancel")];
+    return buttons.map((button) => button.click()).length;
+}"""
 
 
 class Visit:
     def __init__(self, browser, address, width=1440):
         self.address = address
-        self.page = browser.new_context(viewport={"width": width, "height": 900}).new_page()
+        self.page = _spare_tabs.pop() if _spare_tabs else browser.new_context().new_page()
+        self.page.set_viewport_size({"width": width, "height": 900})
         self.page.set_default_timeout(60_000)
         self.faults = []
         self._requests = set()
-        self.page.on("pageerror", lambda error: self.faults.append(str(error)))
-        self.page.on("dialog", lambda dialog: (self.faults.append(f"dialog: {dialog.message}"), dialog.dismiss()))
-        self.page.on("console", self._on_console)
-        self.page.on("request", self._on_request)
-        for event in ("requestfinished", "requestfailed"):
-            self.page.on(event, lambda request: self._requests.discard(request))
+        self._listeners = {
+            "pageerror": lambda error: self.faults.append(str(error)),
+            "dialog": lambda dialog: (self.faults.append(f"dialog: {dialog.message}"), dialog.dismiss()),
+            "console": self._on_console,
+            "request": self._on_request,
+            "requestfinished": lambda request: self._requests.discard(request),
+            "requestfailed": lambda request: self._requests.discard(request),
+        }
+        for event, listener in self._listeners.items():
+            self.page.on(event, listener)
+
+    def leave(self):
+        """Cancels any run, which would slow later tests, and passes the tab on without its cookies."""
+        for event, listener in self._listeners.items():
+            self.page.remove_listener(event, listener)
+        with contextlib.suppress(Error):  # a tab that is closed or stuck is not passed on
+            if self.page.evaluate(_CANCEL):
+                with contextlib.suppress(Error):
+                    self.page.wait_for_event("requestfinished", lambda sent: "/withdraw" in sent.url, timeout=2000)
+            self.page.goto("about:blank")
+            self.page.mouse.move(0, 0)
+            self.page.context.clear_cookies()
+            self.page.context.set_offline(False)
+            _spare_tabs.append(self.page)
 
     def open(self, path, finished=True):
         self._requests.clear()

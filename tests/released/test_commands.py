@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+from cli.main import main
 from tests.released import pinning
 
 ROOT = Path(__file__).parents[2]
@@ -203,7 +204,7 @@ def test_an_installed_outside_model_runs_like_its_file(cohortia, monkeypatch):
     Path("smoking-1.dist-info/entry_points.txt").write_text("[cohortia.models]\nsmokers = smoking:model\n")
     # In a process of its own, since installed models are looked for once.
     monkeypatch.setenv("PYTHONPATH", str(ROOT), prepend=os.pathsep)
-    command = [sys.executable, "-m", "cli", *line.split(), "smokers"]
+    command = [sys.executable, "-m", main.__module__.removesuffix(".main"), *line.split(), "smokers"]
     assert subprocess.run(command, capture_output=True, text=True, check=True).stdout == from_file
 
 

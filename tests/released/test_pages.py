@@ -15,7 +15,9 @@ import pytest
 from playwright.sync_api import expect
 from werkzeug.serving import make_server
 
+from tests.pages.visit import Visit
 from tests.released import pinning
+from tests.servers import share_converted
 
 STORED = Path(__file__).parents[1] / "stored" / "format-1"
 VISITOR = "c" * 32
@@ -49,21 +51,27 @@ def site(tmp_path, monkeypatch):
     """The Flask server, on a home folder as the release left it."""
     from app import server
 
-    monkeypatch.setenv("COHORTIA_HOME", str(shutil.copytree(STORED, tmp_path / "home")))
+    monkeypatch.setenv("COHORTIA_HOME", str(share_converted(shutil.copytree(STORED, tmp_path / "home"))))
     return server
 
 
-@pytest.fixture
-def page(site, browser):
+@pytest.fixture(scope="session")
+def address():
+    from app import server
+
     logging.getLogger("werkzeug").setLevel(logging.WARNING)
-    server = make_server("127.0.0.1", 0, site, threaded=True)
-    threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
-    address = f"http://127.0.0.1:{server.port}"
-    with browser.new_context(base_url=address) as context:
-        context.set_default_timeout(120_000)
-        context.add_cookies([{"name": "cohortia_visitor", "value": VISITOR, "url": address}])
-        yield context.new_page()
-    server.shutdown()
+    listener = make_server("127.0.0.1", 0, server, threaded=True)
+    threading.Thread(target=listener.serve_forever, daemon=True).start()
+    yield f"http://127.0.0.1:{listener.port}"
+    listener.shutdown()
+
+
+@pytest.fixture
+def open_link(site, address, browser):
+    visit = Visit(browser, address)
+    visit.page.context.add_cookies([{"name": "cohortia_visitor", "value": VISITOR, "url": address}])
+    yield lambda link: visit.open(link, finished=False).page
+    visit.leave()
 
 
 def settings_in(link):
@@ -79,8 +87,10 @@ def test_the_routes_answer(site):
 
 
 def test_the_routes_move_under_a_prefix():
+    from app import create_app
+
     script = (
-        "from app import app, server; assert app.server is server; get = server.test_client().get;"
+        f"from {create_app.__module__} import app, server; assert app.server is server; get = server.test_client().get;"
         "print(*(get(path).status_code for path in ('/plan/regions', '/plan/health', '/health', '/regions')))"
     )
     environment = os.environ | {"COHORTIA_PREFIX": "/plan"}
@@ -89,9 +99,9 @@ def test_the_routes_move_under_a_prefix():
 
 
 @pytest.mark.parametrize("name", LINKS)
-def test_a_link_gives_the_same_settings(page, shared_data, name):
+def test_a_link_gives_the_same_settings(open_link, shared_data, name):
     """A page writes every setting of its run into the address."""
-    page.goto(LINKS[name])
+    page = open_link(LINKS[name])
     expect(page.get_by_text("No worker is running").first).to_be_visible()
     assert "could not be used" not in page.inner_text("body")
     pinning.check(f"link_{name}", settings_in(page.url))
@@ -109,15 +119,15 @@ def test_a_saved_run_gives_the_same_tables_and_report(site, kind):
 
 
 @pytest.mark.parametrize("kind", ["country", "areas", "neighbourhoods", "households"])
-def test_a_saved_runs_link_opens_what_was_stored(page, kind):
+def test_a_saved_runs_link_opens_what_was_stored(open_link, kind):
     link = "{page}?{query}&run={run}".format(**SAVED[kind])
-    page.goto(link)
+    page = open_link(link)
     expect(page.locator(".js-plotly-plot").locator("visible=true").first).to_be_visible()
     assert not list(pinning.differences(settings_in(link), settings_in(page.url), kind))
 
 
-def test_a_link_compares_saved_runs(page):
-    page.goto(f"/compare?runs={SAVED['areas']['id']},{SAVED['households']['id']}")
+def test_a_link_compares_saved_runs(open_link):
+    page = open_link(f"/compare?runs={SAVED['areas']['id']},{SAVED['households']['id']}")
     expect(page.locator(".js-plotly-plot").locator("visible=true").first).to_contain_text("households")
     for kind in SAVED:
         assert page.locator(f"input[value='{SAVED[kind]['id']}']").is_checked() == (kind in ("areas", "households"))
