@@ -32,7 +32,7 @@ def main(words: Sequence[str] | None = None) -> int:
         for name, purpose in COMMANDS.items():
             command = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
             if words and words[0] == name:
-                module = importlib.import_module(f"cli.{name}")
+                module = importlib.import_module(f".{name}", __package__)
                 module.add_arguments(command)
                 command.set_defaults(run=module.run)
         if not words or words[0] not in COMMANDS:

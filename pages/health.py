@@ -3,7 +3,7 @@
 import shutil
 from typing import Any
 
-from flask import Blueprint
+from flask import Blueprint, request
 
 from data.databases import recheck_after
 from data.home import cache_folder, lasting_folder
@@ -14,6 +14,13 @@ from service.broker import BROKER_ERRORS
 _LEAST_FREE_BYTES = 10 * MEGABYTE
 
 health = Blueprint("health", __name__)
+
+
+@health.before_app_request
+def keep_up() -> None:
+    """gunicorn may have been started without gunicorn.conf.py, which does this sooner."""
+    if request.environ.get("SERVER_SOFTWARE", "").startswith("gunicorn"):
+        upkeep.start(prepare=True)
 
 
 @health.get("health")

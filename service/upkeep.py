@@ -2,6 +2,7 @@
 
 import contextlib
 import ctypes
+import functools
 import logging
 import sys
 import threading
@@ -25,8 +26,9 @@ preparing = threading.Event()
 logger = logging.getLogger("cohortia")
 
 
+@functools.cache
 def start(prepare: bool) -> None:
-    """In the background, so that the health route answers while the data are downloaded and converted."""
+    """Once, and in the background, so that the health route answers while the data are downloaded and converted."""
     _share_heaps()
     if prepare:
         preparing.set()

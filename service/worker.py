@@ -10,7 +10,6 @@ import threading
 import time
 from collections.abc import Sequence
 from contextlib import suppress
-from pathlib import Path
 
 from data.databases import recheck_after
 from engine.errors import InputError
@@ -78,8 +77,11 @@ def _sweep(watchdog: Watchdog, name: str, processes: int) -> None:
 
 
 def _start(lanes: Sequence[Lane]) -> "subprocess.Popen[bytes]":
-    program = "import sys; sys.path.insert(0, sys.argv[1]); from service.worker import work; work(*sys.argv[2:])"
-    command = [sys.executable, "-P", "-c", program, str(Path(__file__).resolve().parents[1]), engine_version(), *lanes]
+    # With the supervisor's path a worker finds the same code, in a checkout or installed, and the same outside models.
+    program = (
+        f"import sys; sys.path[:] = {list(map(str, sys.path))!r}; from {__name__} import work; work(*sys.argv[1:])"
+    )
+    command = [sys.executable, "-P", "-c", program, engine_version(), *lanes]
     # A session of its own keeps Ctrl-C for the supervisor, which then ends the workers in good order.
     return subprocess.Popen(command, stdin=subprocess.PIPE, start_new_session=True)
 

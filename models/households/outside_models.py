@@ -6,7 +6,6 @@ only its own process, so no link, upload or stored run can make a server load a 
 
 import functools
 import hashlib
-import importlib
 import importlib.metadata
 import os
 import sys
@@ -16,7 +15,6 @@ from pathlib import Path
 from typing import Any
 
 from engine.errors import InputError
-from engine.households import interface
 from engine.households.interface import OutsideModel
 
 ENTRY_POINTS = "cohortia.models"
@@ -53,7 +51,6 @@ def register_file(path: Path) -> str:
     module = types.ModuleType(f"cohortia_model_{name[5:]}")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module  # dataclasses look their module up
-    _provide_interface()
     try:
         exec(compile(source, str(path), "exec"), vars(module))
     except Exception as error:  # anything at all: it is the user's code
@@ -72,7 +69,6 @@ def load(name: str) -> OutsideModel:
             f"No model called {name[:60]!r} is installed here. A model's file runs only from the command line.",
             "models",
         )
-    _provide_interface()
     try:
         model = installed()[name].load()
     except Exception as error:
@@ -90,13 +86,3 @@ def _checked(model: object, origin: str) -> OutsideModel:
             f"{origin} gives no model. Derive a class from cohortia.OutsideModel, and end with: model = YourClass()"
         )
     return model
-
-
-def _provide_interface() -> None:
-    """A checkout has no package called cohortia, but a model must import from it there too."""
-    try:
-        found = getattr(importlib.import_module("cohortia"), "OutsideModel", None)
-    except ImportError:
-        found = None
-    if found is not OutsideModel:
-        sys.modules["cohortia"] = interface
