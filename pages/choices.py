@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
-import xarray as xr
 from dash import Input, Output, State, callback, set_props
 
 from components import controls
@@ -65,16 +64,12 @@ class Choices:
             if word not in (None, "") or self._by_name[name].kind == "text"
         }
 
-    def offered(self, choices: Sequence[Choice]) -> dict[str, State]:
-        return {one.name: State(self.id(one), "data") for one in choices if one.offer and one.kind != "tick"}
+    def following(self, choices: Sequence[Choice]) -> dict[str, Input | State]:
+        """All values for a callback, which only these choices set off."""
+        states = {name: State(one.component_id, one.component_property) for name, one in self.inputs.items()}
+        return {**states, **{choice.name: self.inputs[choice.name] for choice in choices}}
 
-    def offer(self, choice: Choice, result: xr.Dataset, offered: Any, value: Any) -> None:
-        labels = choice.offer(result) if choice.offer else {}
-        self.set_options(choice, labels, offered, value, choice.settle(result) if choice.settle else None)
-
-    def set_options(
-        self, choice: Choice, labels: Mapping[str, str], offered: Any, value: Any, settled: Any = None
-    ) -> None:
+    def set_options(self, choice: Choice, labels: Any, offered: Any, value: Any, settled: Any = None) -> None:
         """Every preview brings the same options, and must not close an open list."""
         changes: dict[str, Any] = {"display": "block" if len(labels) > 1 or settled else "none"}
         if choice.kind != "tick":

@@ -26,11 +26,12 @@ class Outputs:
     def __init__(self, model: Model[Any], run: RunPanel, tab: Input, everywhere: Sequence[Choice] = ()) -> None:
         self._model, self._run, self._tab = model, run, tab
         self.choices = Choices(run.name, [*everywhere, *(one for output in model.outputs for one in output.choices)])
-        self._offer(everywhere, None)
+        placed = [(one, "") for one in everywhere] + [(one, each.tab) for each in model.outputs for one in each.choices]
+        if dynamic := [(choice, tab) for choice, tab in placed if choice.offer]:
+            self._offer(dynamic)
         for name in self.tabs:
             numbers = [number for number, output in enumerate(model.outputs) if output.tab == name]
             own = [choice for number in numbers for choice in model.outputs[number].choices]
-            self._offer(own, name)
             for part in filter(None, (numbers[:_FIRST_SCREEN], numbers[_FIRST_SCREEN:])):
                 self._draw(name, part, [*everywhere, *own])
         for output in (output for output in model.outputs if output.click):
@@ -60,18 +61,14 @@ class Outputs:
         return f"{self._run.name}-{output.name}-{'card' if output.card else 'error'}"
 
     def _draw(self, tab: str, numbers: list[int], followed: Sequence[Choice]) -> None:
-        outputs, inputs = [self._model.outputs[number] for number in numbers], self.choices.inputs
-        live = {choice.name: inputs[choice.name] for choice in followed}
-        others = {
-            name: State(one.component_id, one.component_property) for name, one in inputs.items() if name not in live
-        }
+        outputs = [self._model.outputs[number] for number in numbers]
 
         @callback(
             output=[
                 [dash.Output(self._slot(output), "children") for output in outputs],
                 [cards.chart_output(_chart(output)) for output in outputs if output.figure],
             ],
-            inputs={"result_id": self._run.result, "shown": self._tab, "values": live | others},
+            inputs={"result_id": self._run.result, "shown": self._tab, "values": self.choices.following(followed)},
             prevent_initial_call=True,
         )
         def draw(result_id: str | None, shown: str, values: dict[str, Any]) -> Any:
@@ -81,27 +78,18 @@ class Outputs:
                 raise PreventUpdate
             return _drawn(self._model.kind, numbers, result_id, self.choices.view(values))
 
-    def _offer(self, choices: Sequence[Choice], tab: str | None) -> None:
-        if not (dynamic := [choice for choice in choices if choice.offer]):
-            return
-        follows = Input if any(choice.settle for choice in dynamic) else State
-        values = {name: follows(one.component_id, one.component_property) for name, one in self.choices.inputs.items()}
-        shown = self._tab if tab else State(self._tab.component_id, "value")
+    def _offer(self, dynamic: Sequence[tuple[Choice, str]]) -> None:
+        """Fill the choices whose options depend on the result, each while its tab is open."""
+        values = self.choices.following([choice for choice, _ in dynamic if choice.settle])
+        offered = {one.name: State(self.choices.id(one), "data") for one, _ in dynamic if one.kind != "tick"}
+        inputs = {"result_id": self._run.result, "shown": self._tab, "values": values, "offered": offered}
 
-        @callback(
-            inputs={
-                "result_id": self._run.result,
-                "shown": shown,
-                "values": values,
-                "offered": self.choices.offered(dynamic),
-            },
-            prevent_initial_call=True,
-        )
+        @callback(inputs=inputs, prevent_initial_call=True)
         def offer(result_id: str | None, shown: str, values: dict[str, Any], offered: dict[str, Any]) -> None:
-            if result_id and tab in (None, shown):
-                result = viewed(load(result_id), self.choices.view(values))
-                for choice in dynamic:
-                    self.choices.offer(choice, result, offered.get(choice.name), values[choice.name])
+            result = viewed(load(result_id), self.choices.view(values))
+            for choice in (choice for choice, tab in dynamic if tab in ("", shown)):
+                labels, settled = (find and find(result) for find in (choice.offer, choice.settle))
+                self.choices.set_options(choice, labels, offered.get(choice.name), values[choice.name], settled)
 
     def _take_clicks(self, output: Output) -> None:
         graph, areas = cards.chart_id("graph", _chart(output)), f"{self._run.name}-view-areas"

@@ -50,7 +50,7 @@ def test_a_mailed_run_opens_with_its_inputs_and_downloads_again(visit, tmp_path)
     with visit.page.expect_navigation():
         upload(visit, "run-file", {"Our town.cohortia": (tmp_path / "Our town.cohortia").read_bytes()})
     expect(visit.finish().card("population")).to_contain_text("As it was stored")
-    name, content = visit.download(visit.page.get_by_role("button", name="Run file"))
+    name, content = visit.download(visit.page.get_by_role("button", name="Run file", exact=True))
     (tmp_path / name).write_bytes(content)
     assert cohortia.load(tmp_path / name).summary() == run.summary()
     assert visit.enter("Fertility", 2).finish().traces("population")["Median"]["y"][0] == 1777
