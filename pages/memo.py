@@ -27,7 +27,7 @@ class DiskBackend(BaseCache):
         return False
 
 
-cache = Cache(config={"CACHE_TYPE": "pages.memo.DiskBackend"})
+cache = Cache(config={"CACHE_TYPE": f"{__name__}.DiskBackend"})
 
 
 def memoised(function: Callable[..., Any]) -> Callable[..., Any]:
