@@ -8,6 +8,7 @@ from pathlib import Path
 from data.counts import Choices, read_counts
 from data.counts.account import describe
 from data.counts.paths import read_paths
+from data.files import check_output, write_output
 from data.tables.writing import SUFFIXES, write_tables
 
 
@@ -24,8 +25,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     counts = read_counts(read_paths(arguments.paths), Choices.of(vars(arguments)))
     if arguments.out:
-        from cli import running  # here, since it brings the models with it
-
-        running.check_output(arguments.out)
-        running.write_output(arguments.out, write_tables(counts.tables(), arguments.out.suffix))
+        check_output(arguments.out, SUFFIXES)
+        write_output(arguments.out, write_tables(counts.tables(), arguments.out.suffix))
     print(json.dumps(counts.summary()) if arguments.json else describe(counts))

@@ -143,9 +143,10 @@ def finish_edit(clicks: int, submits: int, editing: dict[str, str], name: str) -
         "values": CHOICES.inputs,
         "edited": Input("compare-edited", "data"),
     },
+    state={"offered": State(CHOICES.id(AREAS), "data")},
     prevent_initial_call="initial_duplicate",
 )
-def draw(chosen: list[str], values: dict[str, Any], edited: Any) -> dict[str, Any]:
+def draw(chosen: list[str], values: dict[str, Any], edited: Any, offered: Any) -> dict[str, Any]:
     own = {entry.id: entry for entry in saved.saved_runs(visitor())}
     entries = [own[entry_id] for entry_id in chosen if entry_id in own]
     blank = {"no_question": not entries, "table": None, "fans": [None, None], "pyramids": [None] * MOST_COMPARED}
@@ -161,6 +162,7 @@ def draw(chosen: list[str], values: dict[str, Any], edited: Any) -> dict[str, An
     try:
         runs = _named(entries)
         shared = common_choices([run.result for run in runs])
+        CHOICES.set_options(AREAS, shared, offered, values["areas"])
         areas = [area for area in values["areas"] or () if area in shared]
         runs = [compare.Named(run.name, chosen_result(run.result, areas)) for run in runs] if areas else runs
         shown = {
@@ -172,12 +174,6 @@ def draw(chosen: list[str], values: dict[str, Any], edited: Any) -> dict[str, An
         return blank | {"notice": cards.notice(str(error), kind="error")}
     generated = any(run.result.attrs.get("generated") for run in runs)
     return blank | shown | {"notice": cards.result_notices({"generated": generated})}
-
-
-@callback(Input("compare-chosen", "value"), *(State(CHOICES.id(AREAS), part) for part in ("data", "value")))
-def offer_areas(chosen: list[str], offered: Any, areas: list[str]) -> None:
-    entries = [entry for entry in saved.saved_runs(visitor()) if entry.id in chosen and results.exists(entry.run)]
-    CHOICES.set_options(AREAS, common_choices([results.load(entry.run) for entry in entries]), offered, areas)
 
 
 def _named(entries: list[saved.SavedRun]) -> list[compare.Named]:
