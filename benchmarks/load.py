@@ -5,7 +5,6 @@ python -m benchmarks.load [--quick]
 Needs redis-server and Chromium. It ends with an error at the first failed request or lost run.
 """
 
-import argparse
 import statistics
 import tempfile
 import time
@@ -13,6 +12,7 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
+from benchmarks.timing import is_quick
 from tests.hosting import crowd
 from tests.hosting.cluster import Cluster, copy_of_source
 from tests.servers import launch_chromium
@@ -21,9 +21,7 @@ ROUNDS, QUICK_ROUNDS = 20, 5
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--quick", action="store_true", help=f"{QUICK_ROUNDS} rounds in place of {ROUNDS}")
-    rounds = QUICK_ROUNDS if parser.parse_args().quick else ROUNDS
+    rounds = QUICK_ROUNDS if is_quick(__doc__) else ROUNDS
     with tempfile.TemporaryDirectory() as folder, Cluster(folder, copy_of_source(Path(folder) / "source")) as cluster:
         queue, web, workers = cluster.redis(), cluster.web(processes=2), [cluster.worker(), cluster.worker()]
         with sync_playwright() as playwright:

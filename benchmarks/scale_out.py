@@ -5,7 +5,6 @@ python -m benchmarks.scale_out [--quick]
 Needs redis-server and Norway's data. All processes are on this machine, each with a home of its own.
 """
 
-import argparse
 import os
 import tempfile
 import time
@@ -15,6 +14,7 @@ from pathlib import Path
 import diskcache
 import xarray as xr
 
+from benchmarks.timing import is_quick
 from data import sources
 from tests.hosting.cluster import Client, Cluster, Service, copy_of_source
 
@@ -59,9 +59,7 @@ def measure(queue: Service, web: Service, workers: list[Service], settings: dict
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--quick", action="store_true", help=f"{QUICK_RUNS} runs in place of {RUNS:,}")
-    settings = {"kind": "areas", "input": "norway", "runs": QUICK_RUNS if parser.parse_args().quick else RUNS}
+    settings = {"kind": "areas", "input": "norway", "runs": QUICK_RUNS if is_quick(__doc__) else RUNS}
     data = str(sources.find(sources.files_of("norway")[0]).parents[1])
     with (
         tempfile.TemporaryDirectory() as folder,

@@ -1,11 +1,11 @@
-"""What the country benchmarks share."""
+"""What the benchmarks share."""
 
 import argparse
 import time
 
 
 def is_quick(description):
-    parser = argparse.ArgumentParser(description=description)
+    parser = argparse.ArgumentParser(description=description, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--quick", action="store_true", help="a smaller case, only to see that the script works")
     return parser.parse_args().quick
 

@@ -19,7 +19,7 @@ def country(country: str | int, *, revision: int = 2024, start: int = 1950, end:
         uncertainty: Literal['chance', 'forecast'] = 'chance', scenario: str | PathLike[str] | Mapping[str,
         Any] | None = None, runs: int = 100, seed: int = 1, lives: str | PathLike[str] | None = None,
         lives_run: int | None = None, out: str | PathLike[str] | None = None, progress: bool = True) -> Result:
-    """Project one country from the UN's tables.
+    """Project one country from the UN's tables. Long runs show their `progress`.
 
     Args:
         country: a name, ISO code or UN code; or example-ageing, -young or -migration
@@ -36,9 +36,7 @@ def country(country: str | int, *, revision: int = 2024, start: int = 1950, end:
         seed: the same seed gives the same runs
         lives: write one run's persons: .csv, .parquet
         lives_run: which run --lives replays (default 1)
-        out: write tidy tables, or the whole run: .csv, .xlsx, .parquet, .zip, .cohortia
-        progress: show a bar on long runs
-    """
+        out: write tidy tables, or the whole run: .csv, .xlsx, .parquet, .zip, .cohortia"""
 
 def areas(input: Input, *, order: Literal['age-first', 'age-last'] | None = None, start: int | None = None,
         end: int | None = None, draws: Literal['expected', 'sorting', 'nearest', 'random'] = 'random',
@@ -49,7 +47,7 @@ def areas(input: Input, *, order: Literal['age-first', 'age-last'] | None = None
         migration_range: str | Sequence[float] | None = None, runs: int = 100, seed: int = 1,
         cells: str | PathLike[str] | None = None, out: str | PathLike[str] | None = None,
         progress: bool = True) -> Result:
-    """Project many areas and groups.
+    """Project many areas and groups. Long runs show their `progress`.
 
     Args:
         input: a folder, zip, workbook or several files; or one of norway, example-region, tower-hamlets, example-town
@@ -71,14 +69,12 @@ def areas(input: Input, *, order: Literal['age-first', 'age-last'] | None = None
         runs: how many seeded runs
         seed: the same seed gives the same runs
         cells: write every cell's mean and variance: .csv, .parquet
-        out: write tidy tables, or the whole run: .csv, .xlsx, .parquet, .zip, .cohortia
-        progress: show a bar on long runs
-    """
+        out: write tidy tables, or the whole run: .csv, .xlsx, .parquet, .zip, .cohortia"""
 
 def synthesise(input: Input, *, reconcile_to: str | None = None, group: str | None = None, persons: bool = False,
         seed: int = 1, sample: str | PathLike[str] | None = None, out: str | PathLike[str] | None = None,
         progress: bool = True) -> Result:
-    """Make one population that meets several census tables.
+    """Make one population that meets several census tables. Long runs show their `progress`.
 
     Args:
         input: count tables that share some columns: files, a folder or a zip; or one of tower-hamlets, example-town
@@ -87,9 +83,7 @@ def synthesise(input: Input, *, reconcile_to: str | None = None, group: str | No
         persons: write a row for each person, not for each cell
         seed: the same seed gives the same runs
         sample: a seed sample: a row per person, or weights
-        out: write tidy tables, or the whole run: .csv, .xlsx, .parquet, .zip, .cohortia
-        progress: show a bar on long runs
-    """
+        out: write tidy tables, or the whole run: .csv, .xlsx, .parquet, .zip, .cohortia"""
 
 def neighbourhoods(input: Input, *, order: Literal['age-first', 'age-last'] | None = None, start: int | None = None,
         end: int | None = None, draws: Literal['expected', 'sorting', 'nearest', 'random'] = 'random',
@@ -101,7 +95,7 @@ def neighbourhoods(input: Input, *, order: Literal['age-first', 'age-last'] | No
         reconcile_to: str | None = None, group: str | None = None, runs: int = 100, seed: int = 1,
         sample: str | PathLike[str] | None = None, cells: str | PathLike[str] | None = None,
         out: str | PathLike[str] | None = None, progress: bool = True) -> Result:
-    """Synthesise a population from census tables and project it.
+    """Synthesise a population from census tables and project it. Long runs show their `progress`.
 
     Args:
         input: census tables, with fertility, mortality and any migration: files, a folder or a zip; or one of tower-hamlets, example-town
@@ -127,9 +121,7 @@ def neighbourhoods(input: Input, *, order: Literal['age-first', 'age-last'] | No
         seed: the same seed gives the same runs
         sample: a seed sample: a row per person, or weights
         cells: write every cell's mean and variance: .csv, .parquet
-        out: write tidy tables, or the whole run: .csv, .xlsx, .parquet, .zip, .cohortia
-        progress: show a bar on long runs
-    """
+        out: write tidy tables, or the whole run: .csv, .xlsx, .parquet, .zip, .cohortia"""
 
 def households(input: Input, *, start: int | None = None, end: int | None = None,
         step: Literal['1y', '6m', '3m', '1m', '1w', '1d'] = '1y', agents: int | Literal['all'] | None = None,
@@ -138,7 +130,7 @@ def households(input: Input, *, start: int | None = None, end: int | None = None
         model: OutsideModel | str | PathLike[str] | Sequence[OutsideModel | str | PathLike[str]] = (), runs: int = 10,
         seed: int = 1, persons: str | PathLike[str] | None = None, persons_run: int | None = None,
         out: str | PathLike[str] | None = None, progress: bool = True) -> Result:
-    """Simulate persons in households.
+    """Simulate persons in households. Long runs show their `progress`.
 
     Args:
         input: a folder, zip, workbook or several files; or one of delaware, example-households
@@ -155,15 +147,13 @@ def households(input: Input, *, start: int | None = None, end: int | None = None
         seed: the same seed gives the same runs
         persons: write one run's persons in the last year: .csv, .parquet
         persons_run: which run --persons replays (default 1)
-        out: write tidy tables, or the whole run: .csv, .xlsx, .parquet, .zip, .cohortia
-        progress: show a bar on long runs
-    """
+        out: write tidy tables, or the whole run: .csv, .xlsx, .parquet, .zip, .cohortia"""
 
 def designs(country: str | int, *, revision: int = 2024, start: int = 1950, end: int = 2100,
         draws: Literal['expected', 'sorting', 'nearest', 'random'] = 'random',
         agents: int | Literal['all'] | None = None, runs: int = 100, seed: int = 1,
         out: str | PathLike[str] | None = None, progress: bool = True) -> Result:
-    """Compare all designs for one country.
+    """Compare all designs for one country. Long runs show their `progress`.
 
     Args:
         country: a name, ISO code or UN code; or example-ageing, -young or -migration
@@ -174,15 +164,13 @@ def designs(country: str | int, *, revision: int = 2024, start: int = 1950, end:
         agents: the starting sample (default 100000; all in a forecast)
         runs: how many seeded runs
         seed: the same seed gives the same runs
-        out: write tidy tables, or the whole run: .csv, .xlsx, .parquet, .zip, .cohortia
-        progress: show a bar on long runs
-    """
+        out: write tidy tables, or the whole run: .csv, .xlsx, .parquet, .zip, .cohortia"""
 
 def atlas(*, revision: int = 2024, start: int = 1950, end: int = 2100,
         draws: Literal['expected', 'sorting', 'nearest', 'random'] = 'expected',
         agents: int | Literal['all'] | None = None, design: str | None = None, step: int = 1, examples: bool = False,
         runs: int = 100, seed: int = 1, out: str | PathLike[str] | None = None, progress: bool = True) -> Result:
-    """Measure one design in every country.
+    """Measure one design in every country. Long runs show their `progress`.
 
     Args:
         revision: of World Population Prospects
@@ -195,6 +183,4 @@ def atlas(*, revision: int = 2024, start: int = 1950, end: int = 2100,
         examples: use the three generated countries
         runs: how many seeded runs
         seed: the same seed gives the same runs
-        out: write tidy tables, or the whole run: .csv, .xlsx, .parquet, .zip, .cohortia
-        progress: show a bar on long runs
-    """
+        out: write tidy tables, or the whole run: .csv, .xlsx, .parquet, .zip, .cohortia"""

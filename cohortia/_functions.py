@@ -60,8 +60,11 @@ def function_of(model: Model[Any]) -> Callable[..., Result]:
             logging.getLogger("cohortia").warning("%s", warning)
         return Result(dataset, inputs_of(dataset))
 
-    lines = [f"{flag.name}: {flag.help}" for flag in flags] + ["progress: show a bar on long runs"]
-    function.__doc__ = f"{model.purpose[0].upper()}{model.purpose[1:]}.\n\nArgs:\n    " + "\n    ".join(lines)
+    lines = [f"{flag.name}: {flag.help}" for flag in flags]
+    function.__doc__ = (
+        f"{model.purpose[0].upper()}{model.purpose[1:]}. Long runs show their `progress`.\n\nArgs:\n    "
+        + "\n    ".join(lines)
+    )
     function.__name__ = function.__qualname__ = model.name
     function.__module__, function.__signature__ = "cohortia", signature  # type: ignore[attr-defined]
     return function
@@ -93,7 +96,7 @@ def stub() -> str:
         head = re.sub(r",\0(?!')", ", ", head)  # so that lines break only between parameters
         lines = textwrap.wrap(head, 120, subsequent_indent=" " * 8, break_long_words=False, break_on_hyphens=False)
         parts.append(
-            "\n".join(lines).replace("\0", " ") + "\n" + textwrap.indent(f'"""{function.__doc__}\n"""\n', "    ")
+            "\n".join(lines).replace("\0", " ") + "\n" + textwrap.indent(f'"""{function.__doc__}"""\n', "    ")
         )
     return "\n".join(parts)
 

@@ -14,7 +14,7 @@ from components.fan import interval_kind
 from components.formatting import digits_for, number, span
 from engine.answers import AGE_RANGES, DEPENDENCY_RATIOS, Answer, Question, answer, peaks
 from engine.errors import InputError
-from engine.summaries import QUANTILES, interval, quantiles
+from engine.summaries import interval, quantile_columns
 
 COVERAGE = 0.8
 INDICATORS = ("population", *AGE_RANGES, *DEPENDENCY_RATIOS, "median-age", "growth")
@@ -92,12 +92,10 @@ def indicators_card(result: xr.Dataset, question: Question) -> html.Element:
 
 def indicators_table(result: xr.Dataset, question: Question) -> pd.DataFrame:
     """Every year of the indicators and of the chosen quantity, for the workbook."""
-    frames = []
-    for found in _indicators(result, question):
-        levels = dict(zip((f"q{level}" for level in QUANTILES), quantiles(found.per_run.values), strict=True))
-        frames.append(
-            pd.DataFrame({"indicator": found.what, "unit": found.unit, "year": found.per_run["year"].values, **levels})
-        )
+    frames = [
+        pd.DataFrame({"indicator": what, "unit": unit, "year": runs["year"].values, **quantile_columns(runs.values)})
+        for what, unit, runs in ((one.what, one.unit, one.per_run) for one in _indicators(result, question))
+    ]
     return pd.concat(frames, ignore_index=True)
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import xarray as xr
 
-from components.figure import BLUE, GREEN, INK, VERMILION, Trace, caption, figure, projection_mark, values
+from components.figure import BLUE, GREEN, INK, VERMILION, caption, figure, projection_mark, trace, values
 
 _COMPONENTS = (
     ("births", "Births", BLUE, 1),
@@ -23,41 +23,20 @@ def change_figure(
     first_steps = np.flatnonzero(np.diff(bar_of_step, prepend=-1))
     starts = steps[first_steps]
     widths = np.diff(starts, append=end)
-    middles = values(starts + widths / 2)
+    middles = starts + widths / 2
     yearly = {name: np.add.reduceat(result[name].mean("run").values, first_steps) / widths for name, *_ in _COMPONENTS}
     yearly["change"] = yearly["births"] - yearly["deaths"] + yearly["net_migration"]
-    hover = {"yhoverformat": "+,.0f", "x": middles}
-    traces: list[Trace] = [
-        {
-            "type": "bar",
-            "name": label,
-            "y": values(sign * yearly[name]),
-            "width": values(widths * 0.86),
-            "marker": {"color": color},
-            **hover,
-        }
+    bars = {"width": values(widths * 0.86), "yhoverformat": "+,.0f"}
+    traces = [
+        trace("bar", label, middles, sign * yearly[name], marker={"color": color}, **bars)
         for name, label, color, sign in _COMPONENTS
     ]
-    for (name, series), dash in zip(
-        {"Total change": yearly["change"], **(lines or {})}.items(), ("solid", "dot"), strict=False
-    ):
-        mode = "lines" if len(starts) > 1 else "markers"
+    mode, totals = "lines" if len(starts) > 1 else "markers", {"Total change": yearly["change"], **(lines or {})}
+    for (name, series), dash in zip(totals.items(), ("solid", "dot"), strict=False):
         traces.append(
-            {
-                "type": "scatter",
-                "mode": mode,
-                "name": name,
-                "y": values(series),
-                "line": {"color": INK, "width": 2, "dash": dash},
-                **hover,
-            }
+            trace(mode, name, middles, series, line={"color": INK, "width": 2, "dash": dash}, yhoverformat="+,.0f")
         )
     table = pd.DataFrame({"from": starts, "to": starts + widths, **yearly, **(lines or {})})
     unit = "People a year" + (", mean of the runs" if result.sizes["run"] > 1 else "")
-    return figure(
-        traces,
-        caption(result, "components of change", unit, note=note),
-        table,
-        barmode="relative",
-        **projection_mark(result),
-    )
+    words = caption(result, "components of change", unit, note=note)
+    return figure(traces, words, table, barmode="relative", **projection_mark(result))

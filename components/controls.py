@@ -6,11 +6,12 @@ from collections.abc import Mapping
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import dcc, html
+from dash import dcc, html, set_props
 
 from data import limits
 from engine.errors import InputError
 
+_CLOSE: Any = {"aria-label": "Close"}
 SMALL: dict[str, Any] = {"size": "xs", "variant": "default"}  # of a button
 
 
@@ -59,3 +60,13 @@ def uploaded(contents: str | list[str], names: str | list[str]) -> dict[str, byt
         raise InputError("The upload arrived damaged. Try it again.") from None
     limits.UPLOAD_MEGABYTES.check(sum(map(len, files.values())) / limits.MEGABYTE, "The upload")
     return files
+
+
+def dialogue(id: str, title: str, *fields: Any) -> dmc.Modal:
+    return dmc.Modal(html.Div(list(fields), className="fields"), id=id, title=title, closeButtonProps=_CLOSE)
+
+
+def notify(message: Any, **style: Any) -> None:
+    """Within a callback."""
+    notification = {"action": "show", "message": message, "closeButtonProps": _CLOSE, **style}
+    set_props("notifications", {"sendNotifications": [notification]})

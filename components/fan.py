@@ -9,7 +9,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import xarray as xr
 
-from components.figure import BLUE, INK, PALETTE, Caption, Trace, caption, figure, projection_mark, tint, values
+from components.figure import BLUE, INK, PALETTE, Caption, Trace, caption, figure, projection_mark, tint, trace, values
 from components.formatting import chart_text
 from engine.summaries import interval, quantiles
 
@@ -122,29 +122,27 @@ def interval_kind(result: xr.Dataset) -> str:
 
 def band(name: str, years: np.ndarray, low: np.ndarray, high: np.ndarray, fill: str) -> Trace:
     known = np.isfinite(low) & np.isfinite(high)
-    return {
-        "type": "scatter",
-        "mode": "lines",
-        "name": chart_text(name),
-        "x": values([*years[known], *years[known][::-1]]),
-        "y": values([*low[known], *high[known][::-1]]),
-        "fill": "toself",
-        "fillcolor": fill,
-        "line": {"width": 0},
-        "hoverinfo": "skip",
-    }
+    return trace(
+        "lines",
+        name,
+        [*years[known], *years[known][::-1]],
+        [*low[known], *high[known][::-1]],
+        fill="toself",
+        fillcolor=fill,
+        line={"width": 0},
+        hoverinfo="skip",
+    )
 
 
 def median_line(name: str, years: np.ndarray, median: np.ndarray, color: str) -> Trace:
-    return {
-        "type": "scatter",
-        "mode": "lines" if len(years) > 2 else "lines+markers",
-        "name": chart_text(name),
-        "x": values(years),
-        "y": values(median),
-        "line": {"color": color, "width": 2.4},
-        "yhoverformat": hover_format(median),
-    }
+    return trace(
+        "lines" if len(years) > 2 else "lines+markers",
+        name,
+        years,
+        median,
+        line={"color": color, "width": 2.4},
+        yhoverformat=hover_format(median),
+    )
 
 
 def hover_format(heights: Any) -> str:

@@ -12,7 +12,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import xarray as xr
 
-from components.formatting import slug
+from components.formatting import chart_text, slug
 from data.tables import write_tables
 
 # Okabe and Ito's palette, which readers with any colour blindness can tell apart.
@@ -93,6 +93,12 @@ def figure(
         style[name] = style[name] | value if isinstance(style.get(name), dict) else value
     # Validation would take longer than the projection itself; the tests validate each kind of figure.
     return go.Figure({"data": list(traces), "layout": style}, _validate=False)
+
+
+def trace(kind: str, name: object, x: Any, y: Any, **style: Any) -> Trace:
+    """`kind` is "bar" or the mode of a scatter, such as "lines". The name may be a user's text."""
+    shape = {"type": "bar"} if kind == "bar" else {"type": "scatter", "mode": kind}
+    return shape | {"name": chart_text(name), "x": values(x), "y": values(y), **style}
 
 
 def csv_text(table: pd.DataFrame) -> str:

@@ -53,3 +53,7 @@ def slug(text: str) -> str:
         unicodedata.normalize("NFKD", text.replace("–", "-").replace("+", " plus")).encode("ascii", "ignore").decode()
     )
     return re.sub(r"[^a-z0-9]+", "-", plain.lower()).strip("-")[:120]
+
+
+def in_a_row(words: list[str]) -> str:
+    return " and ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))

@@ -6,8 +6,8 @@ import plotly.graph_objects as go
 import xarray as xr
 
 from components.fan import interval_kind
-from components.figure import INK, ORANGE, SKY, Trace, caption, figure, values
-from components.formatting import chart_text, number
+from components.figure import INK, MUTED, ORANGE, SKY, Trace, caption, figure, trace
+from components.formatting import number
 from engine.summaries import FEMALE, MALE, SEXES, age_group_labels, interval
 
 COVERAGE = 0.8
@@ -104,20 +104,20 @@ def _bars(ages: np.ndarray, bounds: np.ndarray, band_name: str) -> list[Trace]:
     low, median, high = bounds
     middles = _middles(ages)
     traces: list[Trace] = [
-        {
-            "type": "bar",
-            "orientation": "h",
-            "name": name,
-            "x": values(side * median[sex]),
-            "y": values(middles),
-            "width": 4.4,
-            "marker": {"color": color},
-            "hovertext": [
+        trace(
+            "bar",
+            name,
+            side * median[sex],
+            middles,
+            orientation="h",
+            width=4.4,
+            marker={"color": color},
+            hovertext=[
                 f"{name} aged {label}: {count:,.0f}"
                 for label, count in zip(age_group_labels(ages), median[sex], strict=True)
             ],
-            "hoverinfo": "text",
-        }
+            hoverinfo="text",
+        )
         for sex, side, name, color in _SIDES
     ]
     if band_name:
@@ -125,26 +125,21 @@ def _bars(ages: np.ndarray, bounds: np.ndarray, band_name: str) -> list[Trace]:
         counts = np.concatenate(
             [side * np.column_stack([low[sex], high[sex], gaps]).ravel() for sex, side, *_ in _SIDES]
         )
-        whiskers = {
-            "x": values(counts),
-            "y": values(np.tile(np.repeat(middles, 3), 2)),
-            "line": {"color": "#586574", "width": 2},
-        }
-        traces.append({"type": "scatter", "mode": "lines", "name": band_name, "hoverinfo": "skip", **whiskers})
+        heights, line = np.tile(np.repeat(middles, 3), 2), {"color": MUTED, "width": 2}
+        traces.append(trace("lines", band_name, counts, heights, line=line, hoverinfo="skip"))
     return traces
 
 
 def _outline(ages: np.ndarray, counts: np.ndarray, name: str) -> Trace:
     heights = np.repeat(_edges(ages), 2)[1:-1]
-    return {
-        "type": "scatter",
-        "mode": "lines",
-        "name": chart_text(name),
-        "x": values([*np.repeat(-counts[MALE], 2), *np.repeat(counts[FEMALE], 2)[::-1]]),
-        "y": values([*heights, *heights[::-1]]),
-        "line": {"color": INK, "width": 1},
-        "hoverinfo": "skip",
-    }
+    return trace(
+        "lines",
+        name,
+        [*np.repeat(-counts[MALE], 2), *np.repeat(counts[FEMALE], 2)[::-1]],
+        [*heights, *heights[::-1]],
+        line={"color": INK, "width": 1},
+        hoverinfo="skip",
+    )
 
 
 def _table(

@@ -45,3 +45,8 @@ def age_group_labels(lower_bounds: ArrayLike) -> list[str]:
     lows = [int(low) for low in np.asarray(lower_bounds)]
     closed = [f"{low}–{above - 1}" if above > low + 1 else str(low) for low, above in pairwise(lows)]
     return [*closed, f"{lows[-1]}+"]
+
+
+def quantile_columns(runs: Array, levels: Sequence[float] = QUANTILES) -> dict[str, Array]:
+    """A tidy table's columns "q0.1" and so on, with all axes but the runs' flattened."""
+    return {f"q{level}": values.ravel() for level, values in zip(levels, quantiles(runs, levels), strict=True)}

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from engine.summaries import QUANTILES, age_group_labels, quantiles
+from engine.summaries import QUANTILES, age_group_labels, quantile_columns, quantiles
 from models.outputs import Output
 
 SHARED_SERIES = ("population", "births", "deaths", "net_migration")
@@ -29,14 +29,17 @@ def named_series(name: str, result: xr.Dataset) -> dict[str, Any]:
     return series(result[name], result.get(f"benchmark_{name}"))
 
 
+def series_rows(name: str, per_run: xr.DataArray, **further: Any) -> pd.DataFrame:
+    runs = per_run.transpose("run", ...)
+    columns = {"quantity": name, "year": runs[runs.dims[1]].values, "mean": runs.values.mean(axis=0, dtype=float)}
+    return pd.DataFrame(columns | further | quantile_columns(runs.values))
+
+
 def series_table(result: xr.Dataset) -> pd.DataFrame:
     """A row per quantity and year."""
-    frames = []
-    for name in SHARED_SERIES:
-        printed = named_series(name, result)
-        columns = {"quantity": name, "year": printed["years"], "mean": printed["mean"]}
-        columns["benchmark"] = printed.get("benchmark", np.nan)
-        frames.append(pd.DataFrame(columns | {f"q{level}": values for level, values in printed["quantiles"].items()}))
+    frames = [
+        series_rows(name, result[name], benchmark=result.get(f"benchmark_{name}", np.nan)) for name in SHARED_SERIES
+    ]
     return pd.concat(frames, ignore_index=True)
 
 
@@ -51,9 +54,7 @@ def pyramid_table(result: xr.Dataset) -> pd.DataFrame:
     columns = {"mean": pyramid.values.mean(axis=0, dtype=float).ravel()}
     if "benchmark_pyramid" in result:
         columns["benchmark"] = result["benchmark_pyramid"].transpose(*pyramid.dims[1:]).values.ravel()
-    for level, values in zip(QUANTILES, quantiles(pyramid.values), strict=True):
-        columns[f"q{level}"] = values.ravel()
-    return pd.DataFrame(columns, index).reset_index()
+    return pd.DataFrame(columns | quantile_columns(pyramid.values), index).reset_index()
 
 
 INTERVAL_KIND = Output("interval", json=lambda result: result.attrs["interval"])

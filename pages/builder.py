@@ -74,7 +74,11 @@ class ModelPage:
             folds = [at for at, part in enumerate(sidebar) if isinstance(part, html.Details)] or [len(sidebar)]
             sidebar[folds[0] : folds[0]], choices = choices, []
         shown = [
-            *([notice(text, kind="info")] if (text := page.notice()) else []),
+            *(
+                [notice(text, kind="info")]
+                if (text := page.notice() or (self._source and self._source.notice()))
+                else []
+            ),
             cards.slot(form.id("provenance")),
             *self._run.layout(problem),
             *([html.Section(choices, className="card area-bar")] if choices else []),

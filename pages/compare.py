@@ -7,7 +7,7 @@ import dash_mantine_components as dmc
 from dash import ALL, Input, Output, State, callback, ctx, dcc, get_relative_path, html, no_update
 from dash.exceptions import PreventUpdate
 
-from components import cards, compare
+from components import cards, compare, controls
 from components.areas.choice import chosen_result, common_choices
 from engine.errors import InputError
 from models.answers import QUESTION, question_in
@@ -30,10 +30,11 @@ def layout(query: View) -> html.Div:
     entries = saved.saved_runs(visitor())
     own = [entry.id for entry in entries]
     chosen = [entry_id for entry_id in query.get("runs", "").split(",") if entry_id in own] or own[-2:]
+    confirm = dmc.Group(dmc.Button(id="compare-confirm"), justify="end")
     sidebar = [
         dmc.CheckboxGroup(_list(entries), id="compare-chosen", value=chosen[:MOST_COMPARED]),
         CHOICES.control(AREAS, query),
-        _dialogue(),
+        controls.dialogue("compare-dialogue", "", dmc.TextInput(id="compare-name", label="Name"), confirm),
         dcc.Store(id="compare-editing"),
         dcc.Store(id="compare-edited"),
     ]
@@ -52,41 +53,15 @@ def layout(query: View) -> html.Div:
 
 
 def _list(entries: list[saved.SavedRun]) -> html.Div:
-    def action(name: str, entry: saved.SavedRun) -> html.Button:
-        return html.Button(
-            name.capitalize(), id={"type": "compare-action", "action": name, "entry": entry.id}, type="button"
-        )
-
-    rows = [
-        html.Div(
-            [
-                dmc.Checkbox(
-                    label=entry.name, value=entry.id, description=f"{entry.method}. Saved {entry.saved[:10]}."
-                ),
-                html.Div(
-                    [
-                        html.A("Open", href=get_relative_path(entry.link)),
-                        action("rename", entry),
-                        action("delete", entry),
-                    ],
-                    className="saved-actions",
-                ),
-            ],
-            className="saved-run",
-        )
-        for entry in entries
-    ]
+    rows = []
+    for entry in entries:
+        tick = dmc.Checkbox(label=entry.name, value=entry.id, description=f"{entry.method}. Saved {entry.saved[:10]}.")
+        actions: list[Any] = [html.A("Open", href=get_relative_path(entry.link))]
+        for action in ("rename", "delete"):
+            id = {"type": "compare-action", "action": action, "entry": entry.id}
+            actions.append(html.Button(action.capitalize(), id=id, type="button"))
+        rows.append(html.Div([tick, html.Div(actions, className="saved-actions")], className="saved-run"))
     return html.Div(rows)
-
-
-def _dialogue() -> dmc.Modal:
-    fields = [
-        dmc.TextInput(id="compare-name", label="Name"),
-        dmc.Group(dmc.Button(id="compare-confirm"), justify="end"),
-    ]
-    return dmc.Modal(
-        html.Div(fields, className="fields"), id="compare-dialogue", closeButtonProps={"aria-label": "Close"}
-    )
 
 
 @callback(
@@ -151,11 +126,8 @@ def draw(chosen: list[str], values: dict[str, Any], edited: Any, offered: Any) -
     entries = [own[entry_id] for entry_id in chosen if entry_id in own]
     blank = {"no_question": not entries, "table": None, "fans": [None, None], "pyramids": [None] * MOST_COMPARED}
     if not entries:
-        advice = (
-            "Tick a run to see it."
-            if own
-            else "Nothing is saved yet. Run a projection, and press Save above its charts."
-        )
+        empty = "Nothing is saved yet. Run a projection, and press Save above its charts."
+        advice = "Tick a run to see it." if own else empty
         return blank | {"notice": cards.notice(advice, kind="info")}
     view = CHOICES.view(values)
     question, year = question_in(view), number_in(view, "in_year")

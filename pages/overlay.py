@@ -6,39 +6,28 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Input, Output, State, callback, ctx, dcc, html, no_update
 
-from components.cards import note
+from components import controls
 from data.series import read_series
 from engine.errors import InputError
 from pages.page import remember
 
 
 def dialogue() -> list[Any]:
+    hint = "Paste two columns from a spreadsheet, in the chart's unit."
+    buttons = (
+        dmc.Button("Remove", id="overlay-remove", variant="default"),
+        dmc.Button("Add to the chart", id="overlay-add"),
+    )
     fields = [
-        note(html.Span(id="overlay-title")),
+        html.P(id="overlay-title", className="note"),
         dmc.TextInput(id="overlay-name", label="Name in the legend", value="My series"),
         dmc.Textarea(
-            id="overlay-text",
-            label="Years and values",
-            description="Paste two columns from a spreadsheet, in the chart's unit.",
-            minRows=6,
-            maxRows=12,
-            autosize=True,
+            id="overlay-text", label="Years and values", description=hint, minRows=6, maxRows=12, autosize=True
         ),
-        dmc.Group(
-            [
-                dmc.Button("Remove", id="overlay-remove", variant="default"),
-                dmc.Button("Add to the chart", id="overlay-add"),
-            ],
-            justify="end",
-        ),
+        dmc.Group(buttons, justify="end"),
     ]
-    modal = dmc.Modal(
-        html.Div(fields, className="fields"),
-        id="overlay-dialogue",
-        title="Add my series",
-        closeButtonProps={"aria-label": "Close"},
-    )
-    return [dcc.Store(id="overlays"), dcc.Store(id="overlay-chart"), modal]
+    stores = dcc.Store(id="overlays"), dcc.Store(id="overlay-chart")
+    return [*stores, controls.dialogue("overlay-dialogue", "Add my series", *fields)]
 
 
 remember(overlays=Input("overlays", "data"))
@@ -66,11 +55,7 @@ def edit(chart: dict[str, str], added: int, removed: int, name: str, text: str, 
             series = read_series(text or "", "The pasted series")
         except InputError as error:
             return True, no_update, str(error), no_update
-        overlays[chart["key"]] = {
-            "name": name[:60] or "My series",
-            "years": list(series),
-            "values": list(series.values()),
-        }
+        overlays[chart["key"]] = {"name": name[:60] or "My series", "years": [*series], "values": [*series.values()]}
     return False, no_update, None, json.dumps(overlays, separators=(",", ":")) if overlays else None
 
 

@@ -30,13 +30,7 @@ def dialogue() -> list[Any]:
         note("Saved runs are listed on the Compare page, for this browser alone."),
         dmc.Group(dmc.Button("Save run", id="save-confirm"), justify="end"),
     ]
-    modal = dmc.Modal(
-        html.Div(fields, className="fields"),
-        id="save-dialogue",
-        title="Save this run",
-        closeButtonProps={"aria-label": "Close"},
-    )
-    return [dcc.Store(id="save-run"), modal]
+    return [dcc.Store(id="save-run"), controls.dialogue("save-dialogue", "Save this run", *fields)]
 
 
 @callback(
@@ -57,9 +51,7 @@ def save(run: dict[str, Any], clicks: int, submits: int, name: str) -> tuple[Any
         saved.save(visitor(), run["result"], name)
     except InputError as error:
         return True, no_update, str(error)
-    message = html.Span(["Saved. ", html.A("Compare saved runs", href=get_relative_path("/compare"))])
-    notification = {"action": "show", "message": message, "closeButtonProps": {"aria-label": "Close"}}
-    set_props("notifications", {"sendNotifications": [notification]})
+    controls.notify(html.Span(["Saved. ", html.A("Compare saved runs", href=get_relative_path("/compare"))]))
     return False, no_update, None
 
 

@@ -16,11 +16,11 @@ from dash import (
     dcc,
     get_relative_path,
     html,
-    set_props,
     strip_relative_path,
 )
 
 from components.cards import notice
+from components.controls import notify
 from components.figure import FONT
 from engine.errors import InputError
 from pages import overlay, saving
@@ -84,18 +84,8 @@ def tell_of_error(error: Exception) -> None:
     """What a visitor sees when a callback fails."""
     if not isinstance(error, InputError):
         logger.error("A page's callback failed.", exc_info=error)
-    message = (
-        str(error) if isinstance(error, InputError) else "Something went wrong on the server. Reload to try again."
-    )
-    notification = {
-        "action": "show",
-        "id": "error",
-        "message": message,
-        "color": "red",
-        "autoClose": False,
-        "closeButtonProps": {"aria-label": "Close"},
-    }
-    set_props("notifications", {"sendNotifications": [notification]})
+        error = InputError("Something went wrong on the server. Reload to try again.")
+    notify(str(error), id="error", color="red", autoClose=False)
 
 
 clientside_callback(ClientsideFunction("shell", "title"), Input("masthead", "children"), prevent_initial_call=True)

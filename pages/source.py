@@ -52,6 +52,13 @@ class SourcePanel:
             prevent_initial_call=True,
         )
 
+    def notice(self) -> str:
+        real = next(iter(self._source.examples))
+        return (real not in self._source.offered()) * (
+            f"The data of {real.replace('-', ' ').title()} are not on this machine, so a generated example is offered. To "
+            "get them, run `cohortia fetch` with a network, or set COHORTIA_DATA to a folder that holds them; then reload."
+        )
+
     def sidebar(self, form: Form) -> list[Any]:
         return [
             form("input", labels=self._offered(form.settings.input)),

@@ -9,7 +9,7 @@ import xarray as xr
 from components import cards, html
 from components.areas.charts import axis_title, log_ticks, who
 from components.areas.choice import place_name
-from components.figure import BLUE, MUTED, VERMILION, caption, figure, values
+from components.figure import BLUE, MUTED, VERMILION, caption, figure, trace
 from components.formatting import MINUS, number
 from engine.areas.bands import ALL_AGES, Band
 from engine.areas.comparison import convergence, differences_by_area, differences_in_totals, standard_scores
@@ -85,15 +85,14 @@ def convergence_figure(result: xr.Dataset, year: int, band: Band = ALL_AGES) -> 
     if not table["largest"].any() or len(table) < 2:
         return None
     traces = [
-        {
-            "type": "scatter",
-            "mode": "lines",
-            "name": label,
-            "x": table["runs"].tolist(),
-            "y": values(table[name]),
-            "yhoverformat": ".2r",
-            "line": {"color": colour, "dash": dash, "width": 2},
-        }
+        trace(
+            "lines",
+            label,
+            table["runs"].tolist(),
+            table[name],
+            yhoverformat=".2r",
+            line={"color": colour, "dash": dash, "width": 2},
+        )
         for name, (label, colour, dash) in _CURVES.items()
         if name != "largest" or result.sizes["area"] > 1
     ]

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,7 +11,7 @@ import xarray as xr
 from plotly.colors import hex_to_rgb, sample_colorscale, unlabel_rgb
 
 from components.areas.choice import area_labels
-from components.figure import INK, Caption, Trace, figure
+from components.figure import INK, Caption, Trace, figure, trace
 from components.formatting import MINUS, chart_text
 from engine.draws import Array
 
@@ -118,17 +117,8 @@ def _lines(points: Array) -> Trace:
 def _names(centres: Array, names: list[str], fills: list[str]) -> Trace:
     inks = ["white" if _is_dark(fill) else INK for fill in fills]
     texts = [chart_text(name if len(name) < 20 else name[:18] + "…").replace(" ", "<br>", 1) for name in names]
-    east, north = centres.T.tolist()
-    return {
-        "type": "scatter",
-        "mode": "text",
-        "x": east,
-        "y": north,
-        "text": texts,
-        "textfont": {"size": 10.5, "color": inks},
-        "hoverinfo": "skip",
-        "showlegend": False,
-    }
+    font = {"size": 10.5, "color": inks}
+    return trace("text", "", *centres.T, text=texts, textfont=font, hoverinfo="skip", showlegend=False)
 
 
 def _is_dark(fill: str) -> bool:
@@ -137,13 +127,8 @@ def _is_dark(fill: str) -> bool:
 
 
 def _key(label: str, colour: str) -> Trace:
-    marker: dict[str, Any] = {
-        "symbol": "square",
-        "size": 13,
-        "color": colour,
-        "line": {"color": "#6b7683", "width": 0.5},
-    }
-    return {"type": "scatter", "mode": "markers", "x": [None], "y": [None], "name": label, "marker": marker}
+    marker = {"symbol": "square", "size": 13, "color": colour, "line": {"color": "#6b7683", "width": 0.5}}
+    return trace("markers", label, [np.nan], [np.nan], marker=marker)
 
 
 def _round_step(least: float) -> float:

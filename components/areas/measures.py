@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ import xarray as xr
 from components.areas.charts import axis_title, log_ticks, who
 from components.areas.maps import area_map
 from components.fan import interval_kind
-from components.figure import BLUE, MUTED, VERMILION, Trace, caption, figure, tint, values
+from components.figure import BLUE, MUTED, VERMILION, Trace, caption, figure, tint, trace
 from components.formatting import chart_text, number, signed, span
 from engine.areas.bands import ALL_AGES, Band
 from engine.areas.comparison import standard_error
@@ -62,29 +63,23 @@ def width_against_size(selection: Selection, year: int, band: Band = ALL_AGES) -
     if len(shown) < 2:
         return None
     names = result["area_name"].values
-    is_chosen = np.isin(result["area"].values[shown], selection.areas)
-
-    def points(areas: np.ndarray, name: str, marker: dict[str, object]) -> Trace:
-        texts = [f"<b>{chart_text(names[area])}</b><br>{width.details[area]}" for area in areas]
-        position = {"x": values(size[areas]), "y": values(width.values[areas])}
-        return {
-            "type": "scatter",
-            "mode": "markers",
-            "name": name,
-            "marker": marker,
-            "text": texts,
-            "hoverinfo": "text",
-            **position,
-        }
-
-    traces = [points(shown[~is_chosen], "An area", {"color": tint(BLUE, 0.55), "size": 7})]
-    if is_chosen.any():
-        traces.append(points(shown[is_chosen], "Chosen", {"color": VERMILION, "size": 9, "symbol": "diamond"}))
+    texts = [f"<b>{chart_text(names[area])}</b><br>{width.details[area]}" for area in shown]
+    traces = area_dots(
+        selection, shown, size[shown], width.values[shown], texts, "An area", color=tint(BLUE, 0.55), size=7
+    )
     ends = np.array([size[shown].min(), size[shown].max()])
     if interval_kind(result) == "chance":
         by_chance = np.median(width.values[shown] * np.sqrt(size[shown])) / np.sqrt(ends)
-        guide = {"x": values(ends), "y": values(by_chance), "line": {"color": MUTED, "dash": "dot", "width": 1.5}}
-        traces.append({"type": "scatter", "mode": "lines", "name": "Slope of 1/√size", "hoverinfo": "skip", **guide})
+        traces.append(
+            trace(
+                "lines",
+                "Slope of 1/√size",
+                ends,
+                by_chance,
+                line={"color": MUTED, "dash": "dot", "width": 1.5},
+                hoverinfo="skip",
+            )
+        )
     words = caption(result, f"interval width against size{_of(band)}", width.unit, str(year), width.note)
     table = pd.DataFrame({"area": result["area"].values, "name": names, **width.columns})
     return figure(
@@ -95,6 +90,18 @@ def width_against_size(selection: Selection, year: int, band: Band = ALL_AGES) -
         xaxis={"title": axis_title("People in the area, mean of the runs"), **log_ticks(ends)},
         yaxis=log_ticks(width.values[shown], "%"),
     )
+
+
+def area_dots(
+    selection: Selection, areas: Array, x: Array, y: Array, texts: list[str], name: str, **usual: object
+) -> list[Trace]:
+    """A dot for each of these areas, with the chosen ones marked."""
+    is_chosen = np.isin(selection.result["area"].values[areas], selection.areas)
+    kinds = (name, ~is_chosen, usual), ("Chosen", is_chosen, {"color": VERMILION, "size": 9, "symbol": "diamond"})
+    return [
+        trace("markers", label, x[own], y[own], marker=marker, text=list(compress(texts, own)), hoverinfo="text")
+        for label, own, marker in kinds[: 1 + bool(is_chosen.any())]
+    ]
 
 
 def _of(band: Band) -> str:

@@ -24,17 +24,10 @@ AGE_COLUMN = re.compile(r"(?:^|[\s_])age(?:s|band|group)?(?:$|[\s_])", re.IGNORE
 BAND = re.compile(r"^(\d{1,3})[-–](\d{1,3})$")
 
 
-def check_suffix(suffix: str) -> str:
-    """Lets a command refuse a file name before it does the work."""
-    if suffix.lower() not in SUFFIXES:
-        ending = f'in "{suffix}"' if suffix else "without a suffix"
-        raise InputError(f"Can't write a file that ends {ending}. End its name in {', '.join(SUFFIXES)}.")
-    return suffix.lower()
-
-
 def write_tables(tables: Mapping[str, pd.DataFrame], suffix: str) -> bytes:
     """A workbook or a zip of CSV files holds every table. CSV and Parquet hold the first."""
-    suffix = check_suffix(suffix)
+    if (suffix := suffix.lower()) not in SUFFIXES:
+        raise InputError(f'Can\'t write a file that ends in "{suffix}". End its name in {", ".join(SUFFIXES)}.')
     if suffix == ".xlsx":
         return _workbook(tables)
     if suffix == ".zip":

@@ -7,7 +7,7 @@ from models.areas.inputs import resolved
 from models.areas.outputs import OUTPUTS
 from models.areas.run import combine, plan, run_batch
 from models.areas.settings import AreaSettings
-from models.areas.source import SOURCE, data_notice
+from models.areas.source import SOURCE
 from models.areas.words import describe
 from models.model import Model, Page
 
@@ -38,6 +38,5 @@ MODEL = Model(
         tabs={"projection": "Projection", "answers": "Answers", "checks": "Against the benchmark"},
         choices=[view.AREAS, view.GROUPS, view.YEAR, view.BAND],
         sidebar=sidebar,
-        notice=data_notice,
     ),
 )

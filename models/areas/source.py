@@ -12,19 +12,10 @@ from engine.errors import InputError
 from models.areas.settings import AreaSettings
 from models.model import Reading, Source
 
-_NO_DATA = (
-    "Norway's data are not on this machine, so a generated example is offered. To get them, run `cohortia fetch` with "
-    "a network, or set COHORTIA_DATA to a folder that holds them; then reload. Your own tables need no download."
-)
-
 
 def offered() -> dict[str, str]:
     real = {"norway": "Norway, 356 municipalities"} if sources.is_local("norway") and wpp.is_ready(2024) else {}
     return real | {GENERATED: "Generated example, 12 areas"}
-
-
-def data_notice() -> str:
-    return "" if "norway" in offered() else _NO_DATA
 
 
 def what_was_read(settings: AreaSettings) -> Reading:

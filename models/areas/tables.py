@@ -12,11 +12,11 @@ from engine.areas.bands import PLANNING_BANDS, Band
 from engine.areas.comparison import differences_by_area, differences_in_totals
 from engine.areas.recorder import FLOWS
 from engine.areas.selection import Selection, benchmark_by_area, by_area, holds, regions_of
-from engine.summaries import QUANTILES, age_group_labels, quantiles
+from engine.summaries import age_group_labels, quantile_columns
 from models.areas.view import selection_in
 from models.areas.words import shortfall
 from models.outputs import Output
-from models.summaries import SHARED_JSON, pyramid_table, series, series_table
+from models.summaries import SHARED_JSON, pyramid_table, series, series_rows, series_table
 
 
 def population_series(result: xr.Dataset, **chosen: list[str]) -> dict[str, Any]:
@@ -38,26 +38,16 @@ def cell_table(result: xr.Dataset) -> pd.DataFrame:
 
 
 def spread(per_run: np.ndarray, benchmark: np.ndarray) -> dict[str, np.ndarray]:
-    levels = {f"q{level}": values for level, values in zip(QUANTILES, quantiles(per_run), strict=True)}
-    return {"mean": per_run.mean(axis=0), "benchmark": benchmark, **levels}
+    return {"mean": per_run.mean(axis=0), "benchmark": benchmark, **quantile_columns(per_run)}
 
 
 def _population_rows(result: xr.Dataset) -> Iterator[pd.DataFrame]:
     for region, areas in regions_of(result).items():
         selection = Selection(result, areas)
-        columns = spread(selection.people().values, selection.people(prefix="benchmark_").values)
-        yield pd.DataFrame(
-            {
-                "level": "region",
-                "area": "",
-                "name": region,
-                "quantity": "population",
-                "year": result["year"].values,
-                **columns,
-            }
-        )
-    rows = [_by_area(result, year, Band(0)) for year in result["year"].values]
-    yield pd.concat(rows).sort_index(kind="stable").assign(level="area", quantity="population")
+        rows = series_rows("population", selection.people(), benchmark=selection.people(prefix="benchmark_").values)
+        yield rows.assign(level="region", area="", name=region)
+    years = [_by_area(result, year, Band(0)) for year in result["year"].values]
+    yield pd.concat(years).sort_index(kind="stable").assign(level="area", quantity="population")
 
 
 def _by_area(result: xr.Dataset, year: int, band: Band) -> pd.DataFrame:

@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
+from components.formatting import in_a_row
 from data.areas.study import Study
 from data.wpp import find_country
 from engine.areas.comparison import differences_by_area
@@ -65,10 +66,6 @@ def description(settings: AreaSettings, study: Study, projection: Projection, re
     }
 
 
-def listed(words: list[str]) -> str:
-    return " and ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
-
-
 def _subject(table: str) -> str:
     return table.replace("_", " ").capitalize()
 
@@ -81,8 +78,8 @@ def _interval_note(settings: AreaSettings) -> str:
         )
     fixed = [f"future {source}" for source in SOURCES if source not in varied]
     fixed += ["chance"] * (settings.draws != "random")
-    left_out = listed([*fixed, "local trends", "who moves where"])
-    return f"Forecast bands vary {listed(varied)} alike in all areas. They leave out doubt about {left_out}."
+    left_out = in_a_row([*fixed, "local trends", "who moves where"])
+    return f"Forecast bands vary {in_a_row(varied)} alike in all areas. They leave out doubt about {left_out}."
 
 
 def _path_notes(settings: AreaSettings) -> list[str]:
@@ -93,7 +90,7 @@ def _path_notes(settings: AreaSettings) -> list[str]:
         whose = (
             f"the generated bands of {place.key}" if place.generated else f"the UN's bands for {place.name} (WPP 2024)"
         )
-        notes.append(f"Each run draws its own paths of {listed(from_bands)}, with the spread of {whose}.")
+        notes.append(f"Each run draws its own paths of {in_a_row(from_bands)}, with the spread of {whose}.")
     notes += [
         f"Each run draws its own path of {source}. "
         f"By the last year, eight in ten lie between {low:g} and {high:g} times the input's."

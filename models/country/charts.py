@@ -7,7 +7,7 @@ import xarray as xr
 
 from components.change import change_figure
 from components.fan import Line, fan_figure
-from components.figure import GREEN, INK, PALETTE, VERMILION, caption, figure, values
+from components.figure import GREEN, INK, PALETTE, VERMILION, caption, figure, trace
 from components.pyramid import pyramid_figure
 from engine.country.assumptions import INTERVAL
 from engine.summaries import percent_of
@@ -71,14 +71,7 @@ def sources_of_spread(result: xr.Dataset) -> go.Figure | None:
     variance, years = result["variance"].values, result["period"].values + INTERVAL
     shares = dict(zip(_SOURCES.values(), percent_of(variance, variance.sum(axis=0)), strict=True))
     traces = [
-        {
-            "type": "bar",
-            "name": name,
-            "x": values(years),
-            "y": values(share),
-            "marker": {"color": color},
-            "hovertemplate": "%{y:.0f}%",
-        }
+        trace("bar", name, years, share, marker={"color": color}, hovertemplate="%{y:.0f}%")
         for (name, share), color in zip(shares.items(), PALETTE, strict=False)
     ]
     note = "Each source is varied alone; their joint effects are left out."
@@ -89,17 +82,9 @@ def sources_of_spread(result: xr.Dataset) -> go.Figure | None:
 
 def course_sketch(starts: np.ndarray, own: np.ndarray, un: np.ndarray, un_name: str) -> go.Figure:
     """A small chart of one assumption against the UN's, for the editor."""
-    years = values([*starts, starts[-1] + INTERVAL])
+    years = [*starts, starts[-1] + INTERVAL]
     traces = [
-        {
-            "type": "scatter",
-            "mode": "lines",
-            "name": name,
-            "x": years,
-            "y": values([*course, course[-1]]),
-            "line": line | {"shape": "hv"},
-            "yhoverformat": ",.3~r",
-        }
+        trace("lines", name, years, [*course, course[-1]], line=line | {"shape": "hv"}, yhoverformat=",.3~r")
         for name, course, line in (
             ("Assumed", own, {"color": PALETTE[0], "width": 2.5}),
             (un_name, un, {"color": INK, "width": 1.2, "dash": "dot"}),

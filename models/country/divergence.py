@@ -5,7 +5,7 @@ import plotly.graph_objects as go
 import xarray as xr
 
 from components import cards, html
-from components.figure import BLUE, GREEN, VERMILION, caption, figure, projection_mark, tint, values
+from components.figure import BLUE, GREEN, VERMILION, caption, figure, projection_mark, tint, trace
 from components.formatting import MINUS
 from engine.country.assumptions import INTERVAL
 from engine.summaries import divergence
@@ -58,15 +58,14 @@ def divergence_card(result: xr.Dataset) -> html.Element:
 def error_figure(result: xr.Dataset) -> go.Figure:
     errors = result["signed_error"]
     traces = [
-        {
-            "type": "scatter",
-            "mode": "lines" if errors.sizes["period"] > 2 else "lines+markers",
-            "name": name.capitalize(),
-            "x": values(errors["period"] + (INTERVAL if name == "population" else INTERVAL / 2)),
-            "y": values(errors.sel(quantity=name).round(4)),
-            "line": {"color": color, "dash": dash, "width": 2},
-            "hovertemplate": "%{y:+.2f}%",
-        }
+        trace(
+            "lines" if errors.sizes["period"] > 2 else "lines+markers",
+            name.capitalize(),
+            errors["period"] + (INTERVAL if name == "population" else INTERVAL / 2),
+            errors.sel(quantity=name).round(4),
+            line={"color": color, "dash": dash, "width": 2},
+            hovertemplate="%{y:+.2f}%",
+        )
         for name, (color, dash) in QUANTITY_STYLES.items()
     ]
     # An axis of at least ±1% keeps rounding noise from looking like drift.

@@ -6,7 +6,7 @@ import xarray as xr
 
 from components import cards, html
 from components.fan import Line, band, median_line
-from components.figure import BLUE, GRID, PALETTE, caption, figure, tint, values
+from components.figure import BLUE, GRID, PALETTE, caption, figure, tint, trace, values
 from engine.country.assumptions import INTERVAL
 from models.designs.charts import has_papers_data, variant_names
 from models.designs.published_errors import PUGA_GONZALEZ, PUGA_GONZALEZ_AGENTS
@@ -77,38 +77,22 @@ def shares_figure(result: xr.Dataset, variant: int) -> go.Figure:
     shares = 100 * pd.DataFrame(result["share_above"].isel(variant=variant, checked=slice(4)).to_pandas()).T
     middles = values(result["period"] + INTERVAL / 2)
     traces = [
-        {
-            "type": "scatter",
-            "mode": "lines",
-            "name": name.capitalize(),
-            "x": middles,
-            "y": values(shares[name]),
-            "line": {"color": color, "dash": dash},
-            "hovertemplate": "%{y:.0f}%",
-        }
+        trace(
+            "lines",
+            name.capitalize(),
+            middles,
+            shares[name],
+            line={"color": color, "dash": dash},
+            hovertemplate="%{y:.0f}%",
+        )
         for name, color, dash in zip(shares, PALETTE, ("solid", "dash", "dashdot", "dot"), strict=False)
     ]
-    middle_half = {
-        "type": "rect",
-        "xref": "paper",
-        "x0": 0,
-        "x1": 1,
-        "y0": 25,
-        "y1": 75,
-        "fillcolor": GRID,
-        "opacity": 0.6,
-        "line": {"width": 0},
-        "layer": "below",
-    }
+    middle_half = {"type": "rect", "xref": "paper", "x0": 0, "x1": 1, "y0": 25, "y1": 75, "layer": "below"}
+    shapes = [middle_half | {"fillcolor": GRID, "opacity": 0.6, "line": {"width": 0}}]
     unit = "Share of the runs; in the grey band the UN is inside their interquartile range"
     words = caption(result, f"runs of {variant_names(result)[variant]} above the UN", unit)
-    return figure(
-        traces,
-        words,
-        shares.reset_index(),
-        yaxis={"range": [-2, 102], "ticksuffix": "%", "dtick": 25},
-        shapes=[middle_half],
-    )
+    axis = {"range": [-2, 102], "ticksuffix": "%", "dtick": 25}
+    return figure(traces, words, shares.reset_index(), yaxis=axis, shapes=shapes)
 
 
 def mean_age_figure(result: xr.Dataset, variant: int) -> go.Figure:

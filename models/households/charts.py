@@ -10,7 +10,7 @@ import xarray as xr
 from components import cards, html
 from components.answers import estimate, headline, sentence_case
 from components.fan import fan_figure, fans_figure
-from components.figure import BLUE, GREEN, MUTED, ORANGE, PALETTE, SKY, VERMILION, Trace, caption, figure, values
+from components.figure import BLUE, GREEN, MUTED, ORANGE, PALETTE, SKY, VERMILION, Trace, caption, figure, trace
 from components.pyramid import pyramid_axes
 from engine.households import series
 from engine.summaries import FEMALE, MALE, age_group_labels
@@ -39,17 +39,16 @@ def household_types(result: xr.Dataset) -> go.Figure:
     counts = series.by_group(result, "households", "household_type").mean("run")[:, :-1]  # less group quarters
     years, labels = counts["year"].values, counts["group_label"].values.tolist()
     traces: list[Trace] = [
-        {
-            "type": "scatter",
-            "mode": "lines",
-            "stackgroup": "types",
-            "name": sentence_case(label),
-            "x": values(years),
-            "y": values(column),
-            "line": {"color": "white", "width": 1},
-            "fillcolor": color,
-            "yhoverformat": ",.0f",
-        }
+        trace(
+            "lines",
+            sentence_case(label),
+            years,
+            column,
+            stackgroup="types",
+            line={"color": "white", "width": 1},
+            fillcolor=color,
+            yhoverformat=",.0f",
+        )
         for label, column, color in zip(labels, counts.values.T, _TYPE_COLORS, strict=True)
     ]
     note = "Children are sons and daughters of any age. A couple is married, or has a child at home."
@@ -67,21 +66,21 @@ def marital_pyramid(result: xr.Dataset) -> go.Figure:
     for year, counts in zip(people["pyramid_year"].values.tolist(), people.values, strict=True):
         words = caption(result, "population by age, sex and marital status", _mean(result, "People"), str(year))
         traces: list[Trace] = [
-            {
-                "type": "bar",
-                "orientation": "h",
-                "name": sentence_case(status),
-                "x": values([*-bars[MALE], *bars[FEMALE]]),
-                "y": values(np.tile(ages + 2.5, 2)),
-                "width": 4.4,
-                "marker": {"color": color},
-                "hovertext": [
+            trace(
+                "bar",
+                sentence_case(status),
+                [*-bars[MALE], *bars[FEMALE]],
+                np.tile(ages + 2.5, 2),
+                orientation="h",
+                width=4.4,
+                marker={"color": color},
+                hovertext=[
                     f"{who} aged {label}, {status}: {count:,.0f}"
                     for who, sex in (("Men", MALE), ("Women", FEMALE))
                     for label, count in zip(labels, bars[sex], strict=True)
                 ],
-                "hoverinfo": "text",
-            }
+                hoverinfo="text",
+            )
             for status, bars, color in zip(statuses, counts, _MARITAL_COLORS, strict=True)
         ]
         frames[str(year)] = {"data": traces, "title": words.title, "file_name": words.file_name}

@@ -6,7 +6,7 @@ from models.households.inputs import resolved
 from models.households.outputs import OUTPUTS
 from models.households.run import combine, plan, run_batch
 from models.households.settings import HouseholdSettings
-from models.households.source import PAGE_AGENTS, SOURCE, data_notice
+from models.households.source import PAGE_AGENTS, SOURCE
 from models.households.words import describe
 from models.model import Model, Page, SideRun
 from models.persons.model import PersonsSettings
@@ -51,6 +51,5 @@ MODEL = Model(
             tab: tab.capitalize() for tab in ("projection", "breakdown", "programme", "persons", "answers", "inputs")
         },
         sidebar=sidebar,
-        notice=data_notice,
     ),
 )

@@ -8,18 +8,10 @@ from models.households.settings import HouseholdSettings
 from models.model import Reading, Source
 
 PAGE_AGENTS = 25_000  # few enough for a first result within seconds
-_NO_DATA = (
-    "Delaware's data are not on this machine, so a generated example is offered. To get them, run `cohortia fetch` "
-    "with a network, or set COHORTIA_DATA to a folder that holds them; then reload. Your own tables need no download."
-)
 
 
 def offered() -> dict[str, str]:
     return {name: example.title for name, example in EXAMPLES.items() if example.generated or sources.is_local("us")}
-
-
-def data_notice() -> str:
-    return "" if "delaware" in offered() else _NO_DATA
 
 
 def _what_was_read(settings: HouseholdSettings) -> Reading:

@@ -11,6 +11,7 @@ import xarray as xr
 from components import cards, html
 from components.answers import sentence_case
 from components.figure import INK, ORANGE, SKY, Trace, caption, figure
+from components.formatting import in_a_row
 
 Story = dict[str, Any]
 
@@ -85,11 +86,11 @@ def story_card(result: xr.Dataset, number: int) -> html.Element:
         [at for at, member in enumerate(story["members"]) if year in member["years"]] for year in (first, last)
     )
     opening = [f"{_letter(at)} ({_age(story, at, first)}, {story['members'][at]['role']})" for at in founders]
-    rows = [["Start", f"{_listed(opening)} at home, in {story['area']}."]]
+    rows = [["Start", f"{in_a_row(opening)} at home, in {story['area']}."]]
     for year, events in groupby(story["events"], lambda event: int(event["date"])):
         rows.append([str(year), _sentences(story, list(events))])
     closing = [f"{_letter(at)} ({_age(story, at, last)})" for at in remaining]
-    rows.append(["End", f"{_listed(closing)} at home." if closing else "The household is no longer there."])
+    rows.append(["End", f"{in_a_row(closing)} at home." if closing else "The household is no longer there."])
     table = cards.table(["Year", "What happened (ages in brackets)"], rows, "The story")
     return cards.card(f"Household {number}, year by year", html.Div(table, className="prose-table"), wide=True)
 
@@ -104,9 +105,9 @@ def _sentences(story: Story, events: list[dict[str, Any]]) -> str:
     doers: dict[str, list[str]] = {}
     for at, verbs in deeds.items():
         age = "" if "was born" in verbs else f" ({_age(story, at, events[0]['date'])})"
-        doers.setdefault(_listed(verbs), []).append(_letter(at) + age)
+        doers.setdefault(in_a_row(verbs), []).append(_letter(at) + age)
     return " ".join(
-        f"{_listed(who)} {what.replace('was born', 'were born') if len(who) > 1 else what}."
+        f"{in_a_row(who)} {what.replace('was born', 'were born') if len(who) > 1 else what}."
         for what, who in doers.items()
     )
 
@@ -117,10 +118,6 @@ def _age(story: Story, at: int, date: float) -> int:
 
 def _letter(at: int) -> str:
     return f"{chr(ord('A') + at % 26)}{at // 26 or ''}"
-
-
-def _listed(parts: list[str]) -> str:
-    return " and ".join(filter(None, (", ".join(parts[:-1]), parts[-1])))
 
 
 def _names(story: Story) -> list[str]:

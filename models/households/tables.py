@@ -11,10 +11,10 @@ import xarray as xr
 from components.pyramid import pyramid_figure
 from engine.households import programme
 from engine.households import series as named
-from engine.summaries import age_group_labels, quantiles
+from engine.summaries import age_group_labels, quantile_columns
 from models.households.charts import series_fan
 from models.outputs import Output
-from models.summaries import INTERVAL_KIND, pyramid_table, series
+from models.summaries import INTERVAL_KIND, pyramid_table, series, series_rows
 
 _LEVELS = (0.025, 0.1, 0.5, 0.9, 0.975)
 
@@ -37,11 +37,7 @@ def _effects(result: xr.Dataset) -> dict[str, Any]:
 
 
 def _totals_table(result: xr.Dataset) -> pd.DataFrame:
-    totals = []
-    for name in named.available(result):
-        printed = _total(name, result)
-        columns = {"quantity": name, "year": printed["years"], "mean": printed["mean"]}
-        totals.append(pd.DataFrame(columns | {f"q{level}": values for level, values in printed["quantiles"].items()}))
+    totals = [series_rows(name, named.total(result, name)) for name in named.available(result)]
     return pd.concat(totals, ignore_index=True)
 
 
@@ -69,10 +65,7 @@ def _over_runs(per_run: xr.DataArray, **leading: str) -> pd.DataFrame:
     levels = {names.get(str(name), name): per_run[name].values for name in per_run.dims[1:]}
     if "age" in levels:
         levels["age"] = np.array([label.replace("–", " to ") for label in age_group_labels(levels["age"])])
-    columns = {"mean": per_run.values.mean(axis=0, dtype=float).ravel()}
-    columns |= {
-        f"q{level}": values.ravel() for level, values in zip(_LEVELS, quantiles(per_run.values, _LEVELS), strict=True)
-    }
+    columns = {"mean": per_run.values.mean(axis=0, dtype=float).ravel(), **quantile_columns(per_run.values, _LEVELS)}
     frame = pd.DataFrame(columns, pd.MultiIndex.from_product(list(levels.values()), names=list(levels))).reset_index()
     return frame.assign(**leading)[[*leading, *frame]]
 

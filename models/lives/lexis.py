@@ -5,7 +5,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import xarray as xr
 
-from components.figure import BLUE, GREEN, INK, ORANGE, Trace, caption, figure, values
+from components.figure import BLUE, GREEN, INK, ORANGE, Trace, caption, figure, trace, values
 from engine.country.life_histories import ENTRIES, EXITS, NONE
 from engine.summaries import SEXES
 
@@ -39,16 +39,15 @@ def lexis_figure(result: xr.Dataset) -> go.Figure:
         ("Emigrated", emigrated, left[emigrated], "triangle-up-open", 9),
     ):
         traces.append(
-            {
-                "type": "scatter",
-                "mode": "markers",
-                "name": name,
-                "x": values(years),
-                "y": values(years - born[who]),
-                "text": [f"Person {chosen[one] + 1}, {SEXES[lives['sex'][one]]}" for one in who],
-                "hovertemplate": "%{text}, at age %{y:.0f}",
-                "marker": {"symbol": symbol, "size": size, "color": INK},
-            }
+            trace(
+                "markers",
+                name,
+                years,
+                years - born[who],
+                text=[f"Person {chosen[one] + 1}, {SEXES[lives['sex'][one]]}" for one in who],
+                hovertemplate="%{text}, at age %{y:.0f}",
+                marker={"symbol": symbol, "size": size, "color": INK},
+            )
         )
     table = pd.DataFrame(
         {"id": chosen + 1, "sex": np.array(SEXES)[lives["sex"]], "born": born, "from": entered, "until": left}

@@ -9,8 +9,8 @@ from components.areas.charts import described
 from components.areas.choice import place_name
 from components.areas.measures import COVERAGE
 from components.fan import interval_kind
-from components.figure import caption, figure, values
-from components.formatting import MINUS, chart_text
+from components.figure import caption, figure, trace
+from components.formatting import MINUS
 from engine.areas.selection import Selection
 from engine.areas.synthesis.measures import people_by_group, shares
 from engine.summaries import interval
@@ -36,17 +36,16 @@ def composition_figure(selection: Selection) -> go.Figure | None:
         rest = order[len(_COLOURS) - 1 :]
         layers[len(_COLOURS) - 1 :] = [(f"{len(rest)} smaller groups", percent[:, rest].sum(axis=1))]
     traces = [
-        {
-            "type": "scatter",
-            "mode": "lines",
-            "name": chart_text(name),
-            "x": values(years),
-            "y": values(layer),
-            "stackgroup": "groups",
-            "fillcolor": colour,
-            "line": {"color": colour, "width": 0},
-            "yhoverformat": ".1f",
-        }
+        trace(
+            "lines",
+            name,
+            years,
+            layer,
+            stackgroup="groups",
+            fillcolor=colour,
+            line={"color": colour, "width": 0},
+            yhoverformat=".1f",
+        )
         for (name, layer), colour in zip(layers, _COLOURS, strict=False)
     ]
     unit = "Per cent of the people" + ", mean of the runs" * (result.sizes["run"] > 1)

@@ -8,7 +8,7 @@ from models.model import Model, Page, SideRun
 from models.neighbourhoods.outputs import OUTPUTS, describe
 from models.neighbourhoods.run import combine, plan, run_batch
 from models.neighbourhoods.settings import NeighbourhoodSettings
-from models.neighbourhoods.source import SOURCE, data_notice
+from models.neighbourhoods.source import SOURCE
 from models.synthesis.model import SynthesisSettings
 
 
@@ -48,6 +48,5 @@ MODEL = Model(
         opening=lambda link: {"runs": 200},
         choices=[view.AREAS, view.GROUPS, view.YEAR],
         sidebar=sidebar,
-        notice=data_notice,
     ),
 )

@@ -8,9 +8,9 @@ import xarray as xr
 from components.areas.charts import COVERAGES, axis_title, described
 from components.areas.choice import area_labels
 from components.areas.maps import area_map
-from components.areas.measures import COVERAGE, width_note
+from components.areas.measures import COVERAGE, area_dots, width_note
 from components.fan import Line, fan_figure, interval_kind
-from components.figure import BLUE, VERMILION, Caption, Trace, caption, figure, values
+from components.figure import BLUE, Caption, caption, figure, trace
 from components.formatting import MINUS, chart_text
 from engine.areas.selection import Selection, by_area
 from engine.areas.synthesis.measures import diversity, diversity_over_time
@@ -100,41 +100,16 @@ def _ranked(selection: Selection, per_run: Array, words: Caption, name: str, sty
         return None
     labels, details = list(area_labels(result).values()), _details(result, bounds, style)
     is_named, ranks = len(order) <= _MOST_NAMED, np.arange(len(order))
-    is_chosen = np.isin(result["area"].values[order], selection.areas)
-
-    def dots(shown: np.ndarray, label: str, marker: dict[str, object]) -> Trace:
-        texts = [f"<b>{chart_text(labels[area])}</b><br>{details[area]}" for area in order[shown]]
-        place = {"x": values(median[order[shown]]), "y": values(ranks[shown])}
-        return {
-            "type": "scatter",
-            "mode": "markers",
-            "name": label,
-            "marker": marker,
-            "text": texts,
-            "hoverinfo": "text",
-            **place,
-        }
-
-    traces = [
-        dots(~is_chosen, "Median" if len(per_run) > 1 else "An area", {"color": BLUE, "size": 6 if is_named else 3})
-    ]
-    if is_chosen.any():
-        traces.append(dots(is_chosen, "Chosen", {"color": VERMILION, "size": 9, "symbol": "diamond"}))
+    texts = [f"<b>{chart_text(labels[area])}</b><br>{details[area]}" for area in order]
+    dot = "Median" if len(per_run) > 1 else "An area"
+    traces = area_dots(selection, order, median[order], ranks, texts, dot, color=BLUE, size=6 if is_named else 3)
     if len(per_run) > 1:
         ends = np.column_stack([low[order], high[order], np.full(len(order), np.nan)]).ravel()
-        whiskers = {
-            "x": values(ends),
-            "y": values(np.repeat(ranks, 3)),
-            "line": {"color": "#8fb9d6", "width": 3 if is_named else 1},
-        }
-        traces.insert(0, {"type": "scatter", "mode": "lines", "name": _covers(result), "hoverinfo": "skip", **whiskers})
+        line = {"color": "#8fb9d6", "width": 3 if is_named else 1}
+        traces.insert(0, trace("lines", _covers(result), ends, np.repeat(ranks, 3), line=line, hoverinfo="skip"))
 
     ticks = [labels[area] if len(labels[area]) < 23 else labels[area][:21] + "…" for area in order] if is_named else []
-    y_axis = {
-        "tickvals": ranks[: len(ticks)].tolist(),
-        "ticktext": list(map(chart_text, ticks)),
-        "tickfont": {"size": 10.5},
-    }
+    y_axis = {"tickvals": ranks[: len(ticks)].tolist(), "ticktext": list(map(chart_text, ticks))}
     y_axis |= {} if is_named else {"title": axis_title(f"{len(order):,} areas, in order")}
     named = pd.DataFrame({"area": result["area"].values, "name": result["area_name"].values})
     return figure(
@@ -145,5 +120,6 @@ def _ranked(selection: Selection, per_run: Array, words: Caption, name: str, sty
         hovermode="closest",
         margin={"l": 20 + 6 * max(map(len, ticks), default=2)},
         xaxis={"showgrid": True},
-        yaxis=y_axis | {"range": [-0.8, len(order) - 0.2], "showgrid": False, "zeroline": False},
+        yaxis=y_axis
+        | {"range": [-0.8, len(order) - 0.2], "showgrid": False, "zeroline": False, "tickfont": {"size": 10.5}},
     )

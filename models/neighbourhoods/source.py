@@ -14,10 +14,6 @@ from models.neighbourhoods.settings import NeighbourhoodSettings
 from models.synthesis import sources as synthesis
 from models.synthesis.sources import census_of, has_rates, synthesiser_of
 
-_NO_DATA = (
-    "The Tower Hamlets data are not on this machine, so a generated example is offered. To get them, run `cohortia "
-    "fetch` with a network, or set COHORTIA_DATA to a folder that holds them; then reload."
-)
 _NO_RATES = (
     "These tables can be synthesised: the Synthesis tab has the fit and the population. To project it as well, "
     "upload them together with tables named fertility and mortality."
@@ -27,10 +23,6 @@ _NO_RATES = (
 def offered() -> dict[str, str]:
     real = {TOWER_HAMLETS: "Tower Hamlets, 2011–2021"} if sources.is_local(TOWER_HAMLETS) else {}
     return real | {GENERATED: "Generated example, 30 areas"}
-
-
-def data_notice() -> str:
-    return "" if TOWER_HAMLETS in offered() else _NO_DATA
 
 
 def _what_was_read(settings: NeighbourhoodSettings) -> Reading:

@@ -5,8 +5,7 @@ import xarray as xr
 
 from components import cards, html
 from components.areas.charts import axis_title
-from components.figure import MUTED, PALETTE, Trace, caption, figure, values
-from components.formatting import chart_text
+from components.figure import MUTED, PALETTE, Trace, caption, figure, trace
 from data.neighbourhoods.fit import fit_pairs, fit_table
 
 _SYMBOLS = ("circle-open", "x-thin-open", "square-open", "cross-thin-open", "diamond-open", "triangle-up-open")
@@ -41,23 +40,18 @@ def fit_figure(result: xr.Dataset) -> go.Figure:
         # The worst cells are the last to be thinned out.
         rows = rows.sample(frac=1, random_state=0).sort_values("difference", key=abs, kind="stable").tail(_MOST_POINTS)
         traces.append(
-            {
-                "type": "scatter",
-                "mode": "markers",
-                "name": chart_text(name),
-                "x": values(rows["published"]),
-                "y": values(rows["difference"]),
-                "marker": {
-                    "color": PALETTE[number % len(PALETTE)],
-                    "symbol": _SYMBOLS[number % len(_SYMBOLS)],
-                    "size": 7,
-                },
-                "text": [
+            trace(
+                "markers",
+                name,
+                rows["published"],
+                rows["difference"],
+                marker={"color": PALETTE[number % len(PALETTE)], "symbol": _SYMBOLS[number % len(_SYMBOLS)], "size": 7},
+                text=[
                     f"{row.cells:,} of the cells: {row.published:,} published, {row.synthetic:,} synthesised"
                     for row in rows.itertuples()
                 ],
-                "hoverinfo": "text",
-            }
+                hoverinfo="text",
+            )
         )
     reach = int(pairs["difference"].abs().max()) + 1
     return figure(
