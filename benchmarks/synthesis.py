@@ -13,11 +13,12 @@ import json
 import subprocess
 import tempfile
 import time
-from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
+from benchmarks.timing import best_seconds
 from data.neighbourhoods.census import Census
 from data.neighbourhoods.examples import EXAMPLES, TOWER_HAMLETS
 from data.neighbourhoods.generated import generated_files
@@ -25,15 +26,7 @@ from data.neighbourhoods.read import Bundle
 from data.neighbourhoods.synthesiser import Synthesiser
 from engine.areas.synthesis.counts import Counts
 
-
-def cpu_seconds(work: Callable[[], object], repeats: int) -> float:
-    work()
-    seconds = []
-    for _ in range(repeats):
-        began = time.process_time()
-        work()
-        seconds.append(time.process_time() - began)
-    return float(np.median(seconds))
+cpu_seconds = partial(best_seconds, clock=time.process_time, pick=np.median)
 
 
 def dense(census: Census, counts: Counts) -> tuple[np.ndarray, np.ndarray]:

@@ -10,12 +10,12 @@ def is_quick(description):
     return parser.parse_args().quick
 
 
-def best_seconds(work, repeats=3):
+def best_seconds(work, repeats=3, clock=time.perf_counter, pick=min):
     """The shortest of several wall times, after one call that loads the compiled loops."""
     work()
     times = []
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = clock()
         work()
-        times.append(time.perf_counter() - start)
-    return min(times)
+        times.append(clock() - start)
+    return pick(times)

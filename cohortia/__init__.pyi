@@ -52,7 +52,7 @@ def areas(input: Input, *, order: Literal['age-first', 'age-last'] | None = None
     Args:
         input: a folder, zip, workbook or several files; or one of norway, example-region, tower-hamlets, example-town
         order: of a year's events (default: the input's own)
-        start: the population is that of 1 January Y (default: from the input)
+        start: the first 1 January (default: from the input)
         end: the last 1 January (default: 30 years on, or the example's)
         draws: how chances become events
         boys: of births (default 0.51369, or 0.5 with age-last)
@@ -100,7 +100,7 @@ def neighbourhoods(input: Input, *, order: Literal['age-first', 'age-last'] | No
     Args:
         input: census tables, with fertility, mortality and any migration: files, a folder or a zip; or one of tower-hamlets, example-town
         order: of a year's events (default: the input's own)
-        start: the population is that of 1 January Y (default: from the input)
+        start: the first 1 January (default: from the input)
         end: the last 1 January (default: 30 years on, or the example's)
         draws: how chances become events
         boys: of births (default 0.51369, or 0.5 with age-last)
@@ -114,7 +114,7 @@ def neighbourhoods(input: Input, *, order: Literal['age-first', 'age-last'] | No
         fertility_range: your own 80% interval of fertility in the last year, as factors
         mortality_range: your own 80% interval of mortality in the last year, as factors
         migration_range: your own 80% interval of migration in the last year, as factors
-        synthesis: each run's own; its own, dealt out at random; or one for all runs
+        synthesis: each run's own; its own, dealt out at random; or one for all
         reconcile_to: the table to trust where tables differ a little
         group: the column that becomes `group`
         runs: how many seeded runs

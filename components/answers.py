@@ -82,12 +82,9 @@ def indicators_card(result: xr.Dataset, question: Question) -> html.Element:
         name: list[Any] = [sentence_case(found.what), *([] if found.unit == "People" else [html.Small(found.unit)])]
         rows.append([html.Th(name, scope="row"), *cells])
     covers = f"Medians, with {COVERAGE:.0%} {interval_kind(result)} intervals. {result.attrs.get('interval_note', '')}"
-    return cards.card(
-        f"{result.attrs['place']}: planning indicators",
-        cards.table(["Indicator", *(f"{year:g}" for year in years)], rows, "Planning indicators"),
-        cards.note(covers if result.sizes["run"] > 1 else "From a single run, so without intervals."),
-        wide=True,
-    )
+    heading, header = f"{result.attrs['place']}: planning indicators", ["Indicator", *(f"{year:g}" for year in years)]
+    note = covers if result.sizes["run"] > 1 else "From a single run, so without intervals."
+    return cards.table_card(heading, header, rows, note, label="Planning indicators")
 
 
 def indicators_table(result: xr.Dataset, question: Question) -> pd.DataFrame:

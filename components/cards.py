@@ -12,13 +12,8 @@ def card(heading: str, *children: Any, wide: bool = False) -> html.Element:
 
 def key_figures(figures: Iterable[tuple[str, str, str]]) -> html.Element:
     """Headline numbers, each as (label, value, detail)."""
-    return html.Div(
-        [
-            html.Div([html.Span(label), html.Strong(value), html.Small(detail)], className="card")
-            for label, value, detail in figures
-        ],
-        className="key-figures wide",
-    )
+    parts = ([html.Span(label), html.Strong(value), html.Small(detail)] for label, value, detail in figures)
+    return html.Div([html.Div(part, className="card") for part in parts], className="key-figures wide")
 
 
 def table(header: Sequence[Any], rows: Iterable[Sequence[Any]], label: str) -> html.Element:
@@ -31,13 +26,14 @@ def table(header: Sequence[Any], rows: Iterable[Sequence[Any]], label: str) -> h
 
     head = list(header) if getattr(header[0], "type", "") == "Tr" else [html.Tr([cell(name, "col") for name in header])]
     body = [html.Tr([cell(row[0], "row"), *map(cell, row[1:])]) for row in rows]
-    return html.Div(
-        html.Table([html.Thead(head), html.Tbody(body)]),
-        className="table",
-        tabIndex=0,
-        role="group",
-        **{"aria-label": label},
-    )
+    whole = html.Table([html.Thead(head), html.Tbody(body)])
+    return html.Div(whole, className="table", tabIndex=0, role="group", **{"aria-label": label})
+
+
+def table_card(
+    heading: str, header: Sequence[Any], rows: Iterable[Sequence[Any]], *notes: str, label: str = ""
+) -> html.Element:
+    return card(heading, table(header, rows, label or heading), *map(note, filter(None, notes)), wide=True)
 
 
 def two_lines(value: str, detail: str) -> html.Element:

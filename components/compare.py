@@ -66,12 +66,9 @@ def difference_card(
         rows.insert(1, [f"Chance above {threshold:,.10g}", *cells])
     header = ["Indicator", runs[0].name, *(name for run in runs[1:] for name in (run.name, "Difference"))]
     kinds = " or ".join(dict.fromkeys(_kinds(runs)))
-    return cards.card(
-        f"Indicators in {year:g}" + (f", and differences from {runs[0].name}" if runs[1:] else ""),
-        cards.table(header, rows, "Differences"),
-        cards.note(f"Medians, with {COVERAGE:.0%} {kinds} intervals. ", _pairing(runs) if runs[1:] else ""),
-        wide=True,
-    )
+    heading = f"Indicators in {year:g}" + (f", and differences from {runs[0].name}" if runs[1:] else "")
+    note = f"Medians, with {COVERAGE:.0%} {kinds} intervals. " + (_pairing(runs) if runs[1:] else "")
+    return cards.table_card(heading, header, rows, note, label="Differences")
 
 
 def pyramids(runs: Sequence[Named], wanted: float | None) -> list[go.Figure]:

@@ -9,8 +9,19 @@ import pandas as pd
 import plotly.graph_objects as go
 import xarray as xr
 
-from components.figure import BLUE, INK, PALETTE, Caption, Trace, caption, figure, projection_mark, tint, trace, values
-from components.formatting import chart_text
+from components.figure import (
+    BLUE,
+    INK,
+    PALETTE,
+    Caption,
+    Trace,
+    caption,
+    figure,
+    line,
+    projection_mark,
+    tint,
+    trace,
+)
 from engine.summaries import interval, quantiles
 
 COVERAGES = (0.5, 0.8, 0.95)
@@ -26,13 +37,10 @@ class Line:
     upper: Any = None  # with it, the line is a pair of bounds
 
     def trace(self) -> Trace:
-        years, heights = values(self.years), values(self.values)
-        shape = {"type": "scatter", "mode": "lines", "name": chart_text(self.name)}
+        years, heights, hover = self.years, self.values, {"yhoverformat": hover_format(self.values)}
         if self.upper is not None:
-            years, heights = [*years, None, *years], [*heights, None, *values(self.upper)]
-            shape["hoverinfo"] = "skip"
-        line = {"color": self.color, "dash": self.dash, "width": 1.6}
-        return shape | {"x": years, "y": heights, "line": line, "yhoverformat": hover_format(self.values)}
+            years, heights, hover = [*years, np.nan, *years], [*heights, np.nan, *self.upper], {"hoverinfo": "skip"}
+        return line(self.name, years, heights, self.color, 1.6, self.dash, mode="lines", **hover)
 
     def columns(self) -> dict[str, pd.Series]:
         bounds = {"": self.values} if self.upper is None else {" lower": self.values, " upper": self.upper}
@@ -62,18 +70,12 @@ def fan_figure(
         traces.append(band(name, years, low, high, tint(BLUE, 0.14 + 0.09 * rank)) | {"legendrank": 10 - rank})
         columns |= Line(name, years, low, upper=high).columns()
     traces.append(median_line("Median" if len(runs) > 1 else "Simulation", years, median, BLUE) | {"legendrank": 1})
-    for line in lines:
-        traces.append(line.trace())
-        columns |= line.columns()
+    for other in lines:
+        traces.append(other.trace())
+        columns |= other.columns()
     notes = " ".join(filter(None, (note, result.attrs.get("interval_note") if len(runs) > 1 else "")))
-    return figure(
-        traces,
-        caption(result, what, unit, note=notes),
-        _table(columns),
-        meta={"overlay": True},
-        yaxis={"rangemode": "tozero" if from_zero else "normal"},
-        **projection_mark(result),
-    )
+    words, axis = caption(result, what, unit, note=notes), {"rangemode": "tozero" if from_zero else "normal"}
+    return figure(traces, words, _table(columns), meta={"overlay": True}, yaxis=axis, **projection_mark(result))
 
 
 def fans_figure(
@@ -99,10 +101,8 @@ def fans_figure(
                 band(f"{name}: {covers}", years, low, high, tint(color, 0.15)) | group | {"showlegend": False}
             )
             columns |= Line(f"{name}: {covers}", years, low, upper=high).columns()
-        line: Trace = median_line(label, years, median, color) | group
-        # Dashes keep the lines apart in a print without colour.
-        line["line"]["dash"] = ("solid", "dash", "dashdot", "dot")[number % 4]
-        traces.append(line)
+        dash = ("solid", "dash", "dashdot", "dot")[number % 4]  # keeps the lines apart in a print without colour
+        traces.append(line(label, years, median, color, 2.4, dash, yhoverformat=hover_format(median)) | group)
     return figure(traces, words, _table(columns), 300, {"overlay": True})
 
 
@@ -122,27 +122,12 @@ def interval_kind(result: xr.Dataset) -> str:
 
 def band(name: str, years: np.ndarray, low: np.ndarray, high: np.ndarray, fill: str) -> Trace:
     known = np.isfinite(low) & np.isfinite(high)
-    return trace(
-        "lines",
-        name,
-        [*years[known], *years[known][::-1]],
-        [*low[known], *high[known][::-1]],
-        fill="toself",
-        fillcolor=fill,
-        line={"width": 0},
-        hoverinfo="skip",
-    )
+    outline = [*years[known], *years[known][::-1]], [*low[known], *high[known][::-1]]
+    return trace("lines", name, *outline, fill="toself", fillcolor=fill, line={"width": 0}, hoverinfo="skip")
 
 
 def median_line(name: str, years: np.ndarray, median: np.ndarray, color: str) -> Trace:
-    return trace(
-        "lines" if len(years) > 2 else "lines+markers",
-        name,
-        years,
-        median,
-        line={"color": color, "width": 2.4},
-        yhoverformat=hover_format(median),
-    )
+    return line(name, years, median, color, 2.4, yhoverformat=hover_format(median))
 
 
 def hover_format(heights: Any) -> str:

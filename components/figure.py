@@ -101,6 +101,17 @@ def trace(kind: str, name: object, x: Any, y: Any, **style: Any) -> Trace:
     return shape | {"name": chart_text(name), "x": values(x), "y": values(y), **style}
 
 
+def line(name: object, x: Any, y: Any, color: str, width: float = 2, dash: str = "solid", **style: Any) -> Trace:
+    """A line of one or two points shows them too."""
+    mode = "lines" if len(x) > 2 else "lines+markers"
+    return trace(mode, name, x, y, line={"color": color, "width": width, "dash": dash}, **style)
+
+
+def layer(name: object, x: Any, y: Any, color: str, digits: str) -> Trace:
+    """One of several stacked areas."""
+    return line(name, x, y, "white", 0.5, mode="lines", stackgroup="stack", fillcolor=color, yhoverformat=digits)
+
+
 def csv_text(table: pd.DataFrame) -> str:
     return write_tables({"chart": table}, ".csv").decode("utf-8-sig")
 

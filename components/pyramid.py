@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 import xarray as xr
 
 from components.fan import interval_kind
-from components.figure import INK, MUTED, ORANGE, SKY, Trace, caption, figure, trace
+from components.figure import INK, MUTED, ORANGE, SKY, Trace, caption, figure, line, trace
 from components.formatting import number
 from engine.summaries import FEMALE, MALE, SEXES, age_group_labels, interval
 
@@ -24,31 +24,18 @@ def pyramid_figure(
     outlines = None if outline is None else outline.transpose("pyramid_year", "sex", "age_group").values
     ages, years = result["age_group"].values, result["pyramid_year"].values.tolist()
     band_name = f"{COVERAGE:.0%} {interval_kind(result)} interval" if result.sizes["run"] > 1 else ""
+    unit, note = ("People, median of the runs", result.attrs.get("interval_note", "")) if band_name else ("People", "")
     frames = {}
     for index, year in enumerate(years):
-        words = caption(
-            result,
-            "population by age and sex",
-            "People" + (", median of the runs" if band_name else ""),
-            f"{year:g}",
-            result.attrs.get("interval_note", "") if band_name else "",
-        )
+        words = caption(result, "population by age and sex", unit, f"{year:g}", note)
         traces = _bars(ages, bounds[:, index], band_name)
         if outlines is not None:
             traces.append(_outline(ages, outlines[index], outline_name))
         frames[f"{year:g}"] = {"data": traces, "title": words.title, "file_name": words.file_name}
     table = _table(ages, years, bounds, band_name, outlines, outline_name)
     widest = widest or max(widest_bar(result, bounds), 0 if outlines is None else float(outlines.max()))
-    return figure(
-        traces,
-        words,
-        table,
-        330,
-        {"frames": frames},
-        barmode="overlay",
-        hovermode="closest",
-        **pyramid_axes(ages, widest),
-    )
+    layout = {"barmode": "overlay", "hovermode": "closest", **pyramid_axes(ages, widest)}
+    return figure(traces, words, table, 330, {"frames": frames}, **layout)
 
 
 def widest_bar(result: xr.Dataset, bounds: np.ndarray | None = None) -> float:
@@ -64,20 +51,11 @@ def pyramid_axes(ages: np.ndarray, widest: float) -> dict[str, dict[str, object]
     ticks = np.arange(-(widest // tick), widest // tick + 1) * tick
     labels = age_group_labels(ages)
     every_other = slice((len(ages) - 1) % 2, None, 2)
+    people = {"tickvals": ticks.tolist(), "ticktext": [_short(abs(count)) for count in ticks], "showgrid": True}
+    age = {"tickvals": _middles(ages)[every_other].tolist(), "ticktext": labels[every_other], "showgrid": False}
     return {
-        "xaxis": {
-            "range": [-1.04 * widest, 1.04 * widest],
-            "tickvals": ticks.tolist(),
-            "ticktext": [_short(abs(count)) for count in ticks],
-            "showgrid": True,
-        },
-        "yaxis": {
-            "tickvals": _middles(ages)[every_other].tolist(),
-            "ticktext": labels[every_other],
-            "range": [0, int(ages[-1]) + 5.5],
-            "showgrid": False,
-            "zeroline": False,
-        },
+        "xaxis": people | {"range": [-1.04 * widest, 1.04 * widest]},
+        "yaxis": age | {"range": [0, int(ages[-1]) + 5.5], "zeroline": False},
     }
 
 
@@ -100,46 +78,34 @@ def _middles(ages: np.ndarray) -> np.ndarray:
     return (_edges(ages)[:-1] + _edges(ages)[1:]) / 2
 
 
+def pyramid_bars(name: str, ages: np.ndarray, by_sex: dict[int, np.ndarray], color: str, status: str = "") -> Trace:
+    """Men to the left and women to the right."""
+    sides = [(side, who, by_sex[sex]) for sex, side, who, _ in _SIDES if sex in by_sex]
+    labels, middles = age_group_labels(ages), np.tile(_middles(ages), len(sides))
+    texts = [
+        f"{who} aged {age}{status}: {counts[at]:,.0f}" for _, who, counts in sides for at, age in enumerate(labels)
+    ]
+    style = {"orientation": "h", "width": 4.4, "marker": {"color": color}, "hovertext": texts, "hoverinfo": "text"}
+    return trace("bar", name, np.concatenate([side * counts for side, _, counts in sides]), middles, **style)
+
+
 def _bars(ages: np.ndarray, bounds: np.ndarray, band_name: str) -> list[Trace]:
     low, median, high = bounds
     middles = _middles(ages)
-    traces: list[Trace] = [
-        trace(
-            "bar",
-            name,
-            side * median[sex],
-            middles,
-            orientation="h",
-            width=4.4,
-            marker={"color": color},
-            hovertext=[
-                f"{name} aged {label}: {count:,.0f}"
-                for label, count in zip(age_group_labels(ages), median[sex], strict=True)
-            ],
-            hoverinfo="text",
-        )
-        for sex, side, name, color in _SIDES
-    ]
+    traces = [pyramid_bars(name, ages, {sex: median[sex]}, color) for sex, _, name, color in _SIDES]
     if band_name:
         gaps = np.full(len(ages), np.nan)
         counts = np.concatenate(
             [side * np.column_stack([low[sex], high[sex], gaps]).ravel() for sex, side, *_ in _SIDES]
         )
-        heights, line = np.tile(np.repeat(middles, 3), 2), {"color": MUTED, "width": 2}
-        traces.append(trace("lines", band_name, counts, heights, line=line, hoverinfo="skip"))
+        traces.append(line(band_name, counts, np.tile(np.repeat(middles, 3), 2), MUTED, hoverinfo="skip"))
     return traces
 
 
 def _outline(ages: np.ndarray, counts: np.ndarray, name: str) -> Trace:
     heights = np.repeat(_edges(ages), 2)[1:-1]
-    return trace(
-        "lines",
-        name,
-        [*np.repeat(-counts[MALE], 2), *np.repeat(counts[FEMALE], 2)[::-1]],
-        [*heights, *heights[::-1]],
-        line={"color": INK, "width": 1},
-        hoverinfo="skip",
-    )
+    people = [*np.repeat(-counts[MALE], 2), *np.repeat(counts[FEMALE], 2)[::-1]]
+    return line(name, people, [*heights, *heights[::-1]], INK, 1, hoverinfo="skip")
 
 
 def _table(

@@ -45,13 +45,8 @@ def report_html(result: xr.Dataset, sections: Sequence[Section], link: str, view
         Section("Reproduce this run", reproduce),
     ]
     figures: list[go.Figure] = []
-    body = _markup(
-        [
-            html.H1(title),
-            html.P(f"Population projection by Cohortia, {datetime.date.today():%d %B %Y}", className="note"),
-            *result_notices(attrs),
-        ]
-    )
+    dated = html.P(f"Population projection by Cohortia, {datetime.date.today():%d %B %Y}", className="note")
+    body = _markup([html.H1(title), dated, *result_notices(attrs)])
     for section in everything:
         if items := [item for item in section.items if item is not None]:
             body += f"<h2>{markup.escape(section.heading)}</h2>" + "".join(_item(item, figures) for item in items)

@@ -64,7 +64,7 @@ QUESTION = (
     _field("oldest", "To age", "whole", ["ages", "service"], placeholder="and over"),
     _field("work_from", "Working age from", "whole", list(DEPENDENCY_RATIOS)),
     _field("work_until", "Old age from", "whole", list(DEPENDENCY_RATIOS)),
-    Choice("in_year", "In the year", "whole", style={"placeholder": "2050"}),
+    Choice("in_year", "In the year", "whole", placeholder="2050"),
     Choice(
         "threshold", "Chance of being above", "number", style={"thousandSeparator": " ", "placeholder": "a threshold"}
     ),

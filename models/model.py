@@ -85,8 +85,8 @@ class Model(Generic[Settings]):
     # One batch. It must give the same part wherever and however often it runs.
     run: Callable[[Settings, range], xr.Dataset]
     # Gets the parts in order. While a long run goes on it gets only the first ones, for a preview.
-    combine: Callable[[Settings, Iterator[xr.Dataset]], xr.Dataset]
-    outputs: Sequence[Output]
+    combine: Callable[[Settings, Iterator[xr.Dataset]], xr.Dataset] = lambda settings, parts: next(parts)
+    outputs: Sequence[Output] = ()
     purpose: str = ""  # without one it has no command of its own, and serves as a side run
     # Checks inputs and limits, raising InputError, and splits the work into batches of a few seconds.
     plan: Callable[[Settings], list[range]] = lambda settings: split(settings.runs, 50)

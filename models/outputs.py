@@ -27,6 +27,7 @@ class Choice:
     settle: Callable[[xr.Dataset], str | list[str]] | None = None  # the value, as far as this result has it
     initial: Callable[[View], Any] | None = None  # the value, where it is more than the link's text
     needs: tuple[str, Sequence[str]] | None = None  # shown only while another choice has one of these values
+    placeholder: str = ""
     style: Mapping[str, Any] | None = None  # further properties of the control
 
     def value(self, result: xr.Dataset) -> str:

@@ -46,12 +46,9 @@ class ModelPage:
         self._inputs = {field: Input(f"{name}-{field}", "value") for field in self._fields} | dict(self._sidebar.inputs)
         remember(tab=tab)
 
+        errors = [Output(f"{name}-{field}", "error") for field in self._fields]
         callback(
-            output=[
-                self._run.request,
-                Output(f"{name}-values", "data"),
-                [Output(f"{name}-{field}", "error") for field in self._fields],
-            ],
+            output=[self._run.request, Output(f"{name}-values", "data"), errors],
             inputs={"values": self._inputs, "accepted": [self._source.accepted] if self._source else []},
             state={"tab": State(f"{name}-tabs", "value"), "search": State("address", "search")},
         )(self._request)
@@ -73,12 +70,9 @@ class ModelPage:
         if len(self._tabs) == 1:  # without tabs they join the sidebar, above its folds
             folds = [at for at, part in enumerate(sidebar) if isinstance(part, html.Details)] or [len(sidebar)]
             sidebar[folds[0] : folds[0]], choices = choices, []
+        missing = page.notice() or (self._source and self._source.notice())
         shown = [
-            *(
-                [notice(text, kind="info")]
-                if (text := page.notice() or (self._source and self._source.notice()))
-                else []
-            ),
+            *([notice(missing, kind="info")] if missing else []),
             cards.slot(form.id("provenance")),
             *self._run.layout(problem),
             *([html.Section(choices, className="card area-bar")] if choices else []),

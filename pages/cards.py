@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import Output, dcc, get_asset_url, html
+from dash import MATCH, ClientsideFunction, Input, Output, State, clientside_callback, dcc, get_asset_url, html
 
 _GRAPH_CONFIG = {"displayModeBar": False, "showSendToCloud": False, "showTips": False, "scrollZoom": False}
 
@@ -74,3 +74,27 @@ def grid(*children: Any) -> html.Div:
 def slot(id: str) -> html.Div:
     """A place in a grid that a callback fills with any number of cards."""
     return html.Div(id=id, className="contents")
+
+
+clientside_callback(
+    ClientsideFunction("cards", "draw"),
+    Output(chart_id("graph", MATCH), "figure"),
+    Input(chart_id("figure", MATCH), "data"),
+    Input(chart_id("year", MATCH), "value"),
+    Input("overlays", "data"),
+)
+clientside_callback(
+    ClientsideFunction("cards", "years"),
+    *(Output(chart_id("year", MATCH), name) for name in ("value", "min", "max", "marks")),
+    Input(chart_id("figure", MATCH), "data"),
+    Input(chart_id("clock", MATCH), "n_intervals"),
+    State(chart_id("year", MATCH), "value"),
+)
+clientside_callback(
+    ClientsideFunction("cards", "play"),
+    Output(chart_id("clock", MATCH), "disabled"),
+    Output(chart_id("play", MATCH), "children"),
+    Input(chart_id("play", MATCH), "n_clicks"),
+    State(chart_id("clock", MATCH), "disabled"),
+    prevent_initial_call=True,
+)

@@ -28,6 +28,7 @@ class Choices:
 
     def control(self, choice: Choice, link: View) -> Any:
         id, label, style = self.id(choice), choice.label, dict(choice.style or {})
+        style |= {"placeholder": choice.placeholder} if choice.placeholder else {}
         given: Any = choice.initial(link) if choice.initial else link.get(choice.name)
         if choice.offer or choice.needs:
             style["display"] = _display(choice, link.get(choice.needs[0])) if choice.needs else "none"

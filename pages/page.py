@@ -15,13 +15,8 @@ Settings = TypeVar("Settings", bound=RunSettings)
 
 def two_columns(title: str, lead: str, controls: Sequence[Any], results: Sequence[Any]) -> html.Div:
     sidebar = [html.H1(title), html.P(lead, className="lead"), *controls]
-    return html.Div(
-        [
-            html.Div(sidebar, className="card sidebar"),
-            html.Div(list(results), className="results", id="results", tabIndex=-1),
-        ],
-        className="page",
-    )
+    shown = html.Div(list(results), className="results", id="results", tabIndex=-1)
+    return html.Div([html.Div(sidebar, className="card sidebar"), shown], className="page")
 
 
 def from_link(kind: type[Settings], query: View, defaults: Mapping[str, Any]) -> tuple[Settings, str]:

@@ -6,7 +6,6 @@ from urllib.parse import parse_qsl
 
 import dash_mantine_components as dmc
 from dash import (
-    MATCH,
     ClientsideFunction,
     Input,
     Output,
@@ -24,7 +23,6 @@ from components.controls import notify
 from components.figure import FONT
 from engine.errors import InputError
 from pages import overlay, saving
-from pages.cards import chart_id
 from pages.site import PAGES
 
 _BLUES = ["#eaf4fb", "#d5e8f5", "#a9d0ea", "#79b6df", "#56a0d4", "#2f88c4", "#0065a0", "#00588c", "#004b78", "#003d62"]
@@ -89,25 +87,3 @@ def tell_of_error(error: Exception) -> None:
 
 
 clientside_callback(ClientsideFunction("shell", "title"), Input("masthead", "children"), prevent_initial_call=True)
-clientside_callback(
-    ClientsideFunction("cards", "draw"),
-    Output(chart_id("graph", MATCH), "figure"),
-    Input(chart_id("figure", MATCH), "data"),
-    Input(chart_id("year", MATCH), "value"),
-    Input("overlays", "data"),
-)
-clientside_callback(
-    ClientsideFunction("cards", "years"),
-    *(Output(chart_id("year", MATCH), name) for name in ("value", "min", "max", "marks")),
-    Input(chart_id("figure", MATCH), "data"),
-    Input(chart_id("clock", MATCH), "n_intervals"),
-    State(chart_id("year", MATCH), "value"),
-)
-clientside_callback(
-    ClientsideFunction("cards", "play"),
-    Output(chart_id("clock", MATCH), "disabled"),
-    Output(chart_id("play", MATCH), "children"),
-    Input(chart_id("play", MATCH), "n_clicks"),
-    State(chart_id("clock", MATCH), "disabled"),
-    prevent_initial_call=True,
-)

@@ -55,8 +55,8 @@ class SourcePanel:
     def notice(self) -> str:
         real = next(iter(self._source.examples))
         return (real not in self._source.offered()) * (
-            f"The data of {real.replace('-', ' ').title()} are not on this machine, so a generated example is offered. To "
-            "get them, run `cohortia fetch` with a network, or set COHORTIA_DATA to a folder that holds them; then reload."
+            f"{real.replace('-', ' ').title()}: the data are not on this machine, so a generated example is offered. "
+            "Run `cohortia fetch` with a network, or set COHORTIA_DATA to a folder that holds them; then reload."
         )
 
     def sidebar(self, form: Form) -> list[Any]:
@@ -67,15 +67,8 @@ class SourcePanel:
         ]
 
     def panel(self, form: Form) -> list[Any]:
-        fields: list[Any] = [
-            dmc.MultiSelect(
-                id=form.id("files"),
-                label="Your files",
-                description="Upload a corrected or further file, or remove one here.",
-                data=[],
-                value=[],
-            )
-        ]
+        hint = "Upload a corrected or further file, or remove one here."
+        fields: list[Any] = [dmc.MultiSelect(id=form.id("files"), label="Your files", description=hint, data=[])]
         for name, hint in self._source.choices.items():
             value, clear = getattr(form.settings, name), {"aria-label": f"Clear: {name.replace('_', ' ')}"}
             labels = {value: value} if value else {}
@@ -127,7 +120,7 @@ class SourcePanel:
         self, contents: list[str] | None, kept: list[str], names: list[str], place: str
     ) -> tuple[Any, ...]:
         earlier = _files_of(place)
-        if ctx.triggered_id == f"{self._page}-files" and earlier.keys() - set(kept):
+        if ctx.triggered_id == f"{self._page}-files" and earlier.keys() - set(kept or ()):
             files = {name: content for name, content in earlier.items() if name in kept}
         elif contents:
             files = controls.uploaded(contents, names)

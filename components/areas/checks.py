@@ -9,7 +9,7 @@ import xarray as xr
 from components import cards, html
 from components.areas.charts import axis_title, log_ticks, who
 from components.areas.choice import place_name
-from components.figure import BLUE, MUTED, VERMILION, caption, figure, trace
+from components.figure import BLUE, MUTED, VERMILION, caption, figure, line
 from components.formatting import MINUS, number
 from engine.areas.bands import ALL_AGES, Band
 from engine.areas.comparison import convergence, differences_by_area, differences_in_totals, standard_scores
@@ -34,24 +34,17 @@ def forecast_notice(result: xr.Dataset) -> html.Element | None:
 
 
 def totals_card(selection: Selection) -> html.Element:
-    rows = [
-        [
-            f"{row.quantity.replace('_', ' ').capitalize()}, {row.year}",
-            *(_fixed(value, 1) for value in (row.benchmark, row.difference, row.standard_error)),
-            _fixed(row.difference_percent, 4),
-        ]
-        for row in differences_in_totals(selection).itertuples()
-    ]
+    rows = []
+    for row in differences_in_totals(selection).itertuples():
+        people = [_fixed(value, 1) for value in (row.benchmark, row.difference, row.standard_error)]
+        rows.append(
+            [f"{row.quantity.replace('_', ' ').capitalize()}, {row.year}", *people, _fixed(row.difference_percent, 4)]
+        )
     header = ["Quantity", "Benchmark", "Difference", "Standard error", "Difference, %"]
-    return cards.card(
-        f"{place_name(selection)}: mean of the runs against the benchmark",
-        cards.table(header, rows, "Differences in totals"),
-        cards.note(
-            "Errors in births, deaths and migration can cancel in the population, so each is shown. "
-            "A difference within about two standard errors is sampling noise."
-        ),
-        wide=True,
-    )
+    heading = f"{place_name(selection)}: mean of the runs against the benchmark"
+    why = "Errors in births, deaths and migration can cancel in the population, so each is shown. "
+    noise = "A difference within about two standard errors is sampling noise."
+    return cards.table_card(heading, header, rows, why + noise, label="Differences in totals")
 
 
 def areas_card(result: xr.Dataset) -> html.Element:
@@ -60,24 +53,17 @@ def areas_card(result: xr.Dataset) -> html.Element:
     rows = []
     for level, found in table.groupby("level", sort=False):
         name = html.Th([str(level).capitalize(), html.Small(f"{found['cells'].max():,} cells")], scope="row")
-        cells = [
-            cards.two_lines(
-                f"{_fixed(row.mean_percent, 4)} ({_fixed(row.sd_percent, 3)})",
-                f"{_fixed(row.min_percent, 2)} to {_fixed(row.max_percent, 2)}",
-            )
-            for row in found.itertuples()
-        ]
+        means = [f"{_fixed(row.mean_percent, 4)} ({_fixed(row.sd_percent, 3)})" for row in found.itertuples()]
+        ranges = [f"{_fixed(row.min_percent, 2)} to {_fixed(row.max_percent, 2)}" for row in found.itertuples()]
+        cells = map(cards.two_lines, means, ranges)
         rows.append([name, *cells])
     explained = (
         "Mean (standard deviation), and the range below. Age groups are 0–19, 20–49, 50–79 and 80+. Events are those "
         "of the year before, and net migration's difference is in per cent of the population."
     )
-    return cards.card(
-        f"{result.attrs['place']}: differences across the areas, in per cent",
-        cards.table(["Level of detail", *map(str, years)], rows, "Differences across the areas"),
-        cards.note(explained, _within_sampling_error(result, years[-1])),
-        wide=True,
-    )
+    heading = f"{result.attrs['place']}: differences across the areas, in per cent"
+    header, note = ["Level of detail", *map(str, years)], explained + _within_sampling_error(result, years[-1])
+    return cards.table_card(heading, header, rows, note, label="Differences across the areas")
 
 
 def convergence_figure(result: xr.Dataset, year: int, band: Band = ALL_AGES) -> go.Figure | None:
@@ -85,27 +71,15 @@ def convergence_figure(result: xr.Dataset, year: int, band: Band = ALL_AGES) -> 
     if not table["largest"].any() or len(table) < 2:
         return None
     traces = [
-        trace(
-            "lines",
-            label,
-            table["runs"].tolist(),
-            table[name],
-            yhoverformat=".2r",
-            line={"color": colour, "dash": dash, "width": 2},
-        )
+        line(label, table["runs"], table[name], colour, dash=dash, yhoverformat=".2r")
         for name, (label, colour, dash) in _CURVES.items()
         if name != "largest" or result.sizes["area"] > 1
     ]
     unit = "Distance between the mean of the first runs and the benchmark, in per cent"
     words = caption(result, f"convergence, {who(band)}", unit, str(year), "Four times the runs halve the distance.")
-    return figure(
-        traces,
-        words,
-        table,
-        xaxis={"title": axis_title("Runs"), **log_ticks(table["runs"].to_numpy())},
-        yaxis=log_ticks(table[list(_CURVES)].to_numpy(), "%"),
-        margin={"l": 66, "r": 20},
-    )
+    runs = {"title": axis_title("Runs"), **log_ticks(table["runs"].to_numpy())}
+    distance = log_ticks(table[list(_CURVES)].to_numpy(), "%")
+    return figure(traces, words, table, xaxis=runs, yaxis=distance, margin={"l": 66})
 
 
 def _within_sampling_error(result: xr.Dataset, year: int) -> str:

@@ -30,6 +30,10 @@ def area_labels(result: xr.Dataset) -> dict[str, str]:
     return dict(zip(map(token, areas), labels, strict=True))
 
 
+def group_labels(result: xr.Dataset) -> dict[str, str]:
+    return {token(group): group for group in result["group"].values.tolist()}
+
+
 def region_labels(result: xr.Dataset) -> dict[str, str]:
     return {_REGION + token(region): f"All of {region}" for region in regions_of(result)}
 

@@ -63,13 +63,8 @@ def area_map(
         traces.append(_lines(outlines[area]) | hover | style | {"meta": token})
     if positions := result.indexes["area"].get_indexer(list(chosen)).tolist():
         outline = _lines(np.concatenate([outlines[area] for area in positions]))
-        traces.append(
-            outline
-            | {
-                "line": {"color": INK, "width": 2.5 if not many else 1.4 if len(positions) < 5 else 0.6},
-                "hoverinfo": "skip",
-            }
-        )
+        thick = 2.5 if not many else 1.4 if len(positions) < 5 else 0.6
+        traces.append(outline | {"line": {"color": INK, "width": thick}, "hoverinfo": "skip"})
     if len(labels) <= _MOST_LABELLED:
         traces.append(_names(centres, list(labels.values()), fills))
     keys = [

@@ -12,7 +12,7 @@ import xarray as xr
 from components.areas.charts import axis_title, log_ticks, who
 from components.areas.maps import area_map
 from components.fan import interval_kind
-from components.figure import BLUE, MUTED, VERMILION, Trace, caption, figure, tint, trace
+from components.figure import BLUE, MUTED, VERMILION, Trace, caption, figure, line, tint, trace
 from components.formatting import chart_text, number, signed, span
 from engine.areas.bands import ALL_AGES, Band
 from engine.areas.comparison import standard_error
@@ -63,37 +63,22 @@ def width_against_size(selection: Selection, year: int, band: Band = ALL_AGES) -
     if len(shown) < 2:
         return None
     names = result["area_name"].values
-    texts = [f"<b>{chart_text(names[area])}</b><br>{width.details[area]}" for area in shown]
+    texts = [f"<b>{chart_text(names[area])}</b><br>{width.details[area]}" for area in shown.tolist()]
     traces = area_dots(
         selection, shown, size[shown], width.values[shown], texts, "An area", color=tint(BLUE, 0.55), size=7
     )
     ends = np.array([size[shown].min(), size[shown].max()])
     if interval_kind(result) == "chance":
         by_chance = np.median(width.values[shown] * np.sqrt(size[shown])) / np.sqrt(ends)
-        traces.append(
-            trace(
-                "lines",
-                "Slope of 1/√size",
-                ends,
-                by_chance,
-                line={"color": MUTED, "dash": "dot", "width": 1.5},
-                hoverinfo="skip",
-            )
-        )
+        traces.append(line("Slope of 1/√size", ends, by_chance, MUTED, 1.5, "dot", mode="lines", hoverinfo="skip"))
     words = caption(result, f"interval width against size{_of(band)}", width.unit, str(year), width.note)
     table = pd.DataFrame({"area": result["area"].values, "name": names, **width.columns})
-    return figure(
-        traces,
-        words,
-        table,
-        hovermode="closest",
-        xaxis={"title": axis_title("People in the area, mean of the runs"), **log_ticks(ends)},
-        yaxis=log_ticks(width.values[shown], "%"),
-    )
+    people = {"title": axis_title("People in the area, mean of the runs"), **log_ticks(ends)}
+    return figure(traces, words, table, hovermode="closest", xaxis=people, yaxis=log_ticks(width.values[shown], "%"))
 
 
 def area_dots(
-    selection: Selection, areas: Array, x: Array, y: Array, texts: list[str], name: str, **usual: object
+    selection: Selection, areas: np.ndarray, x: Array, y: np.ndarray, texts: list[str], name: str, **usual: object
 ) -> list[Trace]:
     """A dot for each of these areas, with the chosen ones marked."""
     is_chosen = np.isin(selection.result["area"].values[areas], selection.areas)
@@ -143,14 +128,8 @@ def _growth(selection: Selection, year: int, band: Band) -> Measure:
     before, after = (by_area(result, date, band, selection.groups) for date in (start, year))
     found = _with_interval(result, _percent(after - before, before), "growth_percent", True)
     _, low, high = found[2].values()
-    return Measure(
-        f"growth{_of(band)}",
-        f"Change in per cent{_median_of(result)}",
-        *found,
-        diverging=True,
-        years=f"{start}–{year}",
-        note=width_note(result, low, high, " percentage points"),
-    )
+    unit, note = f"Change in per cent{_median_of(result)}", width_note(result, low, high, " percentage points")
+    return Measure(f"growth{_of(band)}", unit, *found, diverging=True, years=f"{start}–{year}", note=note)
 
 
 def _ageing(selection: Selection, year: int, band: Band) -> Measure:

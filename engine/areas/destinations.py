@@ -45,13 +45,6 @@ def moving_matrix(
     return Destinations(row_of, offsets, areas, shares, _alias_table(offsets, areas, shares))
 
 
-def from_dense(shares: Array, ages: int) -> Destinations:
-    """The matrix of an origin × destination array that holds for everyone. Its last row is abroad."""
-    rows, areas = np.nonzero(shares)
-    row_of = np.broadcast_to(np.arange(len(shares))[:, None, None], (len(shares), 2, ages))
-    return moving_matrix(row_of, rows, areas, shares[rows, areas])
-
-
 def place(leavers: Array, first_origin: int, matrix: Destinations, draws: Draws, event: int, time: int) -> Array:
     """Where `leavers` (run, origin, group, sex, age) arrive: the same axes, with every area in place of origin."""
     area_count = len(matrix.row_of) - 1

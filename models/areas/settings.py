@@ -42,13 +42,7 @@ class AreaSettings(RunSettings):
         None, "Order of events", "of a year's events (default: the input's own)", labels=_ORDERS, of_input=True
     )
     start: int | None = setting(
-        None,
-        "From",
-        "the population is that of 1 January Y (default: from the input)",
-        "Y",
-        ge=1,
-        le=9999,
-        of_input=True,
+        None, "From", "the first 1 January (default: from the input)", "Y", ge=1, le=9999, of_input=True
     )
     end: int | None = setting(
         None, "To", "the last 1 January (default: 30 years on, or the example's)", "Y", ge=1, le=9999, of_input=True

@@ -3,7 +3,14 @@
 import xarray as xr
 
 from components.areas.charts import who
-from components.areas.choice import chosen_result, common_choices, selection_of, token, tokens_in, year_shown
+from components.areas.choice import (
+    chosen_result,
+    common_choices,
+    group_labels,
+    selection_of,
+    tokens_in,
+    year_shown,
+)
 from components.areas.measures import MEASURES
 from engine.areas.bands import ALL_AGES, PLANNING_BANDS, Band
 from engine.areas.selection import Selection, holds
@@ -11,33 +18,14 @@ from engine.errors import InputError
 from models.outputs import Choice, View, number_in, view_of
 
 AREAS = Choice(
-    "areas",
-    "Areas",
-    "several",
-    offer=lambda result: common_choices([result]),
-    style={"placeholder": "All, or search by name"},
+    "areas", "Areas", "several", offer=lambda result: common_choices([result]), placeholder="All, or search by name"
 )
-GROUPS = Choice(
-    "groups",
-    "Groups",
-    "several",
-    offer=lambda result: {token(group): group for group in result["group"].values.tolist()},
-    style={"placeholder": "All"},
-)
-YEAR = Choice("map_year", "Year", "whole", style={"placeholder": "the last"})
-BAND = Choice(
-    "band", "Any age band", "text", initial=lambda view: _band_text(view), style={"placeholder": "3-4 or 67+"}
-)
+GROUPS = Choice("groups", "Groups", "several", offer=group_labels, placeholder="All")
+YEAR = Choice("map_year", "Year", "whole", placeholder="the last")
+BAND = Choice("band", "Any age band", "text", initial=lambda view: _band_text(view), placeholder="3-4 or 67+")
 MEASURE = Choice("measure", "Map of", options=MEASURES)
-MAP_AGES = Choice(
-    "map_ages",
-    "Ages",
-    options={
-        "all": "All ages",
-        **{str(band): who(band).capitalize() for band in PLANNING_BANDS},
-        "band": "The band above",
-    },
-)
+_AGES = {str(band): who(band).capitalize() for band in PLANNING_BANDS}
+MAP_AGES = Choice("map_ages", "Ages", options={"all": "All ages", **_AGES, "band": "The band above"})
 
 
 def selection_in(result: xr.Dataset) -> Selection:

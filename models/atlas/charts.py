@@ -58,17 +58,10 @@ def atlas_table(result: xr.Dataset) -> pd.DataFrame:
 def atlas_headline(result: xr.Dataset) -> html.Element:
     table = atlas_table(result)
     worst, largest = table.iloc[0], table["largest"]
-    return cards.key_figures(
-        [
-            ("More than 1% off", f"{(largest > 1).sum()} of {len(table)}", "in births, deaths or population"),
-            ("The median country", f"{largest.median():.2f}%", "in the largest of the three"),
-            (
-                "Furthest off",
-                f"{worst['largest']:.2f}%",
-                worst["name"] if worst["largest"] >= 0.005 else "in any country",
-            ),
-        ]
-    )
+    furthest = f"{worst['largest']:.2f}%", worst["name"] if worst["largest"] >= 0.005 else "in any country"
+    beyond = "More than 1% off", f"{(largest > 1).sum()} of {len(table)}", "in births, deaths or population"
+    median = "The median country", f"{largest.median():.2f}%", "in the largest of the three"
+    return cards.key_figures([beyond, median, ("Furthest off", *furthest)])
 
 
 def links(result: xr.Dataset) -> dict[str, str]:
@@ -101,14 +94,8 @@ def atlas_map(result: xr.Dataset, measure: str) -> go.Figure:
         edge = {"line": {"color": MUTED, "width": 0.4}}
         flat = {"z": [0] * len(rows), "colorscale": [[0, color], [1, color]], "showscale": False}
         traces.append({"type": "choropleth", "marker": edge, **flat, **_places(rows, measure)})
-        dots.append(
-            {
-                "type": "scattergeo",
-                "marker": edge | {"color": color, "size": 7},
-                "showlegend": False,
-                **_places(small, measure),
-            }
-        )
+        marker = edge | {"color": color, "size": 7}
+        dots.append({"type": "scattergeo", "marker": marker, "showlegend": False, **_places(small, measure)})
         # A trace of its own keeps a class in the legend even when no country falls in it.
         swatch = {"color": color, "symbol": "square", "size": 12}
         dots.append(
@@ -118,29 +105,13 @@ def atlas_map(result: xr.Dataset, measure: str) -> go.Figure:
     missing = len(table) - len(mapped)
     note = "Dots mark small countries. " + (f"{missing} places have no shape on this map. " if missing else "")
     words = caption(result, what, "Against the cohort-component benchmark", note=note + "Boundaries: Natural Earth.")
-    geo = {
-        "resolution": 50,
-        "projection": {"type": "equal earth"},
-        "lataxis": {"range": [-56, 84]},
-        "showframe": False,
-        "showcoastlines": False,
-        "showland": True,
-        "landcolor": GRID,
-    }
+    geo = {"resolution": 50, "projection": {"type": "equal earth"}, "lataxis": {"range": [-56, 84]}, "landcolor": GRID}
+    geo |= {"showframe": False, "showcoastlines": False, "showland": True}
     numbers = table[["country", "name", "births", "deaths", "population"]]
     legend = {"itemclick": False, "itemdoubleclick": False}
-    return figure(
-        [*traces, *dots],
-        words,
-        numbers,
-        460,
-        {"aspect": 0.45, "links": links(result)},
-        geo=geo,
-        legend=legend,
-        margin={"l": 8, "r": 8, "b": 6},
-        hovermode="closest",
-        dragmode=False,
-    )
+    layout: dict[str, Any] = {"geo": geo, "legend": legend, "margin": {"l": 8, "r": 8, "b": 6}, "hovermode": "closest"}
+    meta = {"aspect": 0.45, "links": links(result)}
+    return figure([*traces, *dots], words, numbers, 460, meta, dragmode=False, **layout)
 
 
 def _places(rows: pd.DataFrame, measure: str) -> dict[str, Any]:

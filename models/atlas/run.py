@@ -50,13 +50,8 @@ def run_batch(settings: AtlasSettings, batch: range) -> xr.Dataset:
         migration.append(200.0 * (net / measured.benchmark.totals[0, :-1]).mean())
     divergence, direction = np.array(errors).transpose(1, 0, 2)
     by_quantity = ("country", "quantity")
-    return xr.Dataset(
-        {
-            "divergence": (by_quantity, divergence),
-            "direction": (by_quantity, direction),
-            "migration": ("country", migration),
-        }
-    )
+    variables = {"divergence": (by_quantity, divergence), "direction": (by_quantity, direction)}
+    return xr.Dataset(variables).assign(migration=("country", migration))
 
 
 def combine(settings: AtlasSettings, parts: Iterator[xr.Dataset]) -> xr.Dataset:

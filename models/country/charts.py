@@ -19,15 +19,8 @@ def population_fan(result: xr.Dataset, un_bands: bool = False) -> go.Figure:
     years = result["pyramid_year"].values
     lines = [Line(result.attrs["medium_name"], years, result["un_pyramid"].sum(("sex", "age_group")).values)]
     if _is_scenario(result):
-        lines.append(
-            Line(
-                result.attrs["benchmark_name"],
-                years,
-                result["benchmark_population"].sel(year=years).values,
-                GREEN,
-                "dot",
-            )
-        )
+        expected = result["benchmark_population"].sel(year=years).values
+        lines.append(Line(result.attrs["benchmark_name"], years, expected, GREEN, "dot"))
     bounds = result["un_bands"].values.T
     if un_bands and has_un_bands(result):
         lines.append(Line("UN's 80% band", years, bounds[1], VERMILION, "dash", upper=bounds[3]))

@@ -18,13 +18,8 @@ _VIEW_NOTES = {
 
 def _layout(form: Form) -> list[Any]:
     view = form("uncertainty", segments=True, labels=_VIEWS), form.note("view-note")
-    return [
-        *view,
-        un_controls.country(form),
-        *un_controls.design(form),
-        un_controls.more(form),
-        editor.layout(form.settings),
-    ]
+    main = un_controls.country(form), *un_controls.design(form)
+    return [*view, *main, un_controls.more(form), editor.layout(form.settings)]
 
 
 def _adjust(values: Values, changed: Collection[str]) -> Changes:

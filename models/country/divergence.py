@@ -5,7 +5,7 @@ import plotly.graph_objects as go
 import xarray as xr
 
 from components import cards, html
-from components.figure import BLUE, GREEN, VERMILION, caption, figure, projection_mark, tint, trace
+from components.figure import BLUE, GREEN, VERMILION, caption, figure, line, projection_mark, tint
 from components.formatting import MINUS
 from engine.country.assumptions import INTERVAL
 from engine.summaries import divergence
@@ -57,17 +57,13 @@ def divergence_card(result: xr.Dataset) -> html.Element:
 
 def error_figure(result: xr.Dataset) -> go.Figure:
     errors = result["signed_error"]
-    traces = [
-        trace(
-            "lines" if errors.sizes["period"] > 2 else "lines+markers",
-            name.capitalize(),
+    traces = []
+    for name, (color, dash) in QUANTITY_STYLES.items():
+        years, error = (
             errors["period"] + (INTERVAL if name == "population" else INTERVAL / 2),
-            errors.sel(quantity=name).round(4),
-            line={"color": color, "dash": dash, "width": 2},
-            hovertemplate="%{y:+.2f}%",
+            errors.sel(quantity=name),
         )
-        for name, (color, dash) in QUANTITY_STYLES.items()
-    ]
+        traces.append(line(name.capitalize(), years, error.round(4), color, dash=dash, hovertemplate="%{y:+.2f}%"))
     # An axis of at least ±1% keeps rounding noise from looking like drift.
     low, high = min(float(errors.min()) * 1.1, -1.0), max(float(errors.max()) * 1.1, 1.0)
     return figure(

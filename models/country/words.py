@@ -55,14 +55,12 @@ def assumptions(settings: CountrySettings, inputs: Inputs) -> list[str]:
     scenario = settings.scenario
     if scenario is None or not scenario.changes_anything:
         return ["Fertility, life expectancy and migration follow the medium variant."]
-    lines = [
-        f"{subject}: {_course(assumption, inputs.changes_from)}."
-        for subject, assumption in (
-            ("Total fertility", scenario.fertility),
-            ("Life expectancy", scenario.life_expectancy),
-            ("Net migration", scenario.migration),
-        )
-    ]
+    subjects: dict[str, Assumption] = {
+        "Total fertility": scenario.fertility,
+        "Life expectancy": scenario.life_expectancy,
+    }
+    subjects["Net migration"] = scenario.migration
+    lines = [f"{subject}: {_course(assumption, inputs.changes_from)}." for subject, assumption in subjects.items()]
     if scenario.population:
         lines.append(
             f"Base population: the planner's own, {inputs.central.population.sum():,.0f} people in {settings.start}. "

@@ -36,15 +36,9 @@ def divergence_table(result: xr.Dataset, step: int) -> html.Element | None:
         return None
     country = result.attrs["settings"]["country"] if has_papers_data(result) else None
     papers = [BACON.get((country, design, step)) for design in designs]  # type: ignore[arg-type]
-    header = [
-        html.Tr(
-            [
-                html.Th("Years", rowSpan=2, scope="col"),
-                *(html.Th(name.capitalize(), colSpan=len(designs), scope="colgroup") for name in quantities),
-            ]
-        ),
-        html.Tr([html.Th(design, scope="col") for _ in quantities for design in designs]),
-    ]
+    spanning = [html.Th(name.capitalize(), colSpan=len(designs), scope="colgroup") for name in quantities]
+    header = [html.Tr([html.Th("Years", rowSpan=2, scope="col"), *spanning])]
+    header += [html.Tr([html.Th(design, scope="col") for _ in quantities for design in designs])]
     rows = []
     for block, label in enumerate(result["block"].values.tolist()):
         cells = []
@@ -57,12 +51,9 @@ def divergence_table(result: xr.Dataset, step: int) -> html.Element | None:
     if any(papers):
         paper_note = "Paper: Bacon et al. (2023), who round each cell to the nearest of 100,000 agents"
         paper_note += " and start from the UN's single ages." if step == 1 else "."
-    return cards.card(
-        f"{result.attrs['place']}: divergence from the benchmark in {step}-year steps, %",
-        cards.table(header, rows, f"Divergence in {step}-year steps"),
-        cards.note(f"{paper_note} Ours: {result.attrs['method']}. Source: {result.attrs['source']}."),
-        wide=True,
-    )
+    heading = f"{result.attrs['place']}: divergence from the benchmark in {step}-year steps, %"
+    note = f"{paper_note} Ours: {result.attrs['method']}. Source: {result.attrs['source']}."
+    return cards.table_card(heading, header, rows, note, label=f"Divergence in {step}-year steps")
 
 
 def event_orders() -> html.Element:

@@ -6,10 +6,14 @@ import xarray as xr
 
 from components import cards, html
 from components.fan import Line, band, median_line
-from components.figure import BLUE, GRID, PALETTE, caption, figure, tint, trace, values
+from components.figure import BLUE, GRID, PALETTE, caption, figure, line, tint, values
 from engine.country.assumptions import INTERVAL
 from models.designs.charts import has_papers_data, variant_names
 from models.designs.published_errors import PUGA_GONZALEZ, PUGA_GONZALEZ_AGENTS
+
+
+def _header(first: str, names: xr.DataArray) -> list[str]:
+    return [first, *(name.capitalize() for name in names.values)]
 
 
 def quartile_table(result: xr.Dataset) -> html.Element:
@@ -18,14 +22,9 @@ def quartile_table(result: xr.Dataset) -> html.Element:
         [name, *(f"{count} of {periods}" for count in counts)]
         for name, counts in zip(variant_names(result), inside, strict=True)
     ]
-    return cards.card(
-        "Five-year periods in which the UN lies inside the runs' interquartile range",
-        cards.table(
-            ["Design", *(name.capitalize() for name in result["checked"].values)], rows, "Inside the quartiles"
-        ),
-        cards.note("The fewer the agents, the wider the range and the easier this check."),
-        wide=True,
-    )
+    heading = "Five-year periods in which the UN lies inside the runs' interquartile range"
+    note = "The fewer the agents, the wider the range and the easier this check."
+    return cards.table_card(heading, _header("Design", result["checked"]), rows, note, label="Inside the quartiles")
 
 
 def per_run_table(result: xr.Dataset, variant: int) -> html.Element:
@@ -39,12 +38,9 @@ def per_run_table(result: xr.Dataset, variant: int) -> html.Element:
             [label, *(cards.two_lines(f"{error:.2f}", paper) for error, paper in zip(errors, papers, strict=True))]
         )
     paper_note = f" Paper: Puga-Gonzalez et al. (2022), with {PUGA_GONZALEZ_AGENTS:,} agents." if in_paper else ""
-    return cards.card(
-        f"Error of a single run of {name}, %",
-        cards.table(["Years", *(name.capitalize() for name in result["quantity"].values)], rows, "Per-run error"),
-        cards.note(f"Mostly sampling noise. Ours: {result.attrs['method']}.{paper_note}"),
-        wide=True,
-    )
+    heading, header = f"Error of a single run of {name}, %", _header("Years", result["quantity"])
+    note = f"Mostly sampling noise. Ours: {result.attrs['method']}.{paper_note}"
+    return cards.table_card(heading, header, rows, note, label="Per-run error")
 
 
 def shares_table(result: xr.Dataset, variant: int) -> html.Element:
@@ -63,29 +59,18 @@ def shares_table(result: xr.Dataset, variant: int) -> html.Element:
             strict=True,
         )
     ]
-    return cards.card(
-        f"Runs of {variant_names(result)[variant]} above / below the UN",
-        cards.table(
-            ["Period", *(name.capitalize() for name in result["checked"].values)], rows, "Runs above and below"
-        ),
-        cards.note("Shaded where the UN lies outside the runs' interquartile range."),
-        wide=True,
-    )
+    heading = f"Runs of {variant_names(result)[variant]} above / below the UN"
+    note = "Shaded where the UN lies outside the runs' interquartile range."
+    return cards.table_card(heading, _header("Period", result["checked"]), rows, note, label="Runs above and below")
 
 
 def shares_figure(result: xr.Dataset, variant: int) -> go.Figure:
     shares = 100 * pd.DataFrame(result["share_above"].isel(variant=variant, checked=slice(4)).to_pandas()).T
     middles = values(result["period"] + INTERVAL / 2)
+    styles = zip(shares, PALETTE, ("solid", "dash", "dashdot", "dot"), strict=False)
     traces = [
-        trace(
-            "lines",
-            name.capitalize(),
-            middles,
-            shares[name],
-            line={"color": color, "dash": dash},
-            hovertemplate="%{y:.0f}%",
-        )
-        for name, color, dash in zip(shares, PALETTE, ("solid", "dash", "dashdot", "dot"), strict=False)
+        line(name.capitalize(), middles, shares[name], color, dash=dash, hovertemplate="%{y:.0f}%")
+        for name, color, dash in styles
     ]
     middle_half = {"type": "rect", "xref": "paper", "x0": 0, "x1": 1, "y0": 25, "y1": 75, "layer": "below"}
     shapes = [middle_half | {"fillcolor": GRID, "opacity": 0.6, "line": {"width": 0}}]

@@ -10,10 +10,10 @@ import xarray as xr
 from components import cards, html
 from components.answers import estimate, headline, sentence_case
 from components.fan import fan_figure, fans_figure
-from components.figure import BLUE, GREEN, MUTED, ORANGE, PALETTE, SKY, VERMILION, Trace, caption, figure, trace
-from components.pyramid import pyramid_axes
+from components.figure import BLUE, GREEN, MUTED, ORANGE, PALETTE, SKY, VERMILION, caption, figure, layer
+from components.pyramid import pyramid_axes, pyramid_bars
 from engine.households import series
-from engine.summaries import FEMALE, MALE, age_group_labels
+from engine.summaries import age_group_labels
 
 HEADLINES = ("population", "households", "mean_household_size", "share_65_plus")
 MOST_GROUPS = len(PALETTE)
@@ -38,19 +38,8 @@ def series_fan(result: xr.Dataset, name: str) -> go.Figure:
 def household_types(result: xr.Dataset) -> go.Figure:
     counts = series.by_group(result, "households", "household_type").mean("run")[:, :-1]  # less group quarters
     years, labels = counts["year"].values, counts["group_label"].values.tolist()
-    traces: list[Trace] = [
-        trace(
-            "lines",
-            sentence_case(label),
-            years,
-            column,
-            stackgroup="types",
-            line={"color": "white", "width": 1},
-            fillcolor=color,
-            yhoverformat=",.0f",
-        )
-        for label, column, color in zip(labels, counts.values.T, _TYPE_COLORS, strict=True)
-    ]
+    layers = zip(labels, counts.values.T, _TYPE_COLORS, strict=True)
+    traces = [layer(sentence_case(label), years, column, color, ",.0f") for label, column, color in layers]
     note = "Children are sons and daughters of any age. A couple is married, or has a child at home."
     table = pd.DataFrame(counts.values.round(1), pd.Index(years, name="year"), labels).reset_index()
     return figure(
@@ -65,22 +54,8 @@ def marital_pyramid(result: xr.Dataset) -> go.Figure:
     frames = {}
     for year, counts in zip(people["pyramid_year"].values.tolist(), people.values, strict=True):
         words = caption(result, "population by age, sex and marital status", _mean(result, "People"), str(year))
-        traces: list[Trace] = [
-            trace(
-                "bar",
-                sentence_case(status),
-                [*-bars[MALE], *bars[FEMALE]],
-                np.tile(ages + 2.5, 2),
-                orientation="h",
-                width=4.4,
-                marker={"color": color},
-                hovertext=[
-                    f"{who} aged {label}, {status}: {count:,.0f}"
-                    for who, sex in (("Men", MALE), ("Women", FEMALE))
-                    for label, count in zip(labels, bars[sex], strict=True)
-                ],
-                hoverinfo="text",
-            )
+        traces = [
+            pyramid_bars(sentence_case(status), ages, dict(enumerate(bars)), color, f", {status}")
             for status, bars, color in zip(statuses, counts, _MARITAL_COLORS, strict=True)
         ]
         frames[str(year)] = {"data": traces, "title": words.title, "file_name": words.file_name}

@@ -32,9 +32,7 @@ def effects_card(result: xr.Dataset) -> html.Element:
     header = ["Uptake", "Change in obesity, points", *(sentence_case(what) for what, _ in list(EFFECTS.values())[1:])]
     bands = "Median, and 80% chance interval. " if result.sizes["run"] > 1 else ""
     heading = f"The programme against no uptake, by {end}"
-    return cards.card(
-        heading, cards.table(header, rows, heading), cards.note(bands, result.attrs["method_notes"][-1]), wide=True
-    )
+    return cards.table_card(heading, header, rows, bands + result.attrs["method_notes"][-1])
 
 
 def _by_uptake(values: xr.DataArray) -> list[tuple[str, xr.DataArray]]:

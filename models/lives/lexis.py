@@ -38,17 +38,9 @@ def lexis_figure(result: xr.Dataset) -> go.Figure:
         ("Died", died, left[died], "x", 7),
         ("Emigrated", emigrated, left[emigrated], "triangle-up-open", 9),
     ):
-        traces.append(
-            trace(
-                "markers",
-                name,
-                years,
-                years - born[who],
-                text=[f"Person {chosen[one] + 1}, {SEXES[lives['sex'][one]]}" for one in who],
-                hovertemplate="%{text}, at age %{y:.0f}",
-                marker={"symbol": symbol, "size": size, "color": INK},
-            )
-        )
+        texts = [f"Person {chosen[one] + 1}, {SEXES[lives['sex'][one]]}" for one in who]
+        style = {"marker": {"symbol": symbol, "size": size, "color": INK}, "hovertemplate": "%{text}, at age %{y:.0f}"}
+        traces.append(trace("markers", name, years, years - born[who], text=texts, **style))
     table = pd.DataFrame(
         {"id": chosen + 1, "sex": np.array(SEXES)[lives["sex"]], "born": born, "from": entered, "until": left}
     ).assign(entry=np.array(ENTRIES)[lives["entry"]], exit=np.array(EXITS)[lives["exit"]])

@@ -101,11 +101,5 @@ def persons_table(result: xr.Dataset) -> pd.DataFrame:
     return pd.DataFrame(persons)
 
 
-MODEL = Model(
-    name="country",
-    settings=LivesSettings,
-    plan=plan,
-    run=run_batch,
-    combine=lambda settings, parts: next(parts),
-    outputs=[Output("persons", table=persons_table), Output("lexis", figure=lexis_figure, tab="lives", wide=True)],
-)
+_OUTPUTS = [Output("persons", table=persons_table), Output("lexis", figure=lexis_figure, tab="lives", wide=True)]
+MODEL = Model("country", LivesSettings, run_batch, plan=plan, outputs=_OUTPUTS)

@@ -9,7 +9,7 @@ from components.areas.charts import described
 from components.areas.choice import place_name
 from components.areas.measures import COVERAGE
 from components.fan import interval_kind
-from components.figure import caption, figure, trace
+from components.figure import caption, figure, layer
 from components.formatting import MINUS
 from engine.areas.selection import Selection
 from engine.areas.synthesis.measures import people_by_group, shares
@@ -35,29 +35,14 @@ def composition_figure(selection: Selection) -> go.Figure | None:
     if len(layers) > len(_COLOURS):
         rest = order[len(_COLOURS) - 1 :]
         layers[len(_COLOURS) - 1 :] = [(f"{len(rest)} smaller groups", percent[:, rest].sum(axis=1))]
-    traces = [
-        trace(
-            "lines",
-            name,
-            years,
-            layer,
-            stackgroup="groups",
-            fillcolor=colour,
-            line={"color": colour, "width": 0},
-            yhoverformat=".1f",
-        )
-        for (name, layer), colour in zip(layers, _COLOURS, strict=False)
-    ]
+    traces = [layer(name, years, part, colour, ".1f") for (name, part), colour in zip(layers, _COLOURS, strict=False)]
     unit = "Per cent of the people" + ", mean of the runs" * (result.sizes["run"] > 1)
     index = pd.MultiIndex.from_product([years, names], names=["year", "group"])
-    return figure(
-        traces,
+    words, table = (
         caption(described(areas), "composition by group", unit),
-        pd.DataFrame({"percent": percent.ravel()}, index).reset_index(),
-        300,
-        yaxis={"range": [0, 100], "ticksuffix": "%"},
-        legend={"traceorder": "normal"},
+        pd.DataFrame({"percent": percent.ravel()}, index),
     )
+    return figure(traces, words, table.reset_index(), 300, yaxis={"range": [0, 100], "ticksuffix": "%"})
 
 
 def groups_card(selection: Selection, year: int) -> html.Element | None:
@@ -79,6 +64,6 @@ def groups_card(selection: Selection, year: int) -> html.Element | None:
         for group in np.argsort(-before.mean(axis=0), kind="stable")
     ]
     heading = f"{place_name(areas)}: the groups"
-    table = cards.table(["Group", f"People in {start}", f"In {year}", "Growth", f"Share in {year}"], rows, heading)
     covers = f"Medians, with {COVERAGE:.0%} {interval_kind(result)} intervals beneath."
-    return cards.card(heading, table, *([cards.note(covers)] if result.sizes["run"] > 1 else []), wide=True)
+    header = ["Group", f"People in {start}", f"In {year}", "Growth", f"Share in {year}"]
+    return cards.table_card(heading, header, rows, covers * (result.sizes["run"] > 1))

@@ -1,5 +1,7 @@
 """Growth and diversity area by area, with their intervals."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -10,7 +12,7 @@ from components.areas.choice import area_labels
 from components.areas.maps import area_map
 from components.areas.measures import COVERAGE, area_dots, width_note
 from components.fan import Line, fan_figure, interval_kind
-from components.figure import BLUE, Caption, caption, figure, trace
+from components.figure import BLUE, Caption, caption, figure, line
 from components.formatting import MINUS, chart_text
 from engine.areas.selection import Selection, by_area
 from engine.areas.synthesis.measures import diversity, diversity_over_time
@@ -105,21 +107,20 @@ def _ranked(selection: Selection, per_run: Array, words: Caption, name: str, sty
     traces = area_dots(selection, order, median[order], ranks, texts, dot, color=BLUE, size=6 if is_named else 3)
     if len(per_run) > 1:
         ends = np.column_stack([low[order], high[order], np.full(len(order), np.nan)]).ravel()
-        line = {"color": "#8fb9d6", "width": 3 if is_named else 1}
-        traces.insert(0, trace("lines", _covers(result), ends, np.repeat(ranks, 3), line=line, hoverinfo="skip"))
+        whiskers = line(_covers(result), ends, np.repeat(ranks, 3), "#8fb9d6", 3 if is_named else 1, hoverinfo="skip")
+        traces.insert(0, whiskers)
 
     ticks = [labels[area] if len(labels[area]) < 23 else labels[area][:21] + "…" for area in order] if is_named else []
     y_axis = {"tickvals": ranks[: len(ticks)].tolist(), "ticktext": list(map(chart_text, ticks))}
     y_axis |= {} if is_named else {"title": axis_title(f"{len(order):,} areas, in order")}
     named = pd.DataFrame({"area": result["area"].values, "name": result["area_name"].values})
+    table = pd.concat([named, _table(result, name, bounds)], axis=1)
+    y_axis |= {"range": [-0.8, len(order) - 0.2], "showgrid": False, "zeroline": False, "tickfont": {"size": 10.5}}
+    layout: dict[str, Any] = {
+        "hovermode": "closest",
+        "margin": {"l": 20 + 6 * max(map(len, ticks), default=2)},
+        "yaxis": y_axis,
+    }
     return figure(
-        traces,
-        words,
-        pd.concat([named, _table(result, name, bounds)], axis=1),
-        max(13 * len(order), 120) if is_named else 360,
-        hovermode="closest",
-        margin={"l": 20 + 6 * max(map(len, ticks), default=2)},
-        xaxis={"showgrid": True},
-        yaxis=y_axis
-        | {"range": [-0.8, len(order) - 0.2], "showgrid": False, "zeroline": False, "tickfont": {"size": 10.5}},
+        traces, words, table, max(13 * len(order), 120) if is_named else 360, xaxis={"showgrid": True}, **layout
     )

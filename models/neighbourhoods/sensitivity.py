@@ -1,9 +1,11 @@
 """How far the result moves when one rate is 10% off."""
 
+from typing import Any
+
 import plotly.graph_objects as go
 
 from components.areas.charts import described
-from components.figure import BLUE, ORANGE, caption, figure, values
+from components.figure import BLUE, ORANGE, caption, figure, trace
 from components.formatting import signed
 from engine.areas.selection import Selection
 from engine.areas.synthesis.measures import FACTORS, sensitivity_table
@@ -19,37 +21,21 @@ def sensitivity_figure(selection: Selection) -> go.Figure | None:
     for factor, colour in zip(FACTORS, (ORANGE, BLUE), strict=True):
         rows = table[table["factor"] == factor].set_index("rate").loc[rates]
         changes = rows["change"].round(1)
-        traces.append(
-            {
-                "type": "bar",
-                "orientation": "h",
-                "name": f"Rate {abs(factor - 1):.0%} {'higher' if factor > 1 else 'lower'}",
-                "x": values(changes),
-                "y": [rate.capitalize() for rate in rates],
-                "marker": {"color": colour},
-                "text": [signed(change) if change or factor > 1 else "" for change in changes],
-                "textposition": "outside",
-                "cliponaxis": False,
-                "hovertext": [
-                    f"{signed(change)} people ({signed(round(percent, 4), 2)}%)"
-                    for change, percent in zip(changes, rows["change_percent"], strict=True)
-                ],
-                "hoverinfo": "text",
-            }
+        texts = [signed(change) if change or factor > 1 else "" for change in changes]
+        percents = zip(changes, rows["change_percent"], strict=True)
+        hover = [f"{signed(change)} people ({signed(round(percent, 4), 2)}%)" for change, percent in percents]
+        name = f"Rate {abs(factor - 1):.0%} {'higher' if factor > 1 else 'lower'}"
+        bars = trace(
+            "bar", name, changes, [], orientation="h", marker={"color": colour}, hovertext=hover, hoverinfo="text"
         )
+        labels = {"y": list(map(str.capitalize, rates)), "text": texts, "textposition": "outside", "cliponaxis": False}
+        traces.append(bars | labels)
     end, expected = int(selection.result["year"][-1]), float(selection.people(prefix="benchmark_")[-1])
     unit = f"Change in people from the expected {expected:,.0f}"
     note = "One rate at a time is changed, in every year, area, group and age."
     reach = 1.7 * max(float(table["change"].abs().max()), 1.0)
-    return figure(
-        traces,
-        caption(described(selection), "sensitivity of the population to each rate", unit, str(end), note),
-        table,
-        250,
-        barmode="relative",
-        bargap=0.65 if len(rates) < 3 else 0.45,
-        hovermode="closest",
-        margin={"l": 88},
-        xaxis={"range": [-reach, reach], "zeroline": True, "showgrid": True, "tickformat": ",~r"},
-        yaxis={"showgrid": False, "type": "category"},
-    )
+    words = caption(described(selection), "sensitivity of the population to each rate", unit, str(end), note)
+    layout: dict[str, Any] = {"barmode": "relative", "bargap": 0.65 if len(rates) < 3 else 0.45, "hovermode": "closest"}
+    people = {"range": [-reach, reach], "zeroline": True, "showgrid": True, "tickformat": ",~r"}
+    layout |= {"margin": {"l": 88}, "xaxis": people, "yaxis": {"showgrid": False, "type": "category"}}
+    return figure(traces, words, table, **layout)

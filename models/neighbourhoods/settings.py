@@ -13,6 +13,7 @@ from models.areas.settings import AreaSettings
 from models.settings import setting
 from models.synthesis.sources import census_setting, group_setting, trust_setting
 
+_STARTS = {"fresh": "Fresh in each run", "shuffled": "Fresh and shuffled: wider bands", "once": "The same in all runs"}
 _reading = threading.Lock()
 
 
@@ -20,14 +21,7 @@ class NeighbourhoodSettings(AreaSettings):
     kind: Literal["neighbourhoods"] = "neighbourhoods"  # type: ignore[assignment]
     input: str = census_setting("census tables, with fertility, mortality and any migration")
     synthesis: Literal["fresh", "shuffled", "once"] = setting(
-        "fresh",
-        "Starting population",
-        "each run's own; its own, dealt out at random; or one for all runs",
-        labels={
-            "fresh": "Fresh in each run",
-            "shuffled": "Fresh and shuffled: wider bands",
-            "once": "The same in all runs",
-        },
+        "fresh", "Starting population", "each run's own; its own, dealt out at random; or one for all", labels=_STARTS
     )
     reconcile_to: str | None = trust_setting()
     group: str | None = group_setting()

@@ -76,12 +76,5 @@ def persons_table(result: xr.Dataset) -> pd.DataFrame:
     return pd.DataFrame(columns, copy=False)
 
 
-MODEL = Model(
-    name="households",
-    settings=PersonsSettings,
-    plan=plan,
-    run=run_batch,
-    combine=lambda settings, parts: next(parts),
-    outputs=[Output("persons", table=persons_table)],
-    path="/households",
-)
+_OUTPUTS = [Output("persons", table=persons_table)]
+MODEL = Model("households", PersonsSettings, run_batch, plan=plan, outputs=_OUTPUTS, path="/households")

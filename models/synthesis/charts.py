@@ -9,18 +9,14 @@ from components.figure import MUTED, PALETTE, Trace, caption, figure, trace
 from data.neighbourhoods.fit import fit_pairs, fit_table
 
 _SYMBOLS = ("circle-open", "x-thin-open", "square-open", "cross-thin-open", "diamond-open", "triangle-up-open")
+_HOVER = "{cells:,} of the cells: {published:,} published, {synthetic:,} synthesised"
 _MOST_POINTS = 3000  # for each table
 
 
 def fit_card(result: xr.Dataset) -> html.Element:
     fit = fit_table(result)
-    columns = {
-        "cells": "Cells",
-        "published_people": "People published",
-        "synthetic_people": "People synthesised",
-        "cells_off": "Cells off",
-        "largest_error": "Largest difference",
-    }
+    columns = {"cells": "Cells", "published_people": "People published", "synthetic_people": "People synthesised"}
+    columns |= {"cells_off": "Cells off", "largest_error": "Largest difference"}
     rows = [[row["table"], *(f"{row[name]:,}" for name in columns)] for row in fit.to_dict("records")]
     verdict = (
         "The cells that are off were changed by reconciling the tables. The reconciled tables are met exactly."
@@ -39,19 +35,10 @@ def fit_figure(result: xr.Dataset) -> go.Figure:
     for number, (name, rows) in enumerate(pairs.groupby("table", sort=False)):
         # The worst cells are the last to be thinned out.
         rows = rows.sample(frac=1, random_state=0).sort_values("difference", key=abs, kind="stable").tail(_MOST_POINTS)
+        marker = {"color": PALETTE[number % len(PALETTE)], "symbol": _SYMBOLS[number % len(_SYMBOLS)], "size": 7}
+        texts = [_HOVER.format(**row) for row in rows.to_dict("records")]
         traces.append(
-            trace(
-                "markers",
-                name,
-                rows["published"],
-                rows["difference"],
-                marker={"color": PALETTE[number % len(PALETTE)], "symbol": _SYMBOLS[number % len(_SYMBOLS)], "size": 7},
-                text=[
-                    f"{row.cells:,} of the cells: {row.published:,} published, {row.synthetic:,} synthesised"
-                    for row in rows.itertuples()
-                ],
-                hoverinfo="text",
-            )
+            trace("markers", name, rows["published"], rows["difference"], marker=marker, text=texts, hoverinfo="text")
         )
     reach = int(pairs["difference"].abs().max()) + 1
     return figure(

@@ -101,7 +101,6 @@ MODEL = Model(
     source=SOURCE,
     plan=plan,
     run=run_batch,
-    combine=lambda settings, parts: next(parts),
     outputs=[
         Output("persons", table=lambda result: persons_frame(population_table(result)), when=_by_person),
         Output("population", table=population_table, when=lambda result: not _by_person(result)),

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from engine.areas.destinations import from_dense
 from engine.areas.inputs import AreaInputs, Schedule
+from tests.moving import from_dense
 
 AGES = 8
 

@@ -9,7 +9,7 @@ from scipy import stats
 
 from benchmarks.areas_persons import project_persons
 from engine.areas.bands import Band
-from engine.areas.destinations import from_dense, place
+from engine.areas.destinations import place
 from engine.areas.exits import draw_events
 from engine.areas.inputs import NOBODY, AreaInputs, Factors, Projection, Schedule
 from engine.areas.results import combine
@@ -17,6 +17,7 @@ from engine.areas.selection import Selection, by_area, holds
 from engine.areas.simulate import benchmark, simulate
 from engine.draws import DRAW_KINDS, Draws
 from engine.errors import InputError
+from tests.moving import from_dense
 
 ORDERS = ["age-first", "age-last"]
 

@@ -108,8 +108,10 @@ def test_the_components_add_up_to_the_change(forecast):
 
 
 def test_the_diagram_has_each_event_that_the_engine_runs():
-    for design, row in zip(DESIGNS.values(), designs.event_orders().children[1:], strict=True):
-        assert [item.children for item in row.children[-1].children] == [event.__doc__ for event in design.events]
+    for design, row in zip(DESIGNS.values(), designs.event_orders().props["children"][1:], strict=True):
+        assert [item.props["children"] for item in row.props["children"][-1].props["children"]] == [
+            event.__doc__ for event in design.events
+        ]
 
 
 def test_a_name_cannot_close_the_reports_script(forecast):
