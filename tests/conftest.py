@@ -33,6 +33,7 @@ def pytest_configure(config):
         del os.environ[name]
     home = Path(tempfile.mkdtemp(prefix="cohortia-tests-"))
     os.environ.update(COHORTIA_HOME=str(home), COHORTIA_OFFLINE="1")
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # each of the many servers and workers would compile the source
     config.add_cleanup(lambda: shutil.rmtree(home, ignore_errors=True))
     if hasattr(config, "cache"):
         share_converted(home, _converted_folder(config.cache.mkdir("converted")))
@@ -72,7 +73,7 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.browser)
         if item.path.parent.name == "hosting":
             item.add_marker(pytest.mark.hosting)
-            if shared := [name for name in ("office", "site") if name in item.fixturenames]:
+            if shared := [name for name in ("site", "office") if name in item.fixturenames]:
                 item.add_marker(pytest.mark.xdist_group(shared[0]))
     items.sort(key=lambda item: 0 if item.get_closest_marker("hosting") else 2 - ("browser" in item.fixturenames))
 
