@@ -28,6 +28,10 @@ def test_the_wheel_claims_one_name_and_is_typed():
     assert Path(cohortia.__file__).is_relative_to(sysconfig.get_path("purelib"))
 
 
+def test_the_command_runs():
+    assert b"households" in subprocess.check_output([SCRIPTS / "cohortia", "--help"], cwd=ROOT)
+
+
 def test_no_module_shadows_a_public_name():
     assert not {module.name for module in pkgutil.iter_modules(cohortia.__path__)} & set(cohortia.__all__)
 
