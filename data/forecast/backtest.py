@@ -8,7 +8,7 @@ import pandas as pd
 from data import limits
 from data.forecast.national import reference_for
 from data.forecast.place import Place
-from data.forecast.study import checked_start
+from data.forecast.study import checked_start, is_ahead
 from data.wpp import load_country
 from engine.errors import InputError
 from engine.forecast.constants import FITTED, Constants
@@ -30,6 +30,12 @@ def launches(place: Place, start: int | None = None, end: int | None = None) -> 
     years = _counted(place).years
     if len(years) < 2:
         raise InputError("A backtest needs counts of two years or more, and these are of one. Add an earlier year.")
+    if end is None and is_ahead(_counted(place)):
+        raise InputError(
+            f"The table goes on to {years[-1]}, and does not mark which years are projected. "
+            "Which is the last year that was counted? Give it with --end.",
+            "end",
+        )
     starts = [checked_start(_counted(place), start)] if start is not None else years[1:-1].tolist() or [int(years[0])]
     if start is None and end is not None and min(starts) >= years[years <= end].max(initial=0):
         starts = [int(years[0])]

@@ -1,11 +1,11 @@
 """A place's forecast: a study for the regional engine, and the errors that its runs draw."""
 
+import datetime
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from data import limits
-from data.areas.boundaries import Boundaries
 from data.areas.study import DEFAULT_SPAN, Study
 from data.forecast import remarks
 from data.forecast.history import listed
@@ -17,7 +17,7 @@ from engine.areas.inputs import Factors, Projection
 from engine.errors import InputError
 from engine.forecast.constants import FITTED, Constants
 from engine.forecast.estimate import Estimate, estimate
-from engine.forecast.history import History, Mask
+from engine.forecast.history import History
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,20 +45,19 @@ def forecast_of(
     if end <= start:
         raise InputError(f"The forecast ends in {end}, which is not after its start in {start}.", "end")
     limits.YEARS.check(end - start, field="end")
-    history, kept = place.history.until(start), place.history.counted_in(start)
+    history, kept = place.history.until(start), place.of_areas(place.history.counted_in(start))
     nation = load_country(name) if (name := country or place.country) else None
     estimated = estimate(history, reference_for(history, end, nation), end, constants)
     inputs, own_notes = with_own_rates(estimated.projection.inputs, place.rate_files, start)
-    names = tuple(np.array(place.names)[kept].tolist())
     study = Study(
         title=place.title,
         source=place.source,
         inputs=inputs,
-        names=names,
+        names=kept.names,
         start=start,
         end=end,
         regions=history.regions,
-        boundaries=_of_areas(place.boundaries, kept),
+        boundaries=kept.boundaries,
         tables=place.tables,
         notes=(*place.notes, *remarks.notes(place, history, estimated, nation), *own_notes),
         warnings=tuple(remarks.warnings(place, history, estimated)),
@@ -69,6 +68,12 @@ def forecast_of(
 
 
 def checked_start(history: History, start: int | None) -> int:
+    if start is None and is_ahead(history):
+        raise InputError(
+            f"The table goes on to {history.launch}, and does not mark which years are projected. "
+            "Which is the last year that was counted? Give it with --start.",
+            "start",
+        )
     if start is not None and start not in history.years:
         years = listed(history.years[np.sort(np.abs(history.years - start).argsort()[:3])], str)
         raise InputError(
@@ -77,13 +82,6 @@ def checked_start(history: History, start: int | None) -> int:
     return history.launch if start is None else start
 
 
-def _of_areas(boundaries: Boundaries | None, kept: Mask) -> Boundaries | None:
-    if boundaries is None or kept.all():
-        return boundaries
-    return replace(
-        boundaries,
-        outlines=tuple(outline for outline, there in zip(boundaries.outlines, kept, strict=True) if there),
-        centres=boundaries.centres[kept],
-        sizes=boundaries.sizes[kept],
-        names=tuple(np.array(boundaries.names)[kept].tolist()),
-    )
+def is_ahead(history: History) -> bool:
+    """Whether the table goes on into years that can't have been counted."""
+    return history.launch > datetime.date.today().year and len(history.years) > 1

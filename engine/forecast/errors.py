@@ -1,5 +1,6 @@
 """What each run draws beside chance: national paths, and each area's lasting errors, shared in part with others."""
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +19,8 @@ _FERTILITY_PER_CHILDREN = 2.3  # after ten years, the error in fertility that le
 _FERTILITY_POWER, _FERTILITY_SETTLES = 0.6, 30  # as a random walk with some drift, for so many years
 _MORTALITY_PER_OLD = 5.0
 _OLD_PER_OLD = 1.25
+_SHARE_OF_GROUP = 0.17  # children, and the old, are each about this much of a total
+_CHANCE = 0.0006  # the yearly error, over ten, that the engine's draws give an area of 10,000
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,23 +28,25 @@ class Errors:
     """Scales are a year, over ten, of Student's t."""
 
     sizes: Array  # by area, as the next three
-    local: Array
+    local: Array  # of the total
     parents: Integers
     young_adults: Array
-    whole: float  # 0 where a national path of migration comes from elsewhere
+    whole: float
     as_area: float  # how far the whole is a town and not a nation
     constants: Constants
     doubt_of_ages: float = 1.0  # more with a short history
 
     def national(self, steps: int, seed: int, runs: range) -> Factors:
-        """One path each of fertility, mortality and the whole's migration."""
+        """A nation's paths of fertility and mortality, and the whole's own errors."""
         age, size = self.constants.age, self.sizes.sum(keepdims=True)
-        children, old = (scale[0] * np.sqrt(self.as_area) * self.doubt_of_ages for scale in _age_scales(size, age))
+        children, old = (scale[0] * np.sqrt(self.as_area) * self.doubt_of_ages for scale in age_scales(size, age))
+        migration = _left_to_migration(self.whole, size, np.linalg.norm([children, age.children_whole, age.old_whole]))
         scores = np.stack([self._scores(steps, seed, run, Event.NATIONAL_ERROR, 1)[..., 0] for run in runs])
         return Factors(
-            fertility=np.exp(np.hypot(age.children_whole, children) * _fertility_opening(steps) * scores[:, 1]),
+            fertility=np.exp(age.children_whole * _fertility_opening(steps) * scores[:, 4]),
+            local_fertility=np.exp(children * _fertility_opening(steps) * scores[:, 1])[..., None],
             mortality=np.exp(age.old_whole * _MORTALITY_PER_OLD * (np.arange(1, steps + 1) / 10) ** 0.7 * scores[:, 3]),
-            local_people=np.exp(self._yearly(self.whole * scores[:, 0, :, None])),
+            local_people=np.exp(self._yearly(migration * scores[:, 0, :, None])),
             local_old=np.exp(self._yearly(old * _OLD_PER_OLD / 10 * scores[:, 2, :, None])),
         )
 
@@ -50,11 +55,12 @@ class Errors:
         if len(self.sizes) == 1:
             return Factors()
         scores = np.stack([self._scores(steps, seed, run, Event.LOCAL_ERROR, len(self.sizes)) for run in runs])
-        children, old = (scale * self.doubt_of_ages for scale in _age_scales(self.sizes, self.constants.age))
+        children, old = (scale * self.doubt_of_ages for scale in age_scales(self.sizes, self.constants.age))
+        migration = _left_to_migration(self.local, self.sizes, children)
         fertility = children * _fertility_opening(steps)[:, None] * scores[:, 1]
         return Factors(
             local_fertility=np.exp(self._centred(fertility)),
-            local_people=np.exp(shared_out(self._yearly(self.local * scores[:, 0]), self.sizes)),
+            local_people=np.exp(shared_out(self._yearly(migration * scores[:, 0]), self.sizes)),
             local_old=np.exp(self._centred(self._yearly(old * _OLD_PER_OLD / 10 * scores[:, 2]))),
         )
 
@@ -62,11 +68,12 @@ class Errors:
         return self.national(steps, seed, runs) * self.of_areas(steps, seed, runs)
 
     def _scores(self, steps: int, seed: int, run: int, event: Event, areas: int) -> Array:
-        """By source (migration, fertility, the old, and a nation's mortality), step and area.
+        """By source (migration, fertility, the old, and a nation's mortality and fertility), step and area.
 
         Each is fractional Brownian motion, over its standard deviation, times one heavy-tailed scale for all years.
+        An odd run mirrors the one before it, which steadies the median of a few hundred runs.
         """
-        random, sources = generator(seed, run, int(event)), 4 if event == Event.NATIONAL_ERROR else 3
+        random, sources = generator(seed, run // 2, int(event)), 5 if event == Event.NATIONAL_ERROR else 3
         tails = np.sqrt(TAIL / np.maximum(random.chisquare(TAIL, (sources, 1, areas)), 0.3))
         if areas == 1:
             shocks = random.standard_normal((steps, sources, 1))
@@ -77,10 +84,7 @@ class Errors:
             like = np.sqrt(_AMONG_LIKE) * np.tanh((self.young_adults - np.median(self.young_adults)) / 0.15) * 1.4
             shocks = np.sqrt(1.0 - region - like**2) * drawn[..., :areas] + like * drawn[..., -1:]
             shocks += np.sqrt(region) * drawn[..., areas + self.parents]
-        times, twice = np.arange(1.0, steps + 1), 2 * min(self.constants.error.power, 0.98)
-        together = (times[:, None] ** twice + times**twice - np.abs(times[:, None] - times) ** twice) / 2
-        mixing = np.linalg.cholesky(together) / np.sqrt(times**twice)[:, None]
-        return tails * (mixing @ shocks.transpose(1, 0, 2))
+        return (-1) ** run * tails * (_mixing(steps, self.constants.error.power) @ shocks.transpose(1, 0, 2))
 
     def _yearly(self, errors: Array) -> Array:
         """From the mean yearly error up to each step (run, step, area) to that of each step."""
@@ -91,7 +95,26 @@ class Errors:
         return errors - (errors @ self.sizes / self.sizes.sum())[..., None]
 
 
-def _age_scales(sizes: Array, age: AgeConstants) -> tuple[Array, Array]:
+@functools.lru_cache(maxsize=8)
+def _mixing(steps: int, power: float) -> Array:
+    """Turns independent shocks into the standard scores of a sum that grows as time to this power."""
+    times, twice = np.arange(1.0, steps + 1), 2 * min(power, 0.98)
+    together = (times[:, None] ** twice + times**twice - np.abs(times[:, None] - times) ** twice) / 2
+    return np.linalg.cholesky(together) / np.sqrt(times**twice)[:, None]
+
+
+def doubt_of_ages(years: float) -> float:
+    """The factor on the age groups' errors where the history spans only so many years."""
+    return 1.0 + float(np.exp(-years / 3.0))
+
+
+def _left_to_migration(error: Array | float, sizes: Array, of_ages: Array | np.floating) -> Array:
+    """A total's error, less what chance and the errors in births and deaths already give."""
+    given = _CHANCE**2 * smallness(sizes) + (_SHARE_OF_GROUP * of_ages / 10) ** 2
+    return np.sqrt(np.maximum(error**2 - given, error**2 / 4))
+
+
+def age_scales(sizes: Array, age: AgeConstants) -> tuple[Array, Array]:
     small = smallness(sizes) ** 0.25
     return np.hypot(age.children, age.children_small * small), np.hypot(age.old, age.old_small * small)
 

@@ -10,12 +10,12 @@ from engine.forecast import vital
 from engine.forecast.ages import whole_within_bands
 from engine.forecast.breaks import Breaks
 from engine.forecast.constants import FITTED, Constants
-from engine.forecast.errors import Errors
+from engine.forecast.errors import Errors, doubt_of_ages
 from engine.forecast.evidence import evidence_of
 from engine.forecast.history import History, Reference
-from engine.forecast.leads import forecast_leads, shared_out
+from engine.forecast.leads import forecast_leads, shared_out, signs_of_error, yearly_error
 from engine.forecast.migration import estimate_exchange
-from engine.forecast.track_record import local_error
+from engine.forecast.track_record import widening
 from engine.forecast.whole import forecast_whole, share_as_area
 
 SHARE_OF_BOYS = 0.513
@@ -60,8 +60,9 @@ def estimate(history: History, reference: Reference, end: int, constants: Consta
     exchange = replace(exchange, net=Schedule(np.arange(history.launch, end), net[:, :, None, None, None]))
     projection = replace(projection, inputs=replace(inputs, exchange=exchange))
 
-    local, widening = local_error(past, constants)
-    as_area = share_as_area(sizes.sum(), reference)
-    doubt = 1.0 + 0.5 * np.exp(-(history.launch - history.years[0]) / 4.0)
+    factor = widening(past, constants)
+    local = factor * yearly_error(signs_of_error(past), constants.error)
+    as_area = share_as_area(sizes.sum(), reference.size)
+    doubt = doubt_of_ages(history.launch - history.years[0])
     errors = Errors(sizes, local, history.parents, past.young_adults[-1], whole.error, as_area, constants, doubt)
-    return Estimate(projection, errors, evidence.breaks, history, widening)
+    return Estimate(projection, errors, evidence.breaks, history, factor)

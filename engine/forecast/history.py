@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -23,10 +24,12 @@ class Events(NamedTuple):
     years: Integers
     counts: Array  # year, area; NaN where not given. One column beside several areas is the whole's.
 
-    def before(self, year: int, areas: Mask) -> "Events | None":
+    def of_areas(self, kept: Mask) -> "Events":
+        return Events(self.years, self.counts[:, kept]) if self.counts.shape[1] == len(kept) else self
+
+    def before(self, year: int) -> "Events | None":
         kept = self.years < year
-        counts = self.counts[kept][:, areas] if self.counts.shape[1] == len(areas) else self.counts[kept]
-        return Events(self.years[kept], counts) if np.isfinite(counts).any() else None
+        return Events(self.years[kept], self.counts[kept]) if np.isfinite(self.counts[kept]).any() else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,18 +65,26 @@ class History:
     def counted_in(self, year: int) -> Mask:
         return self.totals[list(self.years).index(year)] > 0
 
-    def until(self, year: int) -> Self:
-        """All that was known at one of the dates: no later count or event, and only the areas counted then."""
-        areas = self.counted_in(year)
-        dates = (self.years <= year) & (self.totals[:, areas] > 0).any(axis=1)
+    def of_areas(self, kept: Mask) -> Self:
         return replace(
             self,
-            areas=tuple(np.array(self.areas)[areas].tolist()),
+            areas=tuple(compress(self.areas, kept)),
+            people=self.people[:, kept],
+            regions=tuple(compress(self.regions, kept)),
+            births=self.births and self.births.of_areas(kept),
+            deaths=self.deaths and self.deaths.of_areas(kept),
+        )
+
+    def until(self, year: int) -> Self:
+        """All that was known at one of the dates: no later count or event, and only the areas counted then."""
+        history = self.of_areas(self.counted_in(year))
+        dates = (self.years <= year) & history.totals.any(axis=1)
+        return replace(
+            history,
             years=self.years[dates],
-            people=self.people[dates][:, areas],
-            regions=tuple(np.array(self.regions)[areas].tolist()) if self.regions else (),
-            births=self.births and self.births.before(year, areas),
-            deaths=self.deaths and self.deaths.before(year, areas),
+            people=history.people[dates],
+            births=history.births and history.births.before(year),
+            deaths=history.deaths and history.deaths.before(year),
         )
 
 
@@ -86,6 +97,10 @@ class Reference:
     people: Array  # date of the history, sex, single age
     growth: Array  # the log's, in each of the REMEMBERED years before the launch, the latest first
     real: bool  # a real country's, so that its size and its cohorts mean something
+
+    @property
+    def size(self) -> float | None:
+        return float(self.people[-1].sum()) if self.real else None
 
     def rates(self, year: int) -> tuple[Array, Array]:
         """Fertility by age, and the risk of death by sex and age."""

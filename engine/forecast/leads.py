@@ -4,6 +4,8 @@ A lead is what the area's size and ages suggest, plus a lasting part, a passing 
 apart by kriging, which takes any number of dates at any spacing.
 """
 
+from dataclasses import astuple
+
 import numpy as np
 
 from engine.draws import Array
@@ -48,10 +50,10 @@ def shared_out(leads: Array, sizes: Array) -> Array:
 
 
 def signs_of_error(past: Past) -> Array:
-    """What each of the error's constants multiplies, by area, in their order up to `blind_small`."""
+    """What each of the error's constants multiplies, by area, in their order up to `power`."""
     sizes = past.sizes[-1]
     small, ones = smallness(sizes) ** 0.35, np.ones(len(sizes))
-    blind = np.stack([*[0 * ones] * 6, ones, small**0.5])
+    blind = np.stack([*[0 * ones] * 6, ones, small**0.5, np.abs(_bent(past.young_adults[-1], 1.0))])
     if not past.leads.size:
         return blind
     # A break is not carried on, but where one has happened another may.
@@ -67,15 +69,13 @@ def signs_of_error(past: Past) -> Array:
         (len(sizes) * (1.5 * np.median(np.abs(mean - np.median(mean)))) ** 2 + 5 * 0.007**2) / (len(sizes) + 5)
     )
     short = spread * np.where(spare > 0, np.exp(-span / _SHORT_YEARS / 2), 1.0)
-    signs = np.stack([ones, small, unsteady, peers, np.maximum(mean, 0.0), short, 0 * ones, 0 * ones])
+    signs = np.stack([ones, small, unsteady, peers, np.maximum(mean, 0.0), short, *[0 * ones] * 3])
     return np.where(span > 0, signs, blind)
 
 
 def yearly_error(signs: Array, constants: ErrorConstants) -> Array:
     """The scale of each area's error after ten years, over ten."""
-    c = constants
-    parts = np.array([c.floor, c.small, c.unsteady, c.peers, c.growing, c.short, c.blind_floor, c.blind_small])
-    return np.sqrt(parts**2 @ signs**2)
+    return np.sqrt(np.square(astuple(constants)[: len(signs)]) @ signs**2)
 
 
 def opening(horizons: Array, power: float) -> Array:

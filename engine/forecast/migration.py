@@ -41,7 +41,7 @@ def estimate_exchange(evidence: Evidence, mortality: Levels, infants_gained: Arr
     sizes = evidence.past.sizes[-1]
     turnover = np.minimum(_TURNOVER * (sizes / 25_000) ** _TURNOVER_POWER, 0.08)
     if len(sizes) == 1:  # far fewer cross a nation's border than a town's
-        turnover *= 0.25 + 0.75 * share_as_area(sizes[0], evidence.reference)
+        turnover *= 0.25 + 0.75 * share_as_area(sizes[0], evidence.reference.size)
     turnover = turnover[:, None, None] * mobility(TOP_AGE + 1) * np.maximum(_FADING, 0.1)
     # Arrivals and departures lie on either side of the turnover, so that both stay positive.
     leaving = np.minimum(np.hypot(net / 2.0, turnover) - net / 2.0, 0.9)
@@ -108,7 +108,7 @@ def _net_rates_of_whole(evidence: Evidence, mortality: float) -> Array:
     if len(history.years) == 1:
         # A town is taken to keep the ages that set it apart from the nation.
         apart = np.log((_smooth(whole[0], 1.0) + 1.0) / (_smooth(reference.people[0], 1.0) + 1e-9))
-        as_area = share_as_area(whole[0].sum(), reference)
+        as_area = share_as_area(whole[0].sum(), reference.size)
         return np.expm1(as_area * (apart - a_year_older(apart)) * (history.ages[-1] > _AGES))
 
     in_bands = len(history.ages) <= history.ages[-1]

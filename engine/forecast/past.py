@@ -65,10 +65,12 @@ def past_of(years: Integers, people: Array, whole: Array, known: Mask, leads: Ar
     youth = ((after - before) * weights).sum(axis=-1) / ((before * weights).sum(axis=-1) + 20.0)
     youth = np.where(steps != 0, np.median(youth, axis=0) if youth.size else 0.0, youth)
 
-    def young_adults(people: Array) -> Array:
-        return np.log((people[..., 20:40].sum(axis=-1) + 40.0) / (people[..., :15].sum(axis=-1) + 30.0))
-
     return Past(years, by_age.sum(axis=-1), young_adults(by_age) - young_adults(whole), leads, steps, youth, known)
+
+
+def young_adults(by_age: Array) -> Array:
+    """The log of those aged 20 to 39 per child, steadied for tiny places."""
+    return np.log((by_age[..., 20:40].sum(axis=-1) + 40.0) / (by_age[..., :15].sum(axis=-1) + 30.0))
 
 
 def passage(shares: Array, gaps: Integers) -> tuple[Array, Array]:

@@ -3,24 +3,16 @@
 import numpy as np
 from scipy.special import stdtrit
 
-from engine.draws import Array
 from engine.forecast.constants import Constants
-from engine.forecast.leads import TAIL, forecast_leads, opening, shared_out, signs_of_error, smallness, yearly_error
+from engine.forecast.leads import TAIL, forecast_leads, opening, shared_out, signs_of_error, yearly_error
 from engine.forecast.past import Past
 
 _SHORTEST, _LONGEST = 3, 10  # horizons, in years
 _HALF_BELIEVED_YEARS, _HALF_BELIEVED_AREAS = 15.0, 15.0
-_CHANCE = 0.0009  # the yearly error, over ten, that the engine's draws give an area of 10,000
-
-
-def local_error(past: Past, constants: Constants) -> tuple[Array, float]:
-    """The lasting part of each area's yearly error, and the factor that the track record put on it."""
-    factor = widening(past, constants)
-    error = factor * yearly_error(signs_of_error(past), constants.error)
-    return np.sqrt(np.maximum(error**2 - _CHANCE**2 * smallness(past.sizes[-1]), error**2 / 4)), factor
 
 
 def widening(past: Past, constants: Constants) -> float:
+    """The factor on the errors. It is believed the more, the more years and areas stand behind it."""
     years, areas = past.years, past.sizes.shape[1]
     launches = [date for date in range(1, len(years)) if years[-1] - years[date] >= _SHORTEST]
     if not launches or areas == 1:

@@ -23,9 +23,9 @@ class Whole(NamedTuple):
     error: float  # a year, over ten
 
 
-def share_as_area(size: float, reference: Reference) -> float:
-    """From 1 for a town to 0 for a nation."""
-    return _apart_from_nation(size, reference) / (1.0 + size / _NATION_SIZE)
+def share_as_area(size: float, nation: float | None) -> float:
+    """From 1 for a town to 0 for a nation. `nation` is its country's size, if known."""
+    return _apart_from_nation(size, nation) / (1.0 + size / _NATION_SIZE)
 
 
 def forecast_whole(
@@ -65,13 +65,13 @@ def forecast_whole(
     # Migration has made up for much of a change in natural growth in the short run, but can't for ever.
     change = _natural_growth(people[-1], reference, int(years[-1]), steps, levels, migration) - weights @ naturals
     change *= np.minimum(ahead / 40, 1.0)
-    share = share_as_area(sizes[-1], reference)
+    share = share_as_area(sizes[-1], reference.size)
     error = np.sqrt(share * area_error**2 + (1 - share) * nation_error**2)
     return Whole(share * as_area + (1 - share) * as_nation + change, float(error))
 
 
-def _apart_from_nation(size: float, reference: Reference) -> float:
-    return max(1.0 - size / reference.people[-1].sum() / 0.8, 0.0) if reference.real else 1.0
+def _apart_from_nation(size: float, nation: float | None) -> float:
+    return max(1.0 - size / nation / 0.8, 0.0) if nation else 1.0
 
 
 def _yearly_growth(years: Integers, growth: Array, natural: Array, size: float, reference: Reference) -> Array:
@@ -79,7 +79,7 @@ def _yearly_growth(years: Integers, growth: Array, natural: Array, size: float, 
     seen = np.repeat(growth, np.diff(years))[::-1][:REMEMBERED]
     earlier = reference.growth if reference.real else natural
     lead = (seen - earlier[: len(seen)]).sum() / (len(seen) + 2)
-    return np.concatenate([seen, earlier[len(seen) :] + lead * _apart_from_nation(size, reference)])
+    return np.concatenate([seen, earlier[len(seen) :] + lead * _apart_from_nation(size, reference.size)])
 
 
 def _gain(yearly: Array) -> float:

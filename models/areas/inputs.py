@@ -14,6 +14,7 @@ from engine.areas.forecast import gross_migration, path_within_range, paths_with
 from engine.areas.inputs import Factors, Projection
 from engine.country.forecast import SOURCES
 from engine.errors import InputError
+from engine.forecast.one_date import local_errors
 from models.areas.settings import AreaSettings
 
 Settings = TypeVar("Settings", bound=AreaSettings)
@@ -73,17 +74,18 @@ def varied_sources(settings: AreaSettings) -> list[str]:
 
 
 def paths_of(settings: AreaSettings, runs: range) -> Factors | None:
-    """A low and a high of the user's take the place of the UN's band for that source."""
-    if not (sources := varied_sources(settings)):
+    """National paths and local errors. The user's low and high take the place of the UN's band for that source."""
+    if settings.uncertainty == "chance":
         return None
-    settings = resolved(settings)
-    projection, paths = projection_of(settings), {}
+    sources, settings = varied_sources(settings), resolved(settings)
+    projection, paths, nation = projection_of(settings), {}, None
     if settings.country:
         country = load_country(settings.country)
-        size = projection.inputs.population.sum() / np.interp(
-            projection.start, GRID_YEARS + 0.5, country.population.sum(axis=(1, 2))
-        )
+        people = float(np.interp(projection.start, GRID_YEARS + 0.5, country.population.sum(axis=(1, 2))))
+        size, nation = projection.inputs.population.sum() / people, None if country.place.generated else people
         paths = paths_within_bands(projection, country.bands, size, settings.seed, runs)
     for source, limits_given in settings.ranges.items():
         paths[source] = path_within_range(projection, source, limits_given, settings.seed, runs)
-    return functools.reduce(operator.mul, (paths[source] for source in sources))
+    errors = local_errors(projection.inputs.population, settings.study().regions, nation)
+    local = errors.paths(projection.end - projection.start, settings.seed, runs)
+    return functools.reduce(operator.mul, (paths[source] for source in sources), local)

@@ -71,15 +71,17 @@ def _subject(table: str) -> str:
 
 
 def _interval_note(settings: AreaSettings) -> str:
-    if not (varied := varied_sources(settings)):
+    if settings.uncertainty == "chance":
         return (
             "Chance bands hold every rate fixed. They leave out doubt about future fertility, mortality and "
             "migration, which in a large area is far greater."
         )
-    fixed = [f"future {source}" for source in SOURCES if source not in varied]
+    varied = varied_sources(settings)
+    fixed = [f"national {source}" for source in SOURCES if source not in varied]
     fixed += ["chance"] * (settings.draws != "random")
-    left_out = in_a_row([*fixed, "local trends", "who moves where"])
-    return f"Forecast bands vary {in_a_row(varied)} alike in all areas. They leave out doubt about {left_out}."
+    national = f"national {in_a_row(varied)}, and " if varied else ""
+    left_out = f" They leave out doubt about {in_a_row(fixed)}." if fixed else ""
+    return f"Forecast bands vary {national}each area's own migration and fertility.{left_out}"
 
 
 def _path_notes(settings: AreaSettings) -> list[str]:
@@ -97,6 +99,11 @@ def _path_notes(settings: AreaSettings) -> list[str]:
         for source, (low, high) in settings.ranges.items()
         if source in varied
     ]
+    if settings.uncertainty == "forecast":
+        notes.append(
+            "Each run draws a lasting error in each area's migration and fertility, shared in part with its region, "
+            "as large as that of a forecast from one year's counts."
+        )
     return notes
 
 

@@ -52,13 +52,13 @@ def test_a_large_array_on_disk_holds_its_values():
     assert isinstance(array.base, np.memmap) and array.sum() == 3_000_000
 
 
-def test_a_forecast_widens_the_city_far_more_than_the_island():
+def test_a_forecast_widens_every_area_by_its_local_error():
     chance, forecast = (
         by_area(run_now(settings(runs=100, end=2050, uncertainty=kind)), 2050).std(axis=0)
         for kind in ("chance", "forecast")
     )
     city, island = (forecast / chance)[[0, 7]]
-    assert city > 5 and island < 1.5
+    assert city > 5 * island > 10
 
 
 def test_paths_have_the_spread_of_the_countrys_bands():
@@ -85,7 +85,7 @@ def test_own_low_and_high_are_the_last_years_80_percent_interval():
     assert interval(paths.fertility[:, -1], 0.8) == pytest.approx([0.7, 1, 1.1], abs=0.015)
     assert paths.fertility[:, 0].std() < 0.4 * paths.fertility[:, -1].std()
     assert paths.mortality.tolist() == [[1]]
-    assert "doubt about future mortality, future migration" in run_now(own).attrs["interval_note"]
+    assert "doubt about national mortality and national migration" in run_now(own).attrs["interval_note"]
 
 
 def test_a_hazard_factor_meets_its_change_in_life_expectancy():

@@ -1,0 +1,38 @@
+"""Counts by age brought up to later years for which an office has published only totals."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from data.forecast.place import Place
+from data.forecast.study import forecast_of
+from engine.areas.simulate import steered
+from engine.draws import Array
+from engine.forecast.ages import in_bands
+
+
+def with_totals(place: Place, totals: Mapping[int, Array]) -> Place:
+    """`totals` are by year after the last count, then by area; NaN leaves an area to its forecast.
+
+    The ages are those of the forecast that meets the totals, so a backtest never scores against these years.
+    """
+    history, years = place.history, np.array(sorted(totals))
+    counted = history.counted_in(history.launch)
+    wanted = np.full((years[-1] - history.launch, counted.sum()), np.nan)
+    wanted[years - history.launch - 1] = [totals[year][counted] for year in years]
+    people = np.zeros((len(wanted), *history.people.shape[1:]))
+    for step, (year, _, flows) in enumerate(steered(forecast_of(place, end=int(years[-1])).projection, wanted)):
+        cells = in_bands((year.people * (1.0 - flows.leaving) + flows.arriving)[0, :, 0], history.ages)
+        cells = cells if people.shape[2] == 2 else cells.sum(axis=1, keepdims=True)
+        running = np.cumsum(cells.reshape(len(cells), -1), axis=1)
+        running *= np.where(np.isnan(wanted[step]), 1.0, wanted[step] / running[:, -1])[:, None]
+        people[step, counted] = np.diff(np.rint(running), axis=1, prepend=0.0).reshape(cells.shape)
+    later = np.concatenate([history.people, people[years - history.launch - 1]])
+    note = f"After {history.launch} only totals are published. Their ages are a forecast's that meets them."
+    return replace(
+        place,
+        history=replace(history, years=np.concatenate([history.years, years]), people=later),
+        notes=(*place.notes, note),
+        projected=place.projected | set(years.tolist()),
+    )
