@@ -10,12 +10,13 @@ from cli.main import main
 from pages import memo, security, visitor
 from pages.health import health
 from pages.routes import routes
+from pages.scripts import LightDash
 from pages.shell import shell, tell_of_error
 
 
 def create_app() -> Dash:
     prefix = "/".join(["", *filter(None, os.environ.get("COHORTIA_PREFIX", "").split("/")), ""])
-    app = Dash(
+    app = LightDash(
         "cohortia",
         title="Cohortia",
         update_title="",
@@ -26,8 +27,6 @@ def create_app() -> Dash:
         on_error=tell_of_error,
         meta_tags=[security.upload_limit_tag()],
     )
-    icon = f'<link rel="icon" href="{app.get_asset_url("icon.svg")}">'
-    app.index_string = app.index_string.replace("<html>", '<html lang="en">').replace("{%favicon%}", icon)
     app.layout = shell()
     app.server.register_blueprint(routes, url_prefix=prefix)
     # A container's own check need not know the prefix, and a monitor behind the proxy sees nothing outside it.

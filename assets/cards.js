@@ -6,27 +6,34 @@
   const ownName = () => dash.callback_context.inputs_list[0].id.name;
   const yearsOf = (figure) => Object.keys(figure?.layout.meta.frames || {}).map(Number).sort((a, b) => a - b);
 
-  function fitted(name) {
-    const chart = shown.get(name);
-    chart.width = cardOf(name).clientWidth;
-    return cohortiaCharts.fit(chart.figure, chart.width, chart.year, chart.overlays);
+  const settings = JSON.parse(document.getElementById("_dash-config").textContent);
+  const config = {
+    displayModeBar: false, showSendToCloud: false, showTips: false, scrollZoom: false, doubleClick: "reset",
+    topojsonURL: `${settings.requests_pathname_prefix}assets/maps/`,
+  };
+  const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+
+  async function paint(name) {
+    const [chart, card] = [shown.get(name), cardOf(name)];
+    if (!chart || !card?.clientWidth || chart.width === card.clientWidth) return;
+    chart.width = card.clientWidth;
+    const place = card.querySelector(".plot");
+    const isNew = !place.firstChild;
+    const plot = place.firstChild ?? place.appendChild(document.createElement("div"));
+    await Plotly.react(plot, { ...cohortiaCharts.fit(chart.figure, chart.width, chart.year, chart.overlays), config });
+    if (!isNew) return;
+    plot.on("plotly_click", ({ points: [{ curveNumber, location }] }) =>
+      dash.set_props({ type: "chart-graph", name }, { clickData: { points: [{ curveNumber, location }] } }));
   }
 
   // This also draws a card when its tab opens, and so spares the charts that nobody looks at.
-  const resizes = new ResizeObserver((entries) => {
-    for (const { target } of entries) {
-      const name = target.dataset.chart;
-      const chart = shown.get(name);
-      if (chart && target.clientWidth && target.clientWidth !== chart.width) {
-        dash.set_props({ type: "chart-graph", name }, { figure: fitted(name) });
-      }
-    }
-  });
+  const resizes = new ResizeObserver((entries) =>
+    entries.forEach(({ target }) => shown.get(target.dataset.chart)?.width && paint(target.dataset.chart)));
 
   dash.cards = {
     async draw(figure, year, overlays) {
       const name = ownName();
-      while (!cardOf(name)) await new Promise((resolve) => setTimeout(resolve, 100));
+      while (!cardOf(name)) await pause(100);
       const card = cardOf(name);
       if (!figure) {
         shown.delete(name);
@@ -34,13 +41,30 @@
         return dash.no_update;
       }
       const meta = figure.layout.meta;
-      shown.set(name, { figure, year, overlays: cohortiaCharts.parseOverlays(overlays) });
+      const chart = { figure, year, overlays: cohortiaCharts.parseOverlays(overlays) };
+      shown.set(name, chart);
+      await cohortiaScripts.load("plotly");
+      if (shown.get(name) !== chart) return dash.no_update;
       card.dataset.state = meta.overlay ? "fan" : "drawn";
-      card.setAttribute("aria-label", `${meta.frames?.[year]?.title || meta.title}. ${meta.subtitle}`);
-      resizes.observe(card);
       // Charts on screen are painted first.
-      if (card.getBoundingClientRect().top > innerHeight) await new Promise((resolve) => setTimeout(resolve, 150));
-      return card.clientWidth && shown.has(name) ? fitted(name) : dash.no_update;
+      if (card.getBoundingClientRect().top > innerHeight) await pause(150);
+      const words = { ...meta, ...meta.frames?.[year] };
+      card.setAttribute("aria-label", [words.finding, words.title, words.subtitle].filter(Boolean).join(". "));
+      card.querySelector(".about").textContent = meta.note;
+      chart.width = -1;
+      resizes.observe(card);
+      await paint(name);
+      return dash.no_update;
+    },
+
+    // A small chart without words, drawn once it can be seen.
+    async sketch(id, figure) {
+      await cohortiaScripts.load("plotly");
+      const place = document.getElementById(id);
+      const plot = place.firstChild ?? place.appendChild(document.createElement("div"));
+      place.watcher?.disconnect();
+      place.watcher = new ResizeObserver(() => place.clientWidth && Plotly.react(plot, figure.data, { ...figure.layout, width: place.clientWidth }, config));
+      place.watcher.observe(place);
     },
 
     years(figure, tick, year) {
@@ -61,8 +85,11 @@
   document.addEventListener("click", ({ target }) => {
     const chart = shown.get(target.closest?.("[data-chart]")?.dataset.chart);
     if (chart && target.dataset.download) {
-      const { topojsonURL } = target.closest("[data-chart]").querySelector(".js-plotly-plot")._context;
-      cohortiaCharts.download(chart.figure, target.dataset.download, chart.year, chart.overlays, { topojsonURL });
+      cohortiaCharts.download(chart.figure, target.dataset.download, chart.year, chart.overlays, config);
+    } else if (target.matches(".about-button")) {
+      target.setAttribute("aria-expanded", target.getAttribute("aria-expanded") === "false");
+    } else if (target.matches(".more-charts")) {
+      target.parentElement.dataset.charts = "all";
     } else if (chart && target.matches(".overlay-button")) {
       const { key, title } = chart.figure.layout.meta;
       dash.set_props("overlay-chart", { data: { key, title, opened: Date.now() } });

@@ -108,6 +108,7 @@ window.cohortiaLink = (() => {
         cohortiaLink.update({ ...values, run: request.pinned }, request.fields);
       }
       follow(name);
+      cohortiaScripts.load("plotly"); // the browser starts it while the server works
     },
 
     async cancel() {

@@ -5,6 +5,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import xarray as xr
 
+from components import findings
 from components.figure import BLUE, GREEN, INK, VERMILION, caption, figure, projection_mark, trace, values
 
 _COMPONENTS = (
@@ -38,5 +39,11 @@ def change_figure(
         )
     table = pd.DataFrame({"from": starts, "to": starts + widths, **yearly, **(lines or {})})
     unit = "People a year" + (", mean of the runs" if result.sizes["run"] > 1 else "")
-    words = caption(result, "components of change", unit, note=note)
+    words = caption(
+        result,
+        "components of change",
+        unit,
+        note=note,
+        finding=findings.natural_change(starts, yearly["births"], yearly["deaths"]),
+    )
     return figure(traces, words, table, barmode="relative", **projection_mark(result))

@@ -11,7 +11,7 @@ import xarray as xr
 from components import cards, html
 from components.answers import COVERAGE, INDICATORS, chance_above, estimate, nearest_year, sentence_case
 from components.fan import fans_figure, interval_kind
-from components.figure import Caption
+from components.figure import Caption, source_line
 from components.formatting import signed, slug, span
 from components.pyramid import pyramid_figure, widest_bar
 from engine.answers import Answer, Question, answer, paired_difference
@@ -125,4 +125,4 @@ def _caption(runs: Sequence[Named], fans: Sequence[tuple[str, xr.DataArray]], wh
     years = np.concatenate([per_run["year"].values for _, per_run in fans])
     title = f"{distinct('place', ' and ')}: {what}, {years.min():.0f}–{years.max():.0f}"
     note = f"{distinct('interval_note', ' ')} Cohortia, {distinct('method', '; ')}. Source: {distinct('source', '; ')}."
-    return Caption(what, title, unit, note, slug(f"{title} compared"))
+    return Caption(what, title, unit, note, slug(f"{title} compared"), source_line(distinct("source", "; ")))

@@ -1,7 +1,7 @@
 """Fan charts: a median, bands that say what they cover, and lines to compare with."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import xarray as xr
 
+from components import findings
 from components.figure import (
     BLUE,
     INK,
@@ -22,9 +23,10 @@ from components.figure import (
     tint,
     trace,
 )
+from components.formatting import chart_text
 from engine.summaries import interval, quantiles
 
-COVERAGES = (0.5, 0.8, 0.95)
+COVERAGES = (0.8, 0.95)
 
 
 @dataclass(frozen=True)
@@ -58,8 +60,9 @@ def fan_figure(
     coverages: Sequence[float] = COVERAGES,
     note: str = "",
     from_zero: bool = False,
+    past: Line | None = None,
 ) -> go.Figure:
-    """`per_run` has the dimensions run and one of time. `result` supplies the words."""
+    """`per_run` has the dimensions run and one of time. `result` supplies the words. `past` runs into the fan."""
     years, runs = _years_and_runs(per_run)
     kind = interval_kind(result)
     median = quantiles(runs, [0.5])[0]
@@ -67,14 +70,17 @@ def fan_figure(
     for rank, coverage in enumerate(sorted(coverages, reverse=True) if len(runs) > 1 else ()):
         low, _, high = interval(runs, coverage)
         name = f"{coverage:.0%} {kind} band"
-        traces.append(band(name, years, low, high, tint(BLUE, 0.14 + 0.09 * rank)) | {"legendrank": 10 - rank})
+        traces.append(band(name, years, low, high, tint(BLUE, 0.13 + 0.12 * rank)) | {"legendrank": 10 - rank})
         columns |= Line(name, years, low, upper=high).columns()
     traces.append(median_line("Median" if len(runs) > 1 else "Simulation", years, median, BLUE) | {"legendrank": 1})
-    for other in lines:
+    for other in (*lines, *([replace(past, dash="solid")] if past else ())):
         traces.append(other.trace())
         columns |= other.columns()
     notes = " ".join(filter(None, (note, result.attrs.get("interval_note") if len(runs) > 1 else "")))
-    words, axis = caption(result, what, unit, note=notes), {"rangemode": "tozero" if from_zero else "normal"}
+    words = caption(
+        result, what, unit, note=notes, finding=findings.course(result.attrs["place"], what, unit, years, runs)
+    )
+    axis = {"rangemode": "tozero" if from_zero else "normal"}
     return figure(traces, words, _table(columns), meta={"overlay": True}, yaxis=axis, **projection_mark(result))
 
 
@@ -102,8 +108,15 @@ def fans_figure(
             )
             columns |= Line(f"{name}: {covers}", years, low, upper=high).columns()
         dash = ("solid", "dash", "dashdot", "dot")[number % 4]  # keeps the lines apart in a print without colour
-        traces.append(line(label, years, median, color, 2.4, dash, yhoverformat=hover_format(median)) | group)
-    return figure(traces, words, _table(columns), 300, {"overlay": True})
+        traces.append(
+            line(label, years, median, color, 2.4, dash, yhoverformat=hover_format(median))
+            | group
+            | {"meta": chart_text(name)}
+        )
+    if any(per_run.sizes["run"] > 1 for _, per_run in fans):
+        bands = f"{coverage:.0%} {' or '.join(dict.fromkeys(kinds))} bands"
+        words = replace(words, subtitle=f"{words.subtitle}. Medians, with {bands}")
+    return figure(traces, words, _table(columns), 320, {"overlay": True})
 
 
 def benchmark_line(result: xr.Dataset, name: str) -> list[Line]:

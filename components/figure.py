@@ -31,11 +31,16 @@ class Caption:
     what: str
     title: str
     subtitle: str
-    note: str
+    note: str  # all that there is to say, for "About this chart"
     file_name: str
+    source: str = ""  # the one line in the picture
+    remark: str = ""  # what the note says of this chart alone, for the report
+    finding: str = ""  # where there is one it heads the chart, and the title joins the subtitle
 
 
-def caption(result: xr.Dataset, what: str, unit: str, years: str | None = None, note: str = "") -> Caption:
+def caption(
+    result: xr.Dataset, what: str, unit: str, years: str | None = None, note: str = "", finding: str = ""
+) -> Caption:
     """`years` defaults to the result's own span."""
     attrs = result.attrs
     if years is None:
@@ -47,20 +52,29 @@ def caption(result: xr.Dataset, what: str, unit: str, years: str | None = None, 
     scenario = f"Scenario: {attrs['scenario']}. " if attrs.get("scenario") else ""
     unfinished = "" if attrs.get("complete", True) else "Preview from the first runs. "
     design = attrs.get("settings", {}).get("design", "")
+    is_by_chance = attrs.get("interval") == "chance" and attrs.get("interval_note", "") in note
     return Caption(
         what,
         title,
         f"{unfinished}{scenario}{unit}",
         f"{note} Cohortia, {attrs['method']}. Source: {attrs['source']}.".strip(),
         slug(f"{attrs['place']} {attrs.get('scenario', '')} {what} {years} {design}"),
+        source_line(attrs["source"], is_by_chance, design if attrs.get("interval") != "forecast" else ""),
+        note.replace(attrs.get("interval_note", ""), "").strip(),
+        finding,
     )
+
+
+def source_line(source: str, is_by_chance: bool = False, design: str = "") -> str:
+    made = f"Cohortia, {design} design" if design else "Cohortia"
+    return f"Source: {source.rstrip('.')}. {made}." + " Chance bands are no forecast." * is_by_chance
 
 
 def figure(
     traces: Sequence[Trace],
     words: Caption,
     table: pd.DataFrame,
-    plot_height: int = 250,
+    plot_height: int = 290,
     meta: Mapping[str, Any] | None = None,
     **layout: Any,
 ) -> go.Figure:
@@ -83,6 +97,9 @@ def figure(
             "title": words.title,
             "subtitle": words.subtitle,
             "note": words.note,
+            "source": words.source or words.note,
+            "remark": words.remark,
+            "finding": words.finding,
             "file_name": words.file_name,
             "plot_height": plot_height,
             "csv": csv_text(table),
@@ -91,6 +108,9 @@ def figure(
     }
     for name, value in layout.items():
         style[name] = style[name] | value if isinstance(style.get(name), dict) else value
+    # Lines over time are named at their ends, in place of a legend.
+    are_lines = all("lines" in one.get("mode", "") for one in traces)
+    style["meta"]["direct"] = are_lines and style["hovermode"] == "x unified" and style["yaxis"].get("type") != "log"
     # Validation would take longer than the projection itself; the tests validate each kind of figure.
     return go.Figure({"data": list(traces), "layout": style}, _validate=False)
 

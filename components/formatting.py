@@ -27,9 +27,11 @@ def signed(value: float, digits: int = 3) -> str:
 
 
 def span(low: float, high: float) -> str:
-    """An interval, with enough digits to tell its ends apart."""
+    """An interval in the digits that it supports. One too thin for those is given as a share of the value."""
     digits = digits_for(low, high)
     lower, upper = number(low, digits), number(high, digits)
+    if lower == upper and low != high:
+        return f"within {number(100 * (high - low) / abs(high + low), 1)}%".replace("within 0.0000%", "the same")
     for word in (" billion", " million"):
         if upper.endswith(word):
             lower = lower.removesuffix(word)
@@ -37,9 +39,11 @@ def span(low: float, high: float) -> str:
 
 
 def digits_for(low: float, high: float) -> int:
-    if not high - low > 0:
+    """Two or three: enough for the interval to span a few units of the last."""
+    if not high - low > 0 or not math.isfinite(high - low):
         return 3
-    return min(max(math.floor(math.log10(max(abs(low), abs(high)) / (high - low))) + 2, 3), 6)
+    size, unit = (math.floor(math.log10(value)) for value in (max(abs(low), abs(high)), (high - low) / 3))
+    return min(max(size - unit + 1, 2), 3)
 
 
 def chart_text(text: object) -> str:

@@ -5,6 +5,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import xarray as xr
 
+from components import findings
 from components.fan import interval_kind
 from components.figure import INK, MUTED, ORANGE, SKY, Trace, caption, figure, line, trace
 from components.formatting import number
@@ -27,11 +28,18 @@ def pyramid_figure(
     unit, note = ("People, median of the runs", result.attrs.get("interval_note", "")) if band_name else ("People", "")
     frames = {}
     for index, year in enumerate(years):
-        words = caption(result, "population by age and sex", unit, f"{year:g}", note)
+        words = caption(
+            result, "population by age and sex", unit, f"{year:g}", note, findings.ageing(year, bounds[1, index], ages)
+        )
         traces = _bars(ages, bounds[:, index], band_name)
         if outlines is not None:
             traces.append(_outline(ages, outlines[index], outline_name))
-        frames[f"{year:g}"] = {"data": traces, "title": words.title, "file_name": words.file_name}
+        frames[f"{year:g}"] = {
+            "data": traces,
+            "title": words.title,
+            "finding": words.finding,
+            "file_name": words.file_name,
+        }
     table = _table(ages, years, bounds, band_name, outlines, outline_name)
     widest = widest or max(widest_bar(result, bounds), 0 if outlines is None else float(outlines.max()))
     layout = {"barmode": "overlay", "hovermode": "closest", **pyramid_axes(ages, widest)}

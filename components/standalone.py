@@ -16,15 +16,14 @@ def standalone(figure: go.Figure, year: float | None = None) -> go.Figure:
     if year is not None and f"{year:g}" not in frames:
         raise InputError(f"This figure has no year {year:g} to pick. It has {', '.join(frames) or 'none'}.")
     frame = frames.get(f"{year or 2050:g}", {})
-    note = [chart_text(line) for line in textwrap.wrap(meta["note"], 140)]
+    note = [chart_text(line) for line in textwrap.wrap(f"{meta['remark']} {meta['source']}".strip(), 140)]
     below = layout["margin"].get("b", 52)
     top, bottom = 115, below + 14 * len(note) + 12
     place = {"xref": "paper", "x": 0, "xanchor": "left", "yref": "paper", "y": 0, "yanchor": "top", "yshift": -below}
     source = {"text": "<br>".join(note), "font": {"size": 10, "color": MUTED}, "align": "left", "showarrow": False}
-    words = {
-        "text": f"<b>{chart_text(frame.get('title', meta['title']))}</b>",
-        "subtitle": {"text": chart_text(meta["subtitle"])},
-    }
+    title, finding = (frame.get(part, meta[part]) for part in ("title", "finding"))
+    subtitle = f"{title}. {meta['subtitle']}" if finding else meta["subtitle"]
+    words = {"text": f"<b>{chart_text(finding or title)}</b>", "subtitle": {"text": chart_text(subtitle)}}
     layout |= {
         "title": words | {"x": 0.015, "y": 1, "yanchor": "top", "pad": {"t": 26}, "font": {"size": 15}},
         "annotations": [*layout.get("annotations", ()), place | source],

@@ -62,7 +62,8 @@ class ModelPage:
         example = {"input": next(iter(model.source.offered() or model.source.examples))} if model.source else {}
         settings, problem = from_link(model.settings, link, {**example, **page.opening(link)})
         form = Form(self._id, settings)
-        sidebar = [*(self._source.sidebar(form) if self._source else ()), *self._sidebar.layout(form)]
+        source = self._source.sidebar(form) if self._source else []
+        sidebar, place = [*source, *self._sidebar.layout(form)], len(source) or 1
         tabs = self._tab_panels(form, link)
         if rest := [form(field) for field in self._fields if field not in form.placed]:
             sidebar += [controls.folded("Further settings", *rest)] if page.sidebar else rest
@@ -80,7 +81,7 @@ class ModelPage:
             dcc.Store(id=form.id("values")),
             tabs,
         ]
-        content = two_columns(page.title, page.lead, sidebar, shown)
+        content = two_columns(page.title, page.lead, sidebar[:place], sidebar[place:], shown)
         for name, properties in self._sidebar.adjust(settings.stored(), ()).items():
             for part, value in properties.items():
                 setattr(content[f"{self._id}-{name}"], part, value)

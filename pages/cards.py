@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import MATCH, ClientsideFunction, Input, Output, State, clientside_callback, dcc, get_asset_url, html
+from dash import MATCH, ClientsideFunction, Input, Output, State, clientside_callback, dcc, html
 
-_GRAPH_CONFIG = {"displayModeBar": False, "showSendToCloud": False, "showTips": False, "scrollZoom": False}
+_DOWNLOADS = {"PNG": "a picture for a page", "Slide": "a picture for a slide", "SVG": "a drawing", "CSV": "the numbers"}
 
 
 def chart_id(part: str, name: Any) -> dict[str, Any]:
-    """The id of a part of a chart card. The part "graph" has Plotly's clickData."""
+    """The id of a part of a chart card. assets/cards.js gives the part "graph" Plotly's clickData."""
     return {"type": f"chart-{part}", "name": name}
 
 
@@ -24,12 +24,13 @@ def chart_card(
 ) -> html.Figure:
     """A chart with its downloads. `slider` adds play and a year slider, for a figure whose meta has `frames`."""
     downloads = [
-        html.Button(label, type="button", title=f"Download {purpose}", **{"data-download": label.lower()})  # type: ignore[arg-type]
-        for label, purpose in (("PNG", "as a picture"), ("SVG", "as a drawing"), ("CSV", "the numbers"))
+        html.Button(label, type="button", title=f"Download {what}", **{"data-download": label.lower()})  # type: ignore[arg-type]
+        for label, what in _DOWNLOADS.items()
     ]
     overlay = html.Button(
         "Add my series", type="button", className="overlay-button", title="Lay a series of your own over this chart"
     )
+    about = html.Button("About this chart", type="button", className="about-button", **{"aria-expanded": "false"})  # type: ignore[arg-type]
     player = html.Div(
         [
             dmc.Button("Play", id=chart_id("play", name), variant="light", size="compact-sm", w=64),
@@ -44,21 +45,16 @@ def chart_card(
             dcc.Interval(id=chart_id("clock", name), interval=350, disabled=True),
         ],
         className="player",
-        hidden=not slider,
     )
-    config: Any = _GRAPH_CONFIG | {"doubleClick": "reset", "topojsonURL": get_asset_url("maps/")}
     return html.Figure(
         [
             *fields,
             dcc.Store(id=chart_id("figure", name)),
-            dcc.Graph(
-                id=chart_id("graph", name),
-                config=config,
-                responsive=False,
-                figure={"layout": {"height": 60, "xaxis": {"visible": False}, "yaxis": {"visible": False}}},
-            ),
-            player,
-            html.Div([overlay, *downloads], className="chart-actions"),
+            dcc.Store(id=chart_id("graph", name)),
+            html.Div(className="plot"),
+            *[player] * slider,
+            html.Div([about, overlay, *downloads], className="chart-actions"),
+            html.P(className="note about"),
         ],
         id=chart_id("card", name),
         className="card chart" + (" wide" if wide else ""),
@@ -68,7 +64,8 @@ def chart_card(
 
 def grid(*children: Any) -> html.Div:
     """Two cards abreast where there is room."""
-    return html.Div(list(children), className="grid")
+    rest = html.Button("Show the other charts", type="button", className="more-charts")  # on a phone
+    return html.Div([*children, rest], className="grid")
 
 
 def slot(id: str) -> html.Div:
@@ -78,10 +75,11 @@ def slot(id: str) -> html.Div:
 
 clientside_callback(
     ClientsideFunction("cards", "draw"),
-    Output(chart_id("graph", MATCH), "figure"),
+    Output(chart_id("graph", MATCH), "data"),
     Input(chart_id("figure", MATCH), "data"),
-    Input(chart_id("year", MATCH), "value"),
+    Input(chart_id("year", MATCH), "value", allow_optional=True),
     Input("overlays", "data"),
+    prevent_initial_call=True,
 )
 clientside_callback(
     ClientsideFunction("cards", "years"),
@@ -89,6 +87,7 @@ clientside_callback(
     Input(chart_id("figure", MATCH), "data"),
     Input(chart_id("clock", MATCH), "n_intervals"),
     State(chart_id("year", MATCH), "value"),
+    prevent_initial_call=True,
 )
 clientside_callback(
     ClientsideFunction("cards", "play"),

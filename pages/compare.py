@@ -48,7 +48,7 @@ def layout(query: View) -> html.Div:
         *(chart_card(f"compare-pyramid-{number}") for number in range(MOST_COMPARED)),
     )
     return two_columns(
-        "Compare", "Your saved runs. Tick up to four; the first ticked is the baseline.", sidebar, [shown]
+        "Compare", "Your saved runs. Tick up to four; the first ticked is the baseline.", sidebar, [], [shown]
     )
 
 

@@ -13,10 +13,16 @@ from models.settings import RunSettings
 Settings = TypeVar("Settings", bound=RunSettings)
 
 
-def two_columns(title: str, lead: str, controls: Sequence[Any], results: Sequence[Any]) -> html.Div:
-    sidebar = [html.H1(title), html.P(lead, className="lead"), *controls]
+def two_columns(
+    title: str, lead: str, place: Sequence[Any], settings: Sequence[Any], results: Sequence[Any]
+) -> html.Div:
+    """On a phone the results stand between the choice of place and the other settings."""
+    side = [html.Div([html.H1(title), html.P(lead, className="lead"), *place], className="card sidebar")]
+    if settings:
+        side[0].children.append(html.A("Change the settings", href="#settings", className="to-settings"))  # type: ignore[union-attr]
+        side.append(html.Div(list(settings), className="card sidebar settings", id="settings"))
     shown = html.Div(list(results), className="results", id="results", tabIndex=-1)
-    return html.Div([html.Div(sidebar, className="card sidebar"), shown], className="page")
+    return html.Div([html.Div(side, className="side"), shown], className="page")
 
 
 def from_link(kind: type[Settings], query: View, defaults: Mapping[str, Any]) -> tuple[Settings, str]:

@@ -7,16 +7,16 @@ import plotly.graph_objects as go
 import xarray as xr
 
 from components import cards, html
+from components.answers import COVERAGE
 from components.areas.choice import place_name
 from components.change import change_figure
-from components.fan import Line, benchmark_line, fan_figure, interval_kind
+from components.fan import COVERAGES, Line, benchmark_line, fan_figure, interval_kind
 from components.formatting import digits_for, number, signed, span
 from components.pyramid import pyramid_figure, widest_bar
 from engine.areas.bands import ALL_AGES, Band
 from engine.areas.selection import Selection, holds
 from engine.summaries import interval
 
-COVERAGES = (0.5, 0.9)  # as in Jia, Leknes and Løkken (2023)
 CHILDCARE, OLDEST = Band(1, 5), Band(80)
 _COUNTED_SINGLY = 1000  # below this, a headline gives whole people
 
@@ -91,12 +91,12 @@ def pyramid(selection: Selection) -> go.Figure:
 def headline(selection: Selection, year: int) -> html.Element:
     result = selection.result
     start = int(result["year"][0])
-    covers = f"{COVERAGES[-1]:.0%} {interval_kind(result)} interval"
+    covers = f"{COVERAGE:.0%} {interval_kind(result)} interval"
     figures = []
     for band in (ALL_AGES, CHILDCARE, OLDEST):
         if holds(result, band):
             people = selection.people(band)
-            low, median, high = interval(people.sel(year=year).values, COVERAGES[-1]).tolist()
+            low, median, high = interval(people.sel(year=year).values, COVERAGE).tolist()
             before = float(people.sel(year=start).mean())
             change = f"{signed(100 * (median / before - 1), 2)}% since {start}" if before else ""
             few = high < _COUNTED_SINGLY

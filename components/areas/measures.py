@@ -1,7 +1,7 @@
 """What the regional map can show, and the chart of interval width against size."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import compress
 
 import numpy as np
@@ -9,6 +9,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import xarray as xr
 
+from components.answers import COVERAGE
 from components.areas.charts import axis_title, log_ticks, who
 from components.areas.maps import area_map
 from components.fan import interval_kind
@@ -20,7 +21,6 @@ from engine.areas.selection import Selection, benchmark_by_area, by_area, holds
 from engine.draws import Array
 from engine.summaries import interval
 
-COVERAGE = 0.9
 MEASURES = {
     "growth": "Growth",
     "ageing": "Ageing",
@@ -52,6 +52,14 @@ def measure_map(selection: Selection, name: str, year: int, band: Band = ALL_AGE
     words = caption(
         result.assign_attrs(place=place), measure.what, measure.unit, measure.years or str(year), measure.note
     )
+    if name == "growth" and (known := np.isfinite(measure.values)).any():
+        grow, count = int((measure.values > 0).sum()), int(known.sum())
+        most = (
+            f"{grow:,} of {count:,} areas grow"
+            if 0 < grow < count
+            else f"{'All' if grow else 'None of the'} {count:,} areas grow"
+        )
+        words = replace(words, finding=f"{most} by {year}" + _of(band))
     table = pd.DataFrame(measure.columns)
     return area_map(result, measure.values, words, measure.details, table, "%", measure.diverging, selection.areas)
 

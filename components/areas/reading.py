@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from components import cards, html
 from data.areas.study import TableRead
 from data.tables import Problem, TableError
+from data.waiting import NotYet
 from engine.errors import InputError
 
 _MOST_PROBLEMS = 300
@@ -35,6 +36,8 @@ def problems_card(problems: Sequence[Problem]) -> html.Element:
 
 def error_cards(error: InputError) -> list[html.Element]:
     """The problems, and what could be read in spite of them."""
+    if isinstance(error, NotYet):  # assets/preparing.js then reloads the page when the data are there
+        return [html.Div(str(error), className="notice info wide not-yet", role="note")]
     problems = (
         problems_card(error.problems) if isinstance(error, TableError) else cards.notice(str(error), kind="error")
     )

@@ -37,9 +37,7 @@ def parts_used(kind: str) -> set[str]:
 
 
 def layout(name: str, assumption: Assumption) -> html.Div:
-    sketch = dcc.Graph(
-        id=field_id(name, "sketch"), config={"displayModeBar": False}, style={"height": 115}, responsive=True
-    )
+    sketch = html.Div(id=field_id(name, "sketch"), style={"height": 115})
     numbers = controls.row(
         controls.number_input(field_id(name, "value"), "Value", assumption.value, whole=False, display="none"),
         controls.number_input(field_id(name, "year"), "By the year", assumption.year, display="none"),

@@ -36,13 +36,9 @@ _USUAL_TARGET_YEAR = 2050
 
 INPUTS = {field: Input(*holder) for field, holder in _FIELDS.items()}
 
-# Drawn a moment later, so that the browser first asks for the run and then draws while the worker computes.
-clientside_callback(
-    "(figures) => new Promise((resolve) => setTimeout(resolve, 100, figures))",
-    *(Output(field_id(name, "sketch"), "figure") for name in KINDS),
-    Input("scenario-sketches", "data"),
-    prevent_initial_call=True,
-)
+_SKETCHES = [field_id(name, "sketch") for name in KINDS]
+_DRAW = f"(figures) => {{ {_SKETCHES}.forEach((id, at) => dash_clientside.cards.sketch(id, figures[at])); }}"
+clientside_callback(_DRAW, Input("scenario-sketches", "data"), prevent_initial_call=True)
 
 
 def layout(settings: CountrySettings) -> html.Details:

@@ -5,9 +5,9 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from components import cards, html
+from components.answers import COVERAGE
 from components.areas.charts import described
 from components.areas.choice import place_name
-from components.areas.measures import COVERAGE
 from components.fan import interval_kind
 from components.figure import caption, figure, layer
 from components.formatting import MINUS

@@ -7,10 +7,11 @@ import pandas as pd
 import plotly.graph_objects as go
 import xarray as xr
 
+from components.answers import COVERAGE
 from components.areas.charts import COVERAGES, axis_title, described
 from components.areas.choice import area_labels
 from components.areas.maps import area_map
-from components.areas.measures import COVERAGE, area_dots, width_note
+from components.areas.measures import area_dots, width_note
 from components.fan import Line, fan_figure, interval_kind
 from components.figure import BLUE, Caption, caption, figure, line
 from components.formatting import MINUS, chart_text

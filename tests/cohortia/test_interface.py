@@ -75,8 +75,8 @@ def test_dataframes_go_in_and_travel_in_the_saved_file(tmp_path, monkeypatch):
 
 def test_a_figure_takes_the_pages_view(region):
     assert region.figure("population", areas=["Island", "Forest"]).data[2].y[0] == 240 + 2100
-    assert "Coast: population" in region.figure("population", areas="Coast").layout.title.text
-    assert "sex, 2025" in region.figure("pyramid", year=2025).layout.title.text
+    assert "Coast: population" in region.figure("population", areas="Coast").layout.title.subtitle.text
+    assert "sex, 2025" in region.figure("pyramid", year=2025).layout.title.subtitle.text
 
 
 @pytest.mark.parametrize(

@@ -45,7 +45,7 @@ def test_it_gets_a_function(colony, tmp_path):
     cohortia.colony(founders=50, growth=10, luck="none").save(tmp_path / "run.cohortia")
     run = cohortia.load(tmp_path / "run.cohortia")
     assert run.table("people")["people"].iloc[-1] == pytest.approx(AFTER_TEN_YEARS)
-    assert "A colony: people, 2030–2040" in run.figure("people").layout.title.text
+    assert "A colony: people, 2030–2040" in run.figure("people").layout.title.subtitle.text
     assert run.dataset.attrs["command"].startswith("cohortia colony --founders 50 --growth 10.0 --luck none")
 
 

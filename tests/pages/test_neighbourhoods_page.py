@@ -30,7 +30,7 @@ def test_tower_hamlets_shows_any_group_in_any_area_and_keeps_it_in_the_link_and_
     assert (benchmark[0], benchmark[-1]) == (254_096, pytest.approx(293_594, abs=1))
     assert len(visit.traces("composition")) == 12
     assert set(visit.traces("sensitivity")) == {"Rate 10% lower", "Rate 10% higher"}
-    assert "90% chance interval" in visit.traces("diversity-intervals")
+    assert "80% chance interval" in visit.traces("diversity-intervals")
 
     visit.choose("Areas", "Tower Hamlets 001").choose("Groups", "Bangladeshi")
     published = pd.read_csv(shared_data / "tower-hamlets/sexAgeEth.csv", sep=";")

@@ -46,7 +46,7 @@ def test_areas_are_picked_on_the_map_and_kept_in_the_link(visit):
     expect(visit.page.get_by_text("They describe no real place.").first).to_be_visible()
     click_on_map(visit, "Island")
     wait_for_title(visit, "population", "Island: population, 2025–2035")
-    assert {"50% chance band", "90% chance band", "Cohort-component benchmark"} <= set(visit.traces("childcare"))
+    assert {"80% chance band", "95% chance band", "Cohort-component benchmark"} <= set(visit.traces("childcare"))
     click_on_map(visit, "Forest", shift=True)
     wait_for_title(visit, "population", "Island + Forest")
     assert visit.traces("population")["Median"]["y"][0] == 240 + 2100
@@ -64,7 +64,7 @@ def test_every_map_and_its_download(visit):
     visit.open(SMALL)
     for option, words in (
         ("Ageing", "share aged 65+"),
-        ("Interval width", "90% chance interval"),
+        ("Interval width", "80% chance interval"),
         ("Divergence from the benchmark", "divergence"),
     ):
         visit.choose("Map of", option)
@@ -91,7 +91,7 @@ def test_forecast_bands_say_what_they_leave_out(visit):
     expect(visit.card("population")).to_contain_text("Chance bands hold every rate fixed")
     visit.click("Forecast").finish()
     expect(visit.card("population")).to_contain_text("Forecast bands vary")
-    assert "90% forecast band" in visit.traces("population")
+    assert "80% forecast band" in visit.traces("population")
     visit.click("My own low and high").enter("Fertility, low", 1.2)
     expect(visit.page.locator(".sidebar").get_by_text("either side of 1")).to_be_visible()
 

@@ -106,7 +106,8 @@ def test_saved_runs_are_compared_renamed_reopened_and_deleted_by_their_owner_alo
     high = final_population(visit.choose("Preset", "UN high").finish())
     save(visit, MARKUP)
     visit.open("/compare", finished=False).settle()
-    expect(visit.card("compare-fans")).to_contain_text(f"{MARKUP} (median, 80% forecast band)")
+    expect(visit.card("compare-fans")).to_contain_text(MARKUP)
+    expect(visit.card("compare-fans")).to_contain_text("Medians, with 80% forecast bands")
     difference = visit.page.get_by_role("group", name="Differences").locator("tbody tr").first.locator("td").last
     expect(difference).to_contain_text("+")
     expect(difference).to_contain_text(" to ")

@@ -131,5 +131,6 @@ def test_words_and_numbers():
         "52,300",
         "−0.412",
     ]
-    assert span(5_640_100, 5_642_300) == "5.6401 to 5.6423 million"
+    assert span(5_640_100, 5_642_300) == "within 0.02%"
+    assert [span(5_610_000, 6_240_000), span(1_041_000, 1_072_000)] == ["5.6 to 6.2 million", "1.04 to 1.07 million"]
     assert slug("Côte d'Ivoire <b> 80+ 1950–2100") == "cote-d-ivoire-b-80-plus-1950-2100"

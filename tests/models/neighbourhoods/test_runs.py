@@ -127,7 +127,7 @@ def test_the_charts_hold_the_numbers_of_the_chosen_areas(town):
     shares = people / people.sum(axis=2, keepdims=True)
     index = (1 - (shares**2).sum(axis=2)) * 4 / 3  # Simpson's index, scaled, is the same quantity
     assert mapped["diversity"].values == pytest.approx(np.median(index, axis=0))
-    assert mapped["90% chance interval upper"].values == pytest.approx(np.quantile(index, 0.95, axis=0), abs=2e-3)
+    assert mapped["80% chance interval upper"].values == pytest.approx(np.quantile(index, 0.9, axis=0), abs=2e-3)
 
 
 @pytest.mark.parametrize("case", ["town", "one run", "one area and group"])
