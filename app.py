@@ -33,6 +33,7 @@ def create_app() -> Dash:
     app.server.register_blueprint(health, url_prefix="/")
     app.server.register_blueprint(health, url_prefix=prefix, name="prefixed_health")
     security.protect(app)
+    app.server.before_request(visitor.note_asker)
     app.server.after_request(visitor.keep_cookie)
     memo.cache.init_app(app.server)
     return app

@@ -35,4 +35,4 @@ def post_worker_init(worker: Any) -> None:
     from service.worker import log_to_stderr
 
     log_to_stderr()
-    upkeep.start(prepare=True)
+    upkeep.start()

@@ -15,6 +15,7 @@ COMMANDS = {
     "serve": "open the dashboard, with its workers",
     "worker": "take runs from the queue",
     "fetch": "download and convert all public data ahead of time",
+    "prune": "delete the saved runs of visitors who no longer come",
     "read": "show what a table of people holds, and tidy it",
 }
 

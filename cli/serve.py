@@ -13,7 +13,6 @@ from werkzeug.serving import make_server, select_address_family
 from cli import worker
 from engine.errors import InputError
 from service import upkeep
-from service.opening import prepare_opening
 from service.worker import log_to_stderr, supervise
 
 
@@ -29,9 +28,9 @@ def run(arguments: argparse.Namespace) -> None:
     log_to_stderr()
     logging.getLogger("werkzeug").setLevel(logging.WARNING)
     with _listen(arguments.host, arguments.port) as listener:
-        prepare_opening()
         from app import app  # here, so that a port in use is reported before the slow import
 
+        upkeep.start()
         port = listener.getsockname()[1]
         server = make_server(arguments.host, port, app.server, threaded=True, fd=listener.fileno())
         threading.Thread(target=server.serve_forever, daemon=True).start()
@@ -41,7 +40,6 @@ def run(arguments: argparse.Namespace) -> None:
         print(f"Cohortia is at {address} (Ctrl-C stops it)", file=sys.stderr, flush=True)
         if not arguments.no_browser and _has_screen():
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
-        upkeep.start(prepare=False)
         supervise(arguments.processes, stop)
         server.shutdown()
 

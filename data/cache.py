@@ -14,6 +14,7 @@ import diskcache
 import numpy as np
 from filelock import FileLock
 
+from data import waiting
 from data.databases import database
 from data.home import cache_folder
 from data.limits import MEGABYTE
@@ -78,6 +79,10 @@ def converted(key: str, convert: Callable[[], Arrays]) -> dict[str, np.ndarray]:
     """The arrays that `convert` makes, made once and kept. Put the sources' checksums and a version in the key."""
     if (arrays := _read(key)) is not None:
         return arrays
+    if elsewhere := waiting.instead.get():
+        elsewhere(f"Preparing the data of {key.partition(':')[0]}", lambda: converted(key, convert))
+        if (arrays := _read(key)) is not None:
+            return arrays
     with contextlib.ExitStack() as held:
         # Workers that start together wait for one conversion, where each would otherwise make its own.
         with contextlib.suppress(OSError):

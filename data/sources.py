@@ -4,14 +4,19 @@ import functools
 import hashlib
 import os
 import sys
+import time
 import tomllib
 from dataclasses import dataclass
 from pathlib import Path
+from urllib.parse import urlsplit
 
+from data import waiting
 from data.home import cache_folder
 from engine.errors import InputError
 
 BESIDE_CHECKOUT = Path(__file__).resolve().parents[2] / "shared" / "data"
+_PAUSES_SECONDS = (0, 0.5, 2)  # before each try
+_ADVICE = "Or run `cohortia fetch` on a machine with a network, and set COHORTIA_DATA to a folder that holds the files."
 
 
 class DataUnavailable(InputError):
@@ -49,6 +54,10 @@ def is_local(folder: str) -> bool:
     return all(_local_copy(name) for name in files_of(folder))
 
 
+def is_offline() -> bool:
+    return os.environ.get("COHORTIA_OFFLINE", "") not in ("", "0")
+
+
 def find(name: str) -> Path:
     """The file's path: in COHORTIA_DATA, beside the checkout, in the user's cache, or freshly downloaded."""
     return _local_copy(name) or _download(name)
@@ -73,30 +82,63 @@ def _checksum(path: Path, size: int, modified: int) -> str:
 
 
 def _download(name: str) -> Path:
-    advice = "Run `cohortia fetch` with a network, or set COHORTIA_DATA to a folder that holds the files."
-    if os.environ.get("COHORTIA_OFFLINE", "") not in ("", "0"):
-        raise DataUnavailable(f"No intact copy of {name} is on this machine, and COHORTIA_OFFLINE is set. {advice}")
+    if is_offline():
+        raise DataUnavailable(
+            f"No intact copy of {name} is on this machine, and COHORTIA_OFFLINE is set. Unset it. {_ADVICE}"
+        )
 
+    if elsewhere := waiting.instead.get():
+        folder = name.rpartition("/")[0]
+        elsewhere(f"Downloading the data of {folder}", lambda: _find_all(files_of(folder)))
+        return _local_copy(name) or _fetch(name)
+    return _fetch(name)
+
+
+def _find_all(names: list[str]) -> None:
+    report = waiting.report.get() or (lambda fraction: None)
+    for done, name in enumerate(names):
+        waiting.report.set(lambda fraction, done=done: report((done + fraction) / len(names)))  # type: ignore[misc]
+        find(name)
+
+
+def _fetch(name: str) -> Path:
     # Imported here because they add a quarter of a second to every start that downloads nothing.
     import pooch
     from tqdm import tqdm
 
-    source = sources()[name]
-    mirror = os.environ.get("COHORTIA_MIRROR")
-    target = cache_folder("downloads") / name
+    class Bar(tqdm):
+        def update(self, count: float | None = 1) -> None:
+            super().update(count)
+            if (report := waiting.report.get()) and self.total:
+                report(min(self.n / self.total, 1))
+
+    source, mirror = sources()[name], os.environ.get("COHORTIA_MIRROR")
+    address, target = f"{mirror.rstrip('/')}/{name}" if mirror else source.url, cache_folder("downloads") / name
     pooch.get_logger().setLevel("WARNING")
-    try:
-        with tqdm(desc=name, unit="B", unit_scale=True, file=sys.stderr, total=1) as progress:
-            # pooch writes to a temporary file and moves it into place only once the checksum matches.
-            pooch.retrieve(
-                f"{mirror.rstrip('/')}/{name}" if mirror else source.url,
-                known_hash=f"sha256:{source.sha256}",
-                fname=target.name,
-                path=target.parent,
-                downloader=pooch.HTTPDownloader(progressbar=progress, timeout=(4, 30), chunk_size=1 << 16),
-            )
-    except ValueError:
-        raise DataUnavailable(f"The download of {name} did not match its checksum and was dropped. {advice}") from None
-    except OSError as error:
-        raise DataUnavailable(f"{name} could not be downloaded ({type(error).__name__}). {advice}") from None
-    return target
+    for pause in _PAUSES_SECONDS:
+        time.sleep(pause)
+        try:
+            with Bar(desc=name, unit="B", unit_scale=True, file=sys.stderr, total=1) as bar:
+                # pooch writes to a temporary file and moves it into place only once the checksum matches.
+                downloader = pooch.HTTPDownloader(progressbar=bar, timeout=(4, 30), chunk_size=1 << 16)
+                pooch.retrieve(address, f"sha256:{source.sha256}", target.name, target.parent, downloader=downloader)
+            return target
+        except (ValueError, OSError) as error:
+            cause = _cause(error, urlsplit(address).hostname)
+    raise DataUnavailable(f"{name} could not be downloaded: {cause} {_ADVICE}")
+
+
+def _cause(error: Exception, host: str | None) -> str:
+    from requests import exceptions
+
+    if isinstance(error, exceptions.ProxyError):
+        return "the proxy refused or did not answer. Check HTTPS_PROXY, with its user name and password."
+    if isinstance(error, exceptions.SSLError):
+        return f"the certificate of {host} is not trusted. If a proxy inspects it, set REQUESTS_CA_BUNDLE to your IT's."
+    if isinstance(error, exceptions.HTTPError):
+        return f"{host} answered {error.response.status_code if error.response is not None else 'with an error'}."
+    if isinstance(error, exceptions.RequestException):
+        return f"{host} cannot be reached. Check the network; behind a proxy, set HTTPS_PROXY."
+    if isinstance(error, OSError):
+        return f"{error.strerror}."
+    return "it did not match its checksum and was dropped. A proxy or a guest network may have sent its login page."

@@ -99,7 +99,7 @@ class Model(Generic[Settings]):
     side_runs: Sequence[SideRun] = ()
     path: str = "/"  # of the page that shows its runs
     page: Page | None = None
-    prepare: Callable[[], Settings] | None = None  # gets its data, and gives the run that a server keeps ready
+    prepare: Callable[[], object] | None = None  # gets the data that its page opens on, beside its first example
     warm_ups: Sequence[Mapping[str, Any]] = ()  # tiny runs with which a worker loads the compiled loops
 
     @property

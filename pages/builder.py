@@ -19,6 +19,7 @@ from pages.page import from_link, remember, two_columns
 from pages.run_panel import RunPanel, is_pinned, load
 from pages.side_runs import SidePanel
 from pages.source import SourcePanel
+from service.opening import opening_values
 
 
 class ModelPage:
@@ -59,8 +60,7 @@ class ModelPage:
 
     def layout(self, link: View) -> html.Div:
         model, page = self._model, self._page
-        example = {"input": next(iter(model.source.offered() or model.source.examples))} if model.source else {}
-        settings, problem = from_link(model.settings, link, {**example, **page.opening(link)})
+        settings, problem = from_link(model.settings, link, opening_values(model, link))
         form = Form(self._id, settings)
         source = self._source.sidebar(form) if self._source else []
         sidebar, place = [*source, *self._sidebar.layout(form)], len(source) or 1

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 from dash import Input, clientside_callback, html
 
+from data.waiting import NotYet
 from engine.errors import InputError
 from models.outputs import View
 from models.settings import RunSettings
@@ -19,7 +20,7 @@ def two_columns(
     """On a phone the results stand between the choice of place and the other settings."""
     side = [html.Div([html.H1(title), html.P(lead, className="lead"), *place], className="card sidebar")]
     if settings:
-        side[0].children.append(html.A("Change the settings", href="#settings", className="to-settings"))  # type: ignore[union-attr]
+        side[0].children.append(html.A("Change the settings", href="#settings", className="to-settings"))
         side.append(html.Div(list(settings), className="card sidebar settings", id="settings"))
     shown = html.Div(list(results), className="results", id="results", tabIndex=-1)
     return html.Div([html.Div(side, className="side"), shown], className="page")
@@ -33,7 +34,7 @@ def from_link(kind: type[Settings], query: View, defaults: Mapping[str, Any]) ->
         try:
             return kind.from_query({**defaults, **given}), " ".join(problems)
         except InputError as error:
-            if not given:
+            if not given or isinstance(error, NotYet):
                 raise
             field = (error.field or "").partition(".")[0]
             problems.append(f"Part of this link could not be used, so a default stands in for it. {error}")

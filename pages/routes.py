@@ -18,7 +18,7 @@ from models.outputs import sections, viewed
 from models.settings import RunSettings
 from pages.run_panel import is_pinned
 from pages.visitor import visitor
-from service import results, runs
+from service import preparing, results, runs
 from service.broker import BROKER_ERRORS, NO_SPACE, is_out_of_space
 from service.exports import SUFFIXES, export
 from service.identity import is_id
@@ -68,6 +68,15 @@ def withdraw(run_id: str) -> dict[str, Any]:
     except BROKER_ERRORS:
         abort(503)
     return {}
+
+
+@routes.route("_preparing", methods=["GET", "POST"])
+def what_is_being_prepared() -> dict[str, Any]:
+    """A POST clears the failures, for a new try."""
+    if request.method == "POST":
+        _body()
+        preparing.forget_failures()
+    return {"work": preparing.states()}
 
 
 @routes.get("_runs/<result_id>/report.html")

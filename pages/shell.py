@@ -18,9 +18,10 @@ from dash import (
     strip_relative_path,
 )
 
-from components.cards import notice
+from components.areas.reading import error_cards
 from components.controls import notify
 from components.figure import FONT
+from data.waiting import NotYet
 from engine.errors import InputError
 from pages import overlay, saving
 from pages.site import PAGES
@@ -36,6 +37,7 @@ def shell() -> dmc.MantineProvider:
         [
             dcc.Location(id="address"),
             html.Header([html.Div(id="masthead", className="contents"), saving.file_button()], className="masthead"),
+            html.Div(id="preparing", className="preparing", role="status"),
             html.Main(id="page"),
             dmc.NotificationContainer(id="notifications"),
             *overlay.dialogue(),
@@ -72,9 +74,8 @@ def open_page(pathname: str, search: str) -> tuple[Any, Any, str | None]:
             raise InputError("There is no page at this address. Choose one from the menu.")
         content = PAGES[path].layout(query)
     except InputError as error:
-        content = html.Div(
-            [html.H1("Nothing to show"), notice(str(error), kind="error")], className="page", id="results"
-        )
+        heading = html.H1("One moment" if isinstance(error, NotYet) else "Nothing to show")
+        content = html.Div([heading, *error_cards(error)], className="page", id="results")
     return masthead, content, query.get("overlays")
 
 

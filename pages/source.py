@@ -10,6 +10,7 @@ from dash.exceptions import PreventUpdate
 from components import controls
 from components.areas.reading import error_cards
 from components.cards import notice
+from data.sources import is_offline
 from data.tables import unpack
 from data.tables.bundles import table_key
 from data.uploads import is_upload, load
@@ -54,10 +55,14 @@ class SourcePanel:
 
     def notice(self) -> str:
         real = next(iter(self._source.examples))
-        return (real not in self._source.offered()) * (
-            f"{real.replace('-', ' ').title()}: the data are not on this machine, so a generated example is offered. "
-            "Run `cohortia fetch` with a network, or set COHORTIA_DATA to a folder that holds them; then reload."
+        if real in self._source.offered():
+            return ""
+        advice = (
+            "Downloads are turned off here: see COHORTIA_OFFLINE."
+            if is_offline()
+            else "Choose it under Place to fetch them."
         )
+        return f"{real.replace('-', ' ').title()}: the data are not on this machine yet. {advice}"
 
     def sidebar(self, form: Form) -> list[Any]:
         return [
@@ -145,6 +150,8 @@ class SourcePanel:
 
     def _offered(self, chosen: str) -> Mapping[str, str]:
         offered = self._source.offered()
+        if (real := next(iter(self._source.examples))) not in offered and not is_offline():
+            offered |= {real: f"{real.replace('-', ' ').title()} (downloads at first use)"}
         return offered | ({} if chosen in offered else {chosen: "Your tables" if is_upload(chosen) else chosen})
 
 

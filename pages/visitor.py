@@ -5,6 +5,8 @@ import secrets
 from dash import get_relative_path
 from flask import Response, g, request
 
+from data import waiting
+from service import preparing, saved, shares
 from service.identity import is_id
 
 _COOKIE = "cohortia_visitor"
@@ -18,9 +20,18 @@ def visitor() -> str:
     return g.visitor
 
 
+def note_asker() -> None:
+    """A page's callback does not wait for a download: it goes on in the background, and the page follows it."""
+    is_posted = request.method == "POST"
+    shares.asker.set(shares.Asker.at(visitor(), request.remote_addr) if is_posted else None)
+    waiting.instead.set(preparing.in_background if request.path.endswith("/_dash-update-component") else None)
+
+
 def keep_cookie(response: Response) -> Response:
     """Each visit to a page renews it. Another site's form comes without the cookie, and must not get it replaced."""
     is_page = request.method == "GET" and response.status_code == 200 and response.mimetype == "text/html"
+    if is_page:
+        saved.note_visit(visitor())
     if is_page or ("visitor" in g and g.visitor != request.cookies.get(_COOKIE)):
         response.set_cookie(
             _COOKIE,

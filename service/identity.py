@@ -22,7 +22,10 @@ def is_id(text: object) -> bool:
 
 
 def run_id(settings: RunSettings) -> str:
-    message = f"{engine_version()} {settings.model_dump_json()}"
+    return keyed_hash(f"{engine_version()} {settings.model_dump_json()}")
+
+
+def keyed_hash(message: str) -> str:
     return hmac.new(_secret(lasting_folder("keys")), message.encode(), "sha256").hexdigest()[:32]
 
 

@@ -1,7 +1,7 @@
 """The web process's side of the queue: ask for a run, see how it stands, withdraw."""
 
 import tempfile
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from typing import Literal
 
 from filelock import FileLock
@@ -10,13 +10,14 @@ from data import limits
 from data.home import cache_folder
 from models.catalogue import model_for
 from models.settings import RunSettings
-from service import results, uploads
+from service import results, shares, uploads
 from service.broker import Lane, MissingFile, broker
 from service.identity import engine_version, run_id
 from service.queued_run import QueuedRun
 
 WORKER_SILENT_SECONDS = 10
 ABANDONED_SECONDS = 300  # browsers let a tab in the background ask once a minute
+_LEFT_SECONDS = 75  # after which a visitor's own run gives way to their next
 _WATCHER_SECONDS = 5
 
 State = Literal["waiting", "no-worker", "running", "finished", "failed"]
@@ -93,15 +94,36 @@ def _submit(wanted: str, settings: RunSettings, visitor: str) -> QueuedRun:
         "uploads": settings.uploads(),
         "version": engine_version(),
         "submitted": broker().now(),
+        "asker": astuple(who) if (who := shares.asker.get()) else ("", ""),
     }
     run = QueuedRun(wanted, {"record": record})
     with _lock("submit"):
+        if who:
+            _keep_to_share(who, wanted, lane)
         _make_room(wanted, lane)
         broker().mark(run.key(f"watcher/{visitor}"), record["submitted"])
         is_new = broker().mark_if_new(run.key("record"), record)
     if is_new:
         run.enqueue_all()
     return QueuedRun.read(wanted)
+
+
+def _keep_to_share(who: shares.Asker, wanted: str, lane: Lane) -> None:
+    others = [run for run in QueuedRun.all() if run.active and run.lane == lane and run.id != wanted]
+    for part, holder in enumerate(astuple(who)):
+        own = [run for run in others if holder and run.record.get("asker", ("", ""))[part] == holder]
+        most = limits.OWN_QUEUED_RUNS.value * (limits.SHARES_PER_ADDRESS.value if part else 1)
+        if (
+            len(own) >= most > 0
+            and broker().now() - _last_asked_for(left := min(own, key=_last_asked_for)) > _LEFT_SECONDS
+        ):
+            left.stop("abandoned")
+            own.remove(left)
+            others.remove(left)
+        if part:
+            who.check_address(limits.OWN_QUEUED_RUNS, len(own) + 1)
+        else:
+            limits.OWN_QUEUED_RUNS.check(len(own) + 1, "Your share of the queue is full just now. With this run it")
 
 
 def _make_room(wanted: str, lane: Lane) -> None:

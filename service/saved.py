@@ -7,7 +7,10 @@ saved/results/<run>.zip                 the result, shared by all entries of tha
 import contextlib
 import datetime
 import json
+import os
 import secrets
+import shutil
+import time
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, fields, replace
 from pathlib import Path
@@ -18,7 +21,7 @@ from data import limits
 from data.home import atomic_file, lasting_folder
 from engine.errors import InputError
 from models.catalogue import parse_settings
-from service import result_file, results
+from service import result_file, results, shares
 from service.identity import is_id
 
 FORMAT_VERSION = 1
@@ -60,6 +63,12 @@ def save(visitor: str, run_id: str, name: str) -> SavedRun:
         added = 0 if results.saved_path(run_id).exists() else result.nbytes
         held = sum(path.stat().st_size for path in lasting_folder("saved").rglob("*.*"))
         limits.ALL_SAVED_MEGABYTES.check((held + added) / limits.MEGABYTE, "With this run, what this server holds")
+        if who := shares.asker.get():
+            from_there = shares.held(who.address, "saved", results.saved_path) | {
+                run_id: result.nbytes / limits.MEGABYTE
+            }
+            who.check_address(limits.SAVED_MEGABYTES, sum(from_there.values()))
+            shares.hold(who, "saved", run_id)
         with atomic_file(results.saved_path(run_id)) as file:
             result_file.write(result, file)
         _write(visitor, entry)
@@ -82,6 +91,34 @@ def delete(visitor: str, entry_id: str) -> None:
         (_folder(visitor) / f"{entry.id}.json").unlink()
         if all(other.run != entry.run for other in _everyones()):
             results.saved_path(entry.run).unlink(missing_ok=True)
+
+
+def note_visit(visitor: str) -> None:
+    """The time of the visitor's folder says when they were last here."""
+    with contextlib.suppress(OSError):
+        os.utime(_folder(visitor))
+
+
+def prune(days: float, really: bool = True) -> tuple[int, int, int]:
+    """Drop the saved runs of visitors who have not come for so long. Gives the visitors, runs and bytes."""
+    with _writing():
+        folders = list(lasting_folder("saved/visitors").iterdir())
+        gone = [folder for folder in folders if time.time() - folder.stat().st_mtime > days * 24 * 3600]
+        runs = {folder: {one.run for one in map(_read, folder.glob("*.json")) if one} for folder in folders}
+        kept = {run for folder in folders if folder not in gone for run in runs[folder]}
+        files = [
+            path
+            for run in {run for folder in gone for run in runs[folder]} - kept
+            if (path := results.saved_path(run)).exists()
+        ]
+        counts = len(gone), sum(len(runs[folder]) for folder in gone), sum(path.stat().st_size for path in files)
+        if really:
+            for folder in gone:
+                shutil.rmtree(folder)
+            for path in files:
+                path.unlink()
+            shares.forget_the_gone("saved", results.saved_path)
+    return counts
 
 
 def needed_uploads() -> set[str]:

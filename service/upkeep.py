@@ -9,12 +9,12 @@ import threading
 import time
 from collections.abc import Callable
 
-from data import cache
+from data import cache, limits
 from data.databases import recheck_after
 from data.home import DRAFTS, lasting_folder
-from service import results, runs, uploads
+from service import results, runs, saved, uploads
 from service.broker import BROKER_ERRORS
-from service.opening import prepare_opening
+from service.opening import prepare_opening, prepare_other_pages
 
 COLLECT_SECONDS = 10
 EXPIRE_SECONDS = 3600
@@ -27,16 +27,18 @@ logger = logging.getLogger("cohortia")
 
 
 @functools.cache
-def start(prepare: bool) -> None:
+def start() -> None:
     """Once, and in the background, so that the health route answers while the data are downloaded and converted."""
     _share_heaps()
-    if prepare:
-        preparing.set()
+    preparing.set()
     threading.Thread(target=_keep_up, name="upkeep", daemon=True).start()
 
 
 def expire() -> None:
+    if days := limits.KEEP_SAVED_DAYS.value:
+        saved.prune(days)
     uploads.expire()
+    uploads.forget_holders()
     cache.expire(results.cache(), results.KEPT_SECONDS)
     cache.expire(cache.views(), _DAY_SECONDS)
     for folder in ("uploads", "saved"):
@@ -47,16 +49,28 @@ def expire() -> None:
 
 
 def _keep_up() -> None:
-    if preparing.is_set():
-        _try(prepare_opening)
-        preparing.clear()
+    _try(prepare_opening)
+    preparing.clear()
+    threading.Thread(target=_keep_pages_ready, name="pages", daemon=True).start()
     while True:
         _try(expire)
         for _ in range(EXPIRE_SECONDS // COLLECT_SECONDS):
             time.sleep(COLLECT_SECONDS)
             _try(runs.collect_finished)
             _release_memory()
-        _try(prepare_opening)  # it expires like any other result
+
+
+def _keep_pages_ready() -> None:
+    """Their runs expire like any other result."""
+    while True:
+        for _ in range(EXPIRE_SECONDS):
+            with contextlib.suppress(*BROKER_ERRORS):
+                if runs.live_workers():
+                    break
+            time.sleep(1)
+        _try(prepare_other_pages)
+        time.sleep(EXPIRE_SECONDS)
+        _try(prepare_opening)
 
 
 def _share_heaps() -> None:

@@ -13,7 +13,7 @@ from data import limits
 from data.home import atomic_file, lasting_folder
 from data.uploads import elsewhere, id_of, pack, packed_files, path_of
 from engine.errors import InputError
-from service import saved
+from service import saved, shares
 from service.broker import MissingFile, broker
 
 KEPT_SECONDS = 7 * 24 * 3600  # since last used, unless a saved run needs them
@@ -29,9 +29,13 @@ def keep(packed: bytes) -> str:
     upload_id = id_of(packed)
     try:
         with FileLock(lasting_folder("uploads") / "lock"):
+            if who := shares.asker.get():
+                _keep_to_share(who, upload_id, len(packed) / limits.MEGABYTE)
             _make_room(upload_id, len(packed))
             with atomic_file(path_of(upload_id)) as file:
                 file.write(packed)
+            if who:
+                shares.hold(who, "uploads", upload_id)
     except OSError as error:
         raise InputError(
             f"The files could not be kept: {error.strerror}. Free some disk space and try again."
@@ -53,6 +57,26 @@ def expire() -> None:
     for path, status in _unsaved():
         if time.time() - status.st_mtime > KEPT_SECONDS:
             path.unlink(missing_ok=True)
+
+
+def forget_holders() -> None:
+    with FileLock(lasting_folder("uploads") / "lock"):
+        shares.forget_the_gone("uploads", path_of)
+
+
+def _keep_to_share(who: shares.Asker, upload_id: str, megabytes: float) -> None:
+    """A visitor's own oldest uploads make room for their newest, and nobody else's do."""
+    own, needed = shares.held(who.visitor, "uploads", path_of) | {upload_id: megabytes}, saved.needed_uploads()
+    limits.OWN_UPLOADS_MEGABYTES.check(
+        sum(size for name, size in own.items() if name in (*needed, upload_id)), "With those of your saved runs, this"
+    )
+    for name in [name for name in own if name not in (*needed, upload_id)]:
+        if sum(own.values()) > limits.OWN_UPLOADS_MEGABYTES.value:
+            del own[name]
+            if shares.release(who.visitor, "uploads", name):
+                path_of(name).unlink(missing_ok=True)
+    from_there = shares.held(who.address, "uploads", path_of) | {upload_id: megabytes}
+    who.check_address(limits.OWN_UPLOADS_MEGABYTES, sum(from_there.values()))
 
 
 def _make_room(upload_id: str, size: int) -> None:

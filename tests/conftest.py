@@ -32,7 +32,7 @@ def pytest_configure(config):
     for name in [name for name in os.environ if name.startswith("COHORTIA_") and name != "COHORTIA_DATA"]:
         del os.environ[name]
     home = Path(tempfile.mkdtemp(prefix="cohortia-tests-"))
-    os.environ.update(COHORTIA_HOME=str(home), COHORTIA_OFFLINE="1")
+    os.environ.update(COHORTIA_HOME=str(home), COHORTIA_OFFLINE="1", COHORTIA_PREPARED_PAGES="1")
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # each of the many servers and workers would compile the source
     config.add_cleanup(lambda: shutil.rmtree(home, ignore_errors=True))
     if hasattr(config, "cache"):

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
+import requests
 
 ROOT = Path(__file__).resolve().parents[1]
 _QUIET_CHROMIUM = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
@@ -44,8 +45,14 @@ class Server:
     log: Path
 
 
+def is_prepared(address):
+    with requests.Session() as session:
+        session.trust_env = False
+        return session.get(f"{address}/ready", timeout=60).json()["prepared"]
+
+
 @contextlib.contextmanager
-def serving(home, root=ROOT, processes=1, **environment):
+def serving(home, root=ROOT, processes=1, prepared=True, **environment):
     """`python app.py` with its workers, stopped by Ctrl-C at the end."""
     log = Path(home) / "serve.log"
     command = [sys.executable, str(root / "app.py"), "--port", "0", "--no-browser", "--processes", str(processes)]
@@ -58,7 +65,9 @@ def serving(home, root=ROOT, processes=1, **environment):
         return re.search(r"Cohortia is at (\S+)/ ", log.read_text())
 
     try:
-        yield Server(wait_for(address, 300)[1], process, log)
+        found = wait_for(address, 300)[1]
+        wait_for(lambda: not prepared or is_prepared(found), 300)
+        yield Server(found, process, log)
     finally:
         process.send_signal(signal.SIGINT)
         try:

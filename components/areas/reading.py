@@ -1,6 +1,7 @@
 """What was read from a user's files, and every problem with them."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from components import cards, html
 from data.areas.study import TableRead
@@ -34,7 +35,7 @@ def problems_card(problems: Sequence[Problem]) -> html.Element:
     )
 
 
-def error_cards(error: InputError) -> list[html.Element]:
+def error_cards(error: InputError) -> list[Any]:
     """The problems, and what could be read in spite of them."""
     if isinstance(error, NotYet):  # assets/preparing.js then reloads the page when the data are there
         return [html.Div(str(error), className="notice info wide not-yet", role="note")]

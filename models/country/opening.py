@@ -36,7 +36,7 @@ def opening_values(link: View) -> dict[str, object]:
     return opening_place() if {"uncertainty", "design", "start"} & set(link) else opening_settings().stored()
 
 
-def prepare() -> CountrySettings:
+def prepare() -> None:
     """Find or download the UN's tables, and convert them. Without them, go on with examples."""
     for revision in wpp.REVISIONS:
         if not wpp.is_converted(revision):
@@ -45,7 +45,6 @@ def prepare() -> CountrySettings:
             wpp.countries(revision)
         except DataUnavailable as error:
             logger.warning("%s", error)
-    return opening_settings()
 
 
 def data_notice() -> str:

@@ -46,7 +46,7 @@ class Service:
     def __init__(self, command, home, root, environment, port=None):
         self.command, self.home, self.root, self.port = [str(word) for word in command], home, root, port
         inherited = {name: value for name, value in os.environ.items() if not name.startswith("COHORTIA_")}
-        own = {"COHORTIA_HOME": str(home), "COHORTIA_OFFLINE": "1", "PYTHONPATH": ""}
+        own = {"COHORTIA_HOME": str(home), "COHORTIA_OFFLINE": "1", "COHORTIA_PREPARED_PAGES": "1", "PYTHONPATH": ""}
         self.environment = inherited | own | environment
         self.origin = f"http://127.0.0.1:{port}"
         self.address = "/".join(filter(None, (self.origin, environment.get("COHORTIA_PREFIX", "").strip("/"))))
