@@ -12,7 +12,7 @@ RUN pip install --no-deps --editable . && python -m compileall -q .
 
 USER 10001
 # A small run of each model compiles its loops. They belong to this version of the code, so they stay out of the volume.
-ENV HOME=/home/cohortia NUMBA_CACHE_DIR=/home/cohortia/compiled
+ENV HOME=/home/cohortia
 RUN cohortia country example-ageing --uncertainty forecast --runs 2 >/dev/null \
     && cohortia neighbourhoods example-town --runs 2 >/dev/null \
     && cohortia areas example-region --runs 2 >/dev/null \

@@ -3,9 +3,9 @@
 from typing import Literal, get_args
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from engine.compiling import njit
 from engine.sampling import binomials
 from engine.streams import stream
 

@@ -7,8 +7,8 @@ for small means and Hörmann's (1993) transformed rejection for large ones, so t
 import math
 
 import numpy as np
-from numba import njit
 
+from engine.compiling import njit
 from engine.streams import Key, subkey, uniform
 
 _INVERSION_BELOW = 25.0

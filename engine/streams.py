@@ -10,7 +10,8 @@ Keys are meant for compiled code. Back in Python they are plain integers: wrap t
 import math
 
 import numpy as np
-from numba import njit
+
+from engine.compiling import njit
 
 Key = np.uint64
 

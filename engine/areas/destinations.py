@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from engine.compiling import njit
 from engine.draws import Array, Draws
 from engine.sampling import binomial
 from engine.streams import stream, subkey

@@ -5,11 +5,11 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 from scipy.special import ndtri
 
 from engine.areas.inputs import Exchange
+from engine.compiling import njit
 from engine.country.migration import rogers_castro
 from engine.draws import Array, Draws
 from engine.streams import stream, subkey

@@ -5,9 +5,9 @@ person, and no kind of rounding can overdraw a cell.
 """
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from engine.compiling import njit
 from engine.draws import Array, Draws
 from engine.sampling import binomial
 from engine.streams import stream, subkey, uniform

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 import xarray as xr
-from numba import njit
 from numpy.typing import NDArray
 
 from engine.areas.bands import Band, cut_ages
 from engine.areas.inputs import Projection
 from engine.areas.year import Year
+from engine.compiling import njit
 from engine.draws import Array
 from engine.summaries import SEXES
 

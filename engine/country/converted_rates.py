@@ -3,8 +3,8 @@
 import math
 
 import numpy as np
-from numba import njit
 
+from engine.compiling import njit
 from engine.country.assumptions import AGE_GROUPS, INTERVAL, MOTHER_GROUPS, Assumptions, by_sex
 from engine.country.benchmark import Benchmark
 from engine.country.state import Schedule

@@ -5,9 +5,9 @@ from functools import lru_cache, reduce
 from itertools import pairwise
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from engine.compiling import njit
 from engine.country.assumptions import INTERVAL, Assumptions
 from engine.country.life_table import life_table, rates_for_life_expectancy
 from engine.country.migration import migrant_profile

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numba import njit
 from numpy.typing import NDArray
 
+from engine.compiling import njit
 from engine.draws import Array
 from engine.errors import InputError
 from engine.households.population import OLDEST_AGE, Column, Population, Rows, gather, keyed_uniforms

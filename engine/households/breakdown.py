@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from numba import njit
 
+from engine.compiling import njit
 from engine.draws import Array
 from engine.households.attributes import Selection
 from engine.households.population import Column, gather

@@ -1,9 +1,9 @@
 """Keep households whole as persons come and go: a head for each, an adult for every child, none empty."""
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from engine.compiling import njit
 from engine.households.population import (
     ADULT_AGE,
     CHILD,

@@ -1,9 +1,9 @@
 """Marriage in a closed market: whoever is drawn looks for a spouse among the unmarried of the population."""
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from engine.compiling import njit
 from engine.draws import Array
 from engine.errors import InputError
 from engine.households import homes

@@ -6,9 +6,9 @@ from functools import cached_property
 from typing import Literal, get_args
 
 import numpy as np
-from numba import njit
 from numpy.typing import ArrayLike
 
+from engine.compiling import njit
 from engine.draws import Array
 from engine.errors import InputError
 from engine.households.attributes import Selection

@@ -28,7 +28,7 @@ def free_port():
 
 
 def copy_of_source(folder):
-    """With its compiled loops, and without the data that lie beside a checkout."""
+    """Without the data that lie beside a checkout."""
     for name in ("cohortia", "pages", "components", "models", "service", "data", "engine", "cli", "assets"):
         shutil.copytree(ROOT / name, folder / name)
     for name in ("app.py", "gunicorn.conf.py"):

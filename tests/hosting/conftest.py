@@ -6,7 +6,6 @@ from types import SimpleNamespace
 
 import pytest
 
-from service.worker import warm_up
 from tests.hosting.cluster import UNPACKED_MEGABYTES, Client, Cluster, copy_of_source
 from tests.hosting.faults import Cues
 from tests.pages.visit import Visit
@@ -20,7 +19,6 @@ _seeds = itertools.count(1000)
 @pytest.fixture(scope="package")
 def source(tmp_path_factory):
     """A copy of the product whose country and regional models take cues."""
-    warm_up()  # so that the copy has the compiled loops
     root = copy_of_source(tmp_path_factory.mktemp("source") / "cohortia")
     shutil.copy(Path(__file__).with_name("faults.py"), root)
     for kind in ("country", "areas"):

@@ -3,11 +3,11 @@
 import math
 
 import numpy as np
-from numba import njit
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from engine.areas.synthesis.counts import Indices
+from engine.compiling import njit
 from engine.draws import Array
 from engine.streams import Key, subkey, uniform
 

@@ -1,9 +1,9 @@
 """Two ways to fill a table with whole people while its row and column totals hold."""
 
 import numpy as np
-from numba import njit
 
 from engine.areas.synthesis.counts import Indices, Pairing
+from engine.compiling import njit
 from engine.draws import Array
 from engine.streams import Key, subkey, uniform
 
