@@ -22,7 +22,7 @@
     const plot = place.firstChild ?? place.appendChild(document.createElement("div"));
     await Plotly.react(plot, { ...cohortiaCharts.fit(chart.figure, chart.width, chart.year, chart.overlays), config });
     if (!isNew) return;
-    plot.on("plotly_click", ({ points: [{ curveNumber, location }] }) =>
+    plot.on("plotly_click", ({ points: [{ curveNumber, id, location = id }] }) =>
       dash.set_props({ type: "chart-graph", name }, { clickData: { points: [{ curveNumber, location }] } }));
   }
 

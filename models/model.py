@@ -1,5 +1,6 @@
 """What a model declares. Its command, Python function, link, page, downloads, report and JSON all follow from this."""
 
+import shlex
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
@@ -99,9 +100,12 @@ class Model(Generic[Settings]):
     side_runs: Sequence[SideRun] = ()
     path: str = "/"  # of the page that shows its runs
     page: Page | None = None
-    prepare: Callable[[], object] | None = None  # gets the data that its page opens on, beside its first example
+    prepare: Callable[[], object] | None = None  # gets the data that its page opens on, if not its first example's
     warm_ups: Sequence[Mapping[str, Any]] = ()  # tiny runs with which a worker loads the compiled loops
 
     @property
     def kind(self) -> str:
         return self.settings.default("kind")
+
+    def command(self, settings: Settings) -> str:
+        return shlex.join(["cohortia", self.name, *settings.arguments()])

@@ -81,6 +81,8 @@ class ModelPage:
             dcc.Store(id=form.id("values")),
             tabs,
         ]
+        note = html.P("It gives the same run as this page.", className="note")
+        sidebar.append(controls.folded("As a command", html.Code(id=form.id("command"), className="command"), note))
         content = two_columns(page.title, page.lead, sidebar[:place], sidebar[place:], shown)
         for name, properties in self._sidebar.adjust(settings.stored(), ()).items():
             for part, value in properties.items():
@@ -112,6 +114,7 @@ class ModelPage:
         request = self._run.ask(lambda: self._checked(values, pinned)) if may_run else None
         blame = {request["field"] or "": request["message"]} if request and "message" in request else {}
         settings = self._model.settings.parse(request["settings"]) if request and not blame else None
+        set_props(f"{self._id}-command", {"children": settings and self._model.command(settings)})
         for id, properties in self._sidebar.feedback(settings, blame).items():
             set_props(id, properties)
         beside: Mapping[str, str] = {field.partition(".")[0]: message for field, message in blame.items()}

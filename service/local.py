@@ -1,7 +1,6 @@
 """Run settings in this process, without the queue. The batches are the workers' own, so the result is too."""
 
 import os
-import shlex
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -31,7 +30,7 @@ def combined(settings: RunSettings, parts: Iterator[xr.Dataset], *, complete: bo
         seed=settings.seed,
         page=model.path,
         query=settings.query(),
-        command=shlex.join(["cohortia", model.name, *settings.arguments()]),
+        command=model.command(settings),
         complete=complete,
         engine_version=engine_version(),
         format_version=FORMAT_VERSION,

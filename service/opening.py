@@ -46,7 +46,7 @@ def _prepare(model: Model[Any], run: Callable[[RunSettings], None]) -> None:
         with preparing.shown(f"Preparing the page {model.page.title if model.page else ''}"):
             if model.prepare:
                 model.prepare()
-            if model.source:
+            elif model.source:
                 with contextlib.suppress(DataUnavailable):  # then the page opens on a generated example
                     model.source.read(model.settings.parse({"input": next(iter(model.source.examples))}))
             if not results.exists(run_id(settings := model.resolve(model.settings.parse(opening_values(model, {}))))):

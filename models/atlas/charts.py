@@ -18,6 +18,10 @@ MEASURES = {"largest": "Largest of the three", "births": "Births", "deaths": "De
 
 _WORLD = Path(__file__).resolve().parents[2] / "assets" / "maps" / "world_50m.json"
 _SMALL_DEGREES = 1.6
+# The latitude and longitude of places that have no shape of their own on the map.
+_UNSHAPED = {"BES": (12.2, -68.3), "GUF": (4.0, -53.1), "GIB": (36.1, -5.4), "GLP": (16.2, -61.6), "MTQ": (14.6, -61.0)}
+_UNSHAPED |= {"MYT": (-12.8, 45.2), "REU": (-21.1, 55.5), "TKL": (-9.2, -171.8), "TUV": (-8.5, 179.2)}
+_UNSHAPED |= {"412": (42.6, 20.9), "830": (49.3, -2.3)}  # Kosovo and the Channel Islands
 _CLASS_BOUNDS = (0.1, 0.3, 1, 3, 10)
 _CLASSES = ("Under 0.1%", "0.1 to 0.3%", "0.3 to 1%", "1 to 3%", "3 to 10%", "10% and over")
 _COLORS = ("#c9e1ee", "#fdf0c2", "#fdc97a", "#f08c3a", "#c9480c", "#6b2004")
@@ -96,27 +100,31 @@ def atlas_map(result: xr.Dataset, measure: str) -> go.Figure:
         traces.append({"type": "choropleth", "marker": edge, **flat, **_places(rows, measure)})
         marker = edge | {"color": color, "size": 7}
         dots.append({"type": "scattergeo", "marker": marker, "showlegend": False, **_places(small, measure)})
+        if len(loose := table[(table["class"] == number) & table["country"].isin(list(_UNSHAPED))]):
+            north, east = zip(*loose["country"].map(_UNSHAPED), strict=True)
+            dots.append(dots[-1] | _places(loose, measure) | {"locations": None, "lat": north, "lon": east})
         # A trace of its own keeps a class in the legend even when no country falls in it.
         swatch = {"color": color, "symbol": "square", "size": 12}
         dots.append(
             {"type": "scattergeo", "name": name, "lat": [None], "lon": [None], "mode": "markers", "marker": swatch}
         )
     what = "largest divergence of births, deaths and population" if measure == "largest" else f"divergence in {measure}"
-    missing = len(table) - len(mapped)
-    note = "Dots mark small countries. " + (f"{missing} places have no shape on this map. " if missing else "")
-    words = caption(result, what, "Against the cohort-component benchmark", note=note + "Boundaries: Natural Earth.")
-    geo = {"resolution": 50, "projection": {"type": "equal earth"}, "lataxis": {"range": [-56, 84]}, "landcolor": GRID}
+    note, beyond = "Dots mark small countries. Boundaries: Natural Earth.", int((table[measure] > 1).sum())
+    finding = f"{beyond} of {len(table)} countries are more than 1% off" if beyond else "Every country is within 1%"
+    words = caption(result, what, "Against the cohort-component benchmark", note=note, finding=finding)
+    geo = {"resolution": 50, "projection": {"type": "equal earth"}, "landcolor": GRID}
     geo |= {"showframe": False, "showcoastlines": False, "showland": True}
     numbers = table[["country", "name", "births", "deaths", "population"]]
     legend = {"itemclick": False, "itemdoubleclick": False}
     layout: dict[str, Any] = {"geo": geo, "legend": legend, "margin": {"l": 8, "r": 8, "b": 6}, "hovermode": "closest"}
-    meta = {"aspect": 0.45, "links": links(result)}
-    return figure([*traces, *dots], words, numbers, 460, meta, dragmode=False, **layout)
+    meta = {"aspect": 0.49, "links": links(result)}
+    return figure([*traces, *dots], words, numbers, 520, meta, dragmode=False, **layout)
 
 
 def _places(rows: pd.DataFrame, measure: str) -> dict[str, Any]:
     return {
         "locations": rows["country"].tolist(),
+        "ids": rows["country"].tolist(),
         "locationmode": "ISO-3",
         "hovertext": rows["name"].tolist(),
         "customdata": values(rows[measure]),

@@ -126,6 +126,14 @@ class CountrySettings(OneCountrySettings, OneDesignSettings):
         """A sample's noise would widen a forecast interval, and the full count costs no more."""
         return {"agents": "all"} | values if values.get("uncertainty") == "forecast" else values
 
+    @field_validator("scenario", mode="before")
+    @classmethod
+    def _preset_by_name(cls, scenario: Any) -> Any:
+        """As the flag does, but never a file: this also comes from links."""
+        if isinstance(scenario, str) and scenario.lower() not in PRESETS:
+            raise InputError(f"There is no preset {scenario[:40]!r}. Choose one of {', '.join(PRESETS)}.")
+        return PRESETS[scenario.lower()] if isinstance(scenario, str) else scenario
+
     @field_validator("scenario")
     @classmethod
     def _one_spelling_of_no_scenario(cls, scenario: Scenario | None) -> Scenario | None:

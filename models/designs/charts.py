@@ -3,6 +3,7 @@
 import inspect
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 import xarray as xr
@@ -14,6 +15,7 @@ from engine.country.designs import DESIGNS
 from models.country.divergence import shade
 from models.designs.published_errors import BACON
 
+_SAFE_PERCENT = 1
 _EVENT_KINDS = {"death": "deaths", "birth": "births", "migra": "migration", "ageing": "ageing"}
 
 
@@ -26,6 +28,17 @@ def variant_names(result: xr.Dataset) -> list[str]:
 def has_papers_data(result: xr.Dataset) -> bool:
     settings = result.attrs["settings"]
     return (settings["revision"], settings["start"], settings["end"]) == (2019, 1950, 2100)
+
+
+def verdict(result: xr.Dataset) -> html.Element:
+    """By each design's largest divergence of births, deaths and population."""
+    largest, names = result["divergence"].values[:, 0].max(axis=1), np.array(variant_names(result))
+    safe, worst = names[largest < _SAFE_PERCENT].tolist(), int(largest.argmax())
+    heading = f"In {result.attrs['place']}, {len(safe)} of {len(names)} designs stay within {_SAFE_PERCENT}% of the UN"
+    closest = f"Closest: {names[largest.argmin()]} ({largest.min():.2f}% off)."
+    lines = [f"{closest} Furthest: {names[worst]} ({largest[worst]:.1f}% off)."]
+    lines += [f"Within {_SAFE_PERCENT}% in births, deaths and population: {'; '.join(safe)}."] if safe else []
+    return html.Section([html.H2(heading), *map(html.P, lines)], className="card wide verdict")
 
 
 def divergence_table(result: xr.Dataset, step: int) -> html.Element | None:

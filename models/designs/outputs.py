@@ -65,6 +65,7 @@ _check = partial(
 
 OUTPUTS = (
     Output("designs", json=_overall),
+    _shown("verdict", card=charts.verdict),
     _shown(
         "divergence", _divergence_table, card=lambda result: [charts.divergence_table(result, step) for step in (5, 1)]
     ),

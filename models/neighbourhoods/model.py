@@ -1,5 +1,6 @@
 """The neighbourhood projection."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from models.areas import view
@@ -16,6 +17,11 @@ def sidebar() -> Any:
     from models.neighbourhoods.controls import SIDEBAR
 
     return SIDEBAR
+
+
+def _opening(link: Mapping[str, str]) -> dict[str, Any]:
+    """Chance bands are too thin to plan on. A link that names any setting keeps the command's default."""
+    return {"runs": 200} | ({} if link.keys() & NeighbourhoodSettings.shown() else {"uncertainty": "forecast"})
 
 
 SYNTHESIS = SideRun(
@@ -45,7 +51,7 @@ MODEL = Model(
     page=Page(
         "Neighbourhoods",
         "Make a population from census tables, and project every group in every neighbourhood.",
-        opening=lambda link: {"runs": 200},
+        opening=_opening,
         choices=[view.AREAS, view.GROUPS, view.YEAR],
         sidebar=sidebar,
     ),

@@ -68,9 +68,7 @@ def test_every_figure_is_valid_and_stands_alone(forecast):
 
 
 def test_bands_say_what_they_cover_and_which_kind_they_are(forecast):
-    assert {"80% forecast band", "95% forecast band"} < {
-        trace.name for trace in charts.population_fan(forecast).data
-    }
+    assert {"80% forecast band", "95% forecast band"} < {trace.name for trace in charts.population_fan(forecast).data}
     chance = charts.population_fan(run_country(end=1960, runs=5, agents=1000))
     assert "80% chance band" in {trace.name for trace in chance.data}
     assert "sample's noise" in chance.layout.meta["note"]
