@@ -7,7 +7,7 @@
   dash.areas = {
     // The click is cleared, so that a second one on the same area counts too.
     pick(click, figure, picked) {
-      const area = figure?.data[click?.points[0]?.curveNumber]?.meta;
+      const area = click?.points[0]?.location ?? figure?.data[click?.points[0]?.curveNumber]?.meta;
       if (!area) return [dash.no_update, dash.no_update];
       const others = (picked || []).filter((other) => other !== area);
       const wasPicked = others.length < (picked || []).length;

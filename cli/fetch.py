@@ -6,6 +6,8 @@ import sys
 from data import sources, wpp
 from data.areas import examples as areas
 from data.households import examples as households
+from data.places import search
+from data.places.catalogue import PLACES
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,6 +21,9 @@ def run(arguments: argparse.Namespace) -> None:
         _tell(f"WPP {revision}: {len(wpp.countries(revision))} countries.")
     for load in areas.EXAMPLES.values():
         _tell(f"{load().title}: ready.")
+    for ready in PLACES.values():
+        ready.place()
+    _tell(f"{len(PLACES)} ready places, with {len(search.areas()):,} areas.")
     households.surveyed_bodies()
     for example in households.EXAMPLES.values():
         example.files()

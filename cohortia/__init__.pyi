@@ -38,6 +38,39 @@ def country(country: str | int, *, revision: int = 2024, start: int = 1950, end:
         lives_run: which run --lives replays (default 1)
         out: write tidy tables, or the whole run: .csv, .xlsx, .parquet, .zip, .cohortia"""
 
+def forecast(input: Input, *, country: str | None = None, start: int | None = None, end: int | None = None,
+        bands: str | Sequence[str] | None = None, runs: int = 200, seed: int = 1,
+        cells: str | PathLike[str] | None = None, rates: str | PathLike[str] | None = None,
+        out: str | PathLike[str] | None = None, progress: bool = True) -> Result:
+    """Forecast any set of areas from their past counts. Long runs show their `progress`.
+
+    Args:
+        input: counts, as files or a folder; or a ready place or one of its areas, such as Scotland, Texas, Gironde or Oslo
+        country: whose UN schedules to use (default: a ready place's own, or none)
+        start: the year whose counts it starts from (default: the last observed)
+        end: the last year (default: 30 years on)
+        bands: to keep beside the planning bands, like 3-4,67+
+        runs: how many seeded runs
+        seed: the same seed gives the same runs
+        cells: write every cell's mean and variance: .csv, .parquet
+        rates: write the estimates as tables that `cohortia areas` runs: .xlsx, .zip
+        out: write tidy tables, or the whole run: .csv, .xlsx, .parquet, .zip, .cohortia"""
+
+def backtest(input: Input, *, country: str | None = None, start: int | None = None, end: int | None = None,
+        runs: int = 100, seed: int = 1, outcomes: str | PathLike[str] | None = None,
+        out: str | PathLike[str] | None = None, progress: bool = True) -> Result:
+    """Forecast from your own past, and score that against what happened. Long runs show their `progress`.
+
+    Args:
+        input: counts, as files or a folder; or a ready place or one of its areas, such as Scotland, Texas, Gironde or Oslo
+        country: whose UN schedules to use (default: a ready place's own, or none)
+        start: the launch (default: every one that the counts allow)
+        end: the last year to score (default: the last observed)
+        runs: how many seeded runs
+        seed: the same seed gives the same runs
+        outcomes: write every forecast beside its outcome: .csv, .parquet
+        out: write tidy tables, or the whole run: .csv, .xlsx, .parquet, .zip, .cohortia"""
+
 def areas(input: Input, *, order: Literal['age-first', 'age-last'] | None = None, start: int | None = None,
         end: int | None = None, draws: Literal['expected', 'sorting', 'nearest', 'random'] = 'random',
         boys: float | None = None, bands: str | Sequence[str] | None = None, fertility: float = 1.0,

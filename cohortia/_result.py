@@ -18,7 +18,7 @@ from data.files import check_output, read_input, write_output
 from engine.errors import InputError
 from models.catalogue import model_for
 from models.model import Model
-from models.outputs import viewed
+from models.outputs import view_of, viewed
 from service import run_file
 from service.exports import SUFFIXES, export, json_text, settings_table
 
@@ -99,7 +99,7 @@ class Result:
 
     def _viewed(self, view: Mapping[str, Any]) -> xr.Dataset:
         """A page passes over what an old link asks for in vain. A script must hear of it."""
-        model, words = self._model, dict[str, str]()
+        model, words = self._model, dict(view_of(self.dataset))
         choices = [
             *(model.page.choices if model.page else ()),
             *(one for each in model.outputs for one in each.choices),

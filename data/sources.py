@@ -34,14 +34,16 @@ def sources() -> dict[str, Source]:
     """Every file that Cohortia may download, by its name in a data folder."""
     listing = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
     return {
-        f"{origin['folder']}/{file}": Source(origin["address"] + file, checksum)
+        f"{origin['folder']}/{file}": Source(
+            origin["address"] + origin.get("published_as", {}).get(file, file), checksum
+        )
         for origin in listing["origin"]
         for file, checksum in origin["sha256"].items()
     }
 
 
 def files_of(folder: str) -> list[str]:
-    return [name for name in sources() if name.startswith(folder + "/")]
+    return [name for name in sources() if name.rpartition("/")[0] == folder]
 
 
 def fingerprint(folder: str) -> str:
@@ -51,7 +53,11 @@ def fingerprint(folder: str) -> str:
 
 def is_local(folder: str) -> bool:
     """Whether all of a folder's files are at hand without a download."""
-    return all(_local_copy(name) for name in files_of(folder))
+    return all(map(is_here, files_of(folder)))
+
+
+def is_here(name: str) -> bool:
+    return _local_copy(name) is not None
 
 
 def is_offline() -> bool:

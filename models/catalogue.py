@@ -6,8 +6,10 @@ from typing import Any
 from engine.errors import InputError
 from models.areas.model import MODEL as AREAS
 from models.atlas.model import MODEL as ATLAS
+from models.backtest.model import MODEL as BACKTEST
 from models.country.model import MODEL as COUNTRY
 from models.designs.model import MODEL as DESIGNS
+from models.forecast.model import MODEL as FORECAST
 from models.households.model import MODEL as HOUSEHOLDS
 from models.lives.model import MODEL as LIVES
 from models.model import Model
@@ -16,7 +18,19 @@ from models.persons.model import MODEL as PERSONS
 from models.settings import RunSettings
 from models.synthesis.model import MODEL as SYNTHESIS
 
-MODELS: list[Model[Any]] = [COUNTRY, AREAS, SYNTHESIS, NEIGHBOURHOODS, HOUSEHOLDS, DESIGNS, ATLAS, LIVES, PERSONS]
+MODELS: list[Model[Any]] = [
+    COUNTRY,
+    FORECAST,
+    BACKTEST,
+    AREAS,
+    SYNTHESIS,
+    NEIGHBOURHOODS,
+    HOUSEHOLDS,
+    DESIGNS,
+    ATLAS,
+    LIVES,
+    PERSONS,
+]
 
 
 def commands() -> dict[str, Model[Any]]:

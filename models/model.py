@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 import xarray as xr
 
 from models.batches import split
-from models.outputs import Choice, Output
+from models.outputs import Choice, Output, View
 from models.settings import RunSettings
 from models.words import heading
 
@@ -47,6 +47,8 @@ class Source:
     files: Mapping[str, str] = field(default_factory=dict)  # flags that name further files for `gather`, likewise
     # Joins the files of several paths. With it, a path wins over an example of its name.
     gather: Callable[[list[Files], Mapping[str, Any]], Files] | None = None
+    # For examples that are too many to list: the name of the one that a text means. The page then has a search box.
+    find: Callable[[str], str] | None = None
 
 
 @dataclass(frozen=True)
@@ -77,6 +79,10 @@ class Page:
     sidebar: Callable[[], "Sidebar"] | None = None
     notice: Callable[[], str] = str  # such as that data are missing
     saves: bool = True
+    # Where models share a path: this one's label in the choice between them. A link's `kind` names its model. One
+    # without goes to the first that claims it, or else to the one without `claims`, whose links name no kind.
+    variant: str = ""
+    claims: Callable[[View], bool] | None = None
 
 
 @dataclass(frozen=True)

@@ -48,10 +48,15 @@ class Output:
     when: Callable[[xr.Dataset], bool] = lambda result: True
     choices: Sequence[Choice] = ()  # their controls stand above it
     heading: str = ""  # gives those controls a card of their own
+    apart: bool = False  # its choices concern no other output: they stand in its card, and redraw it alone
     wide: bool = False
     slider: bool = False  # for a figure with a frame for each year
     click: Literal["", "pick", "open"] = ""  # on a map: pick the area, or open the place's link
     flag: str = ""  # the help of --<name> FILE, for a table that is too large for the workbook
+    bundle: Callable[[xr.Dataset], dict[str, pd.DataFrame]] | None = None  # several tables, which `flag` writes
+
+    def tables(self, result: xr.Dataset) -> dict[str, pd.DataFrame]:
+        return self.bundle(result) if self.bundle else {self.name: self.table(result)} if self.table else {}
 
     @property
     def heading_in_report(self) -> str:

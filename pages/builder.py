@@ -1,6 +1,6 @@
 """The page of any model, from its declaration: its layout, and the way from its controls to a run."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 from urllib.parse import parse_qsl
 
@@ -27,11 +27,13 @@ class ModelPage:
 
     def __init__(self, model: Model[Any], page: Page) -> None:
         self._model, self._page, self.name = model, page, page.title
-        self._id = name = model.path.strip("/") or model.name
+        self._id = name = model.name if page.claims else model.path.strip("/") or model.name
         self._sidebar = page.sidebar() if page.sidebar else Sidebar()
         has_report = any(output.heading_in_report for output in model.outputs)
         exports = {"report.html": "Report"} if has_report else {"tables.csv": "CSV"}
-        self._run = RunPanel(name, exports | {"tables.xlsx": "Workbook", "tables.cohortia": "Run file"}, page.saves)
+        exports |= {"tables.xlsx": "Workbook", "tables.cohortia": "Run file"}
+        exports |= {f"bundles/{one.name}.zip": one.name.capitalize() for one in model.outputs if one.bundle}
+        self._run = RunPanel(name, exports, page.saves)
         tab, source = Input(f"{name}-tabs", "value"), model.source
         self._outputs = Outputs(model, self._run, tab, page.choices)
         self._sides = [SidePanel(side, Input(f"{name}-values", "data"), tab) for side in model.side_runs]
@@ -58,11 +60,11 @@ class ModelPage:
         def show_notices(result_id: str | None) -> Any:
             return result_id and result_notices(load(result_id).attrs)
 
-    def layout(self, link: View) -> html.Div:
+    def layout(self, link: View, switch: Sequence[Any] = ()) -> html.Div:
         model, page = self._model, self._page
         settings, problem = from_link(model.settings, link, opening_values(model, link))
         form = Form(self._id, settings)
-        source = self._source.sidebar(form) if self._source else []
+        source = [*switch, *(self._source.sidebar(form) if self._source else ())]
         sidebar, place = [*source, *self._sidebar.layout(form)], len(source) or 1
         tabs = self._tab_panels(form, link)
         if rest := [form(field) for field in self._fields if field not in form.placed]:

@@ -51,7 +51,7 @@ class Choices:
             case "tick":
                 return dmc.Checkbox(id=id, label=label, checked=given == "true", size="xs", px=12, **style)
             case "text":
-                return dmc.TextInput(id=id, label=label, value=given or "", debounce=True, **style)
+                return dmc.TextInput(id=id, label=label, value=given or "", **{"debounce": True} | style)
         number = given if choice.initial else number_in(link, choice.name)
         return controls.number_input(id, label, number, whole=choice.kind == "whole", **style)
 

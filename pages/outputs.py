@@ -31,6 +31,9 @@ class Outputs:
             self._offer(dynamic)
         for name in self.tabs:
             numbers = [number for number, output in enumerate(model.outputs) if output.tab == name]
+            for number in [number for number in numbers if model.outputs[number].apart]:
+                numbers.remove(number)
+                self._draw(name, [number], [*everywhere, *model.outputs[number].choices])
             own = [choice for number in numbers for choice in model.outputs[number].choices]
             for part in filter(None, (numbers[:_FIRST_SCREEN], numbers[_FIRST_SCREEN:])):
                 self._draw(name, part, [*everywhere, *own])
@@ -46,6 +49,9 @@ class Outputs:
         for output in (output for output in self._model.outputs if output.tab == tab):
             fields = [self.choices.control(choice, link) for choice in output.choices]
             form = [html.Div(fields, className="form")] if fields else []
+            if output.apart:
+                parts = [html.H2(output.heading), form.pop(), html.Div(id=self._slot(output))]
+                blocks.append(html.Section(parts, className="card wide apart"))
             if form and (output.heading or not output.figure):
                 blocks.append(html.Section([html.H2(output.heading), form.pop()], className="card wide"))
             if output.figure:
@@ -54,7 +60,7 @@ class Outputs:
                     chart.className += " area-map"
                     chart.children.insert(-1, note("Click an area to pick it, and Shift-click to add more."))
                 blocks.append(chart)
-            blocks.append(cards.slot(self._slot(output)))
+            blocks += [] if output.apart else [cards.slot(self._slot(output))]
         return blocks
 
     def _slot(self, output: Output) -> str:

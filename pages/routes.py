@@ -12,6 +12,7 @@ from flask import Blueprint, Response, abort, request, send_file
 from components.formatting import slug
 from components.report import report_html
 from data.databases import recheck_after
+from data.tables import write_tables
 from engine.errors import InputError
 from models.catalogue import model_for, parse_settings
 from models.outputs import sections, viewed
@@ -97,6 +98,13 @@ def tables(result_id: str, suffix: str) -> Response:
         abort(404)
     result = results.load(result_id)
     return _attachment(export(viewed(result, request.args.to_dict()), suffix), result.attrs, suffix)
+
+
+@routes.get("_runs/<result_id>/bundles/<name>.zip")
+def bundle(result_id: str, name: str) -> Response:
+    result = results.load(result_id)
+    make = {one.name: one.bundle for one in model_for(result.attrs["kind"]).outputs}.get(name) or abort(404)
+    return _attachment(write_tables(make(result), ".zip"), result.attrs, f"-{name}.zip")
 
 
 @routes.errorhandler(InputError)

@@ -21,6 +21,15 @@ from pages import cards, saving
 from pages.page import remember
 from service import run_file, uploads
 
+_SEARCH: dict[str, Any] = {
+    "searchable": True,
+    "filter": {"function": "bestMatches"},
+    "description": "Type a country, state, county or town",
+    "nothingFoundMessage": "No ready place has that name. Drop in its counts below.",
+    "selectFirstOptionOnChange": True,
+    "className": "search",
+}
+
 
 class SourcePanel:
     """Make one as the app is built. Its ids all begin with `page`."""
@@ -66,7 +75,7 @@ class SourcePanel:
 
     def sidebar(self, form: Form) -> list[Any]:
         return [
-            form("input", labels=self._offered(form.settings.input)),
+            form("input", labels=self._offered(form.settings.input), **(_SEARCH if self._source.find else {})),
             controls.upload(form.id("upload"), self._source.upload, multiple=True),
             dcc.Store(id=form.id("accepted"), data=form.settings.input),
         ]

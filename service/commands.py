@@ -14,7 +14,7 @@ from data.tables import write_tables
 from engine.errors import InputError
 from models.model import Model
 from models.settings import RunSettings, Setting
-from service.exports import SUFFIXES, export
+from service.exports import BUNDLES, SUFFIXES, export
 from service.inputs import stored_input
 from service.local import run_now
 
@@ -50,7 +50,7 @@ def flags_of(model: Model[Any]) -> list[Flag]:
     flags = [of_setting(model.settings, name) for name in model.settings.shown()]
     flags.sort(key=lambda flag: (not flag.about.positional, flag.name in ("runs", "seed")))
     flags += [file(name, help, ()) for name, help in (model.source.files.items() if model.source else ())]
-    flags += [file(output.name, output.flag) for output in model.outputs if output.flag]
+    flags += [file(one.name, one.flag, BUNDLES if one.bundle else _ONE_TABLE) for one in model.outputs if one.flag]
     for side in (side for side in model.side_runs if side.flag):
         flags += [file(side.name, side.flag), *(of_setting(side.settings, name) for name in side.own)]
     return [*flags, file("out", "write tidy tables, or the whole run", SUFFIXES)]
@@ -83,15 +83,15 @@ def run_and_write(
     if "out" in values:
         write_output(values["out"], export(result, values["out"].suffix.lower()))
     for output in model.outputs:
-        if output.flag and output.table and (path := values.get(output.name)):
-            write_output(path, write_tables({output.name: output.table(result)}, path.suffix))
+        if output.flag and (path := values.get(output.name)):
+            write_output(path, write_tables(output.tables(result), path.suffix))
     return result
 
 
 def write_template(model: Model[Any], path: Path, values: Mapping[str, Any]) -> None:
     if not model.source or not model.source.template:
         raise InputError(f"{model.name} has no template.")
-    check_output(path, (".xlsx", ".zip"))
+    check_output(path, BUNDLES)
     write_output(path, model.source.template(path.suffix, values))
 
 

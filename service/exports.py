@@ -11,6 +11,7 @@ from models.catalogue import model_for
 from models.outputs import summary, tables
 from service import run_file
 
+BUNDLES = (".xlsx", ".zip")
 SUFFIXES = (".csv", ".xlsx", ".parquet", ".zip", run_file.SUFFIX)
 
 

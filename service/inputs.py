@@ -21,14 +21,17 @@ def stored_input(source: Source, values: Mapping[str, Any]) -> str:
     parts = list(given) if isinstance(given, list | tuple) else [given]
     if not parts:
         advice = " --template FILE writes tables to start from." * bool(source.template)
-        raise InputError(f"Name your tables, or one of {examples}.{advice}")
+        raise InputError(f"Name your tables, or {'a ready place' if source.find else f'one of {examples}'}.{advice}")
     if len(parts) == 1 and isinstance(name := parts[0], str):
         exists = os.path.exists(name)  # noqa: PTH110 - Path raises on a name that is too long
-        if (name.lower() in source.examples or is_upload(name)) and not (source.gather and exists):
+        if source.find and not is_upload(name):
+            if not exists:
+                return source.find(name)
+        elif (name.lower() in source.examples or is_upload(name)) and not (source.gather and exists):
             if source.gather:
                 source.gather([], values)
             return name
-        if not exists:
+        elif not exists:
             raise InputError(f"{name[:200]} is no file, folder or example. The examples are {examples}.")
     if source.gather:
         files = source.gather([files_in(part, source.table) for part in parts], values)

@@ -47,9 +47,28 @@ def people_fan(selection: Selection, band: Band = ALL_AGES) -> go.Figure | None:
     """None if the runs did not keep the band."""
     if not holds(selection.result, band):
         return None
+    if "observed" in selection.result:
+        per_run, unit, past = selection.people(band), selection.result.attrs["people_unit"], _past(selection, band)
+        return fan_figure(described(selection), per_run, who(band), unit, past=past)
     expected = selection.people(band, "benchmark_")
     line = Line(selection.result.attrs["benchmark_name"], expected["year"].values, expected.values)
     return fan_figure(described(selection), selection.people(band), who(band), "People on 1 January", [line], COVERAGES)
+
+
+def _past(selection: Selection, band: Band) -> Line | None:
+    """The counts, where their ages can tell the band apart, in the years when all chosen areas were counted."""
+    result = selection.result
+    ages, years = result["observed_age"].values, result["observed_year"].values
+    if not band.cuts <= set(ages.tolist()):
+        return None
+    by_area = (
+        result["area_observed"].sel(area=list(selection.areas))
+        if selection.areas
+        else result["observed"].expand_dims("area", 1)
+    )
+    counted = (by_area.values.sum(axis=2) > 0).all(axis=1)
+    within = (ages >= band.youngest) & (band.oldest is None or ages <= band.oldest)
+    return Line("Observed", years[counted], by_area.values[counted][..., within].sum(axis=(1, 2)))
 
 
 def flow_fan(chosen: xr.Dataset, flow: str) -> go.Figure:
@@ -64,7 +83,7 @@ def components_of_change(chosen: xr.Dataset) -> go.Figure:
 
 
 def pyramid(selection: Selection) -> go.Figure:
-    """Against the outline of the start. Runs keep an area's pyramid for the last year; the others are cell means."""
+    """Against the outline of the start. Where runs keep only an area's last pyramid, the others are cell means."""
     result = described(selection)
     years = result["pyramid_year"].values
     cells = Selection(result[["cell_mean"]].sel(year=years), selection.areas, selection.groups).total("cell_mean")
@@ -73,6 +92,12 @@ def pyramid(selection: Selection) -> go.Figure:
     start, start_name = means.copy(data=np.broadcast_to(grouped[0], grouped.shape)), f"In {years[0]}"
     if not selection.areas and not selection.groups:
         return pyramid_figure(result, start, start_name)
+    if "observed" in result:
+        kept = {year: f"area_pyramid_{year}" for year in years if f"area_pyramid_{year}" in result}
+        per_run = {year: selection.total(name) for year, name in (kept | {years[-1]: "area_pyramid"}).items()}
+        per_run = {years[0]: xr.zeros_like(per_run[years[-1]]) + grouped[0], **per_run}
+        people = xr.concat(per_run.values(), "pyramid_year").assign_coords(pyramid_year=list(per_run))
+        return pyramid_figure(xr.Dataset({"pyramid": people}, attrs=result.attrs), start[: len(per_run)], start_name)
 
     last = selection.total("area_pyramid").expand_dims(pyramid_year=years[-1:])
     final, earlier = (

@@ -21,6 +21,9 @@ _SEQUENTIAL = ["#f6f3c4", "#a1dab4", "#41b6c4", "#2c7fb8", "#253494"]
 _NO_VALUE = "#ffffff"
 _MOST_LABELLED = 16
 _ZOOM_FROM = 100
+_JOINED_FROM = (
+    500  # a browser is slow with so many traces, so each colour is one, and the areas' centres take the pointer
+)
 
 
 def area_map(
@@ -35,7 +38,7 @@ def area_map(
 ) -> go.Figure | None:
     """`values`, the hover `details` and the CSV's `table` have one item per area. Without boundaries, areas are tiles.
 
-    A diverging map is centred on zero. Each area's trace has its token as `meta`, for pages.areas.picker.
+    A diverging map is centred on zero. Each area's trace has its token as `meta`, for assets/areas.js.
     """
     if result.sizes["area"] == 1:
         return None
@@ -48,19 +51,21 @@ def area_map(
     classes = np.searchsorted(breaks, values, side="right")
     fills = [colours[rank] if np.isfinite(value) else _NO_VALUE for rank, value in zip(classes, values, strict=True)]
     many = len(labels) > _ZOOM_FROM
+    tokens, edge = list(labels), {"fill": "toself", "line": {"color": "#6b7683", "width": 0.25 if many else 0.7}}
+    texts = [
+        f"<b>{chart_text(name)}</b><br>{chart_text(text)}" for name, text in zip(labels.values(), details, strict=True)
+    ]
     traces: list[Trace] = []
-    for area, (token, name) in sorted(enumerate(labels.items()), key=lambda item: -sizes[item[0]]):  # enclaves on top
-        hover = {
-            "hoveron": "fills",
-            "hoverinfo": "text",
-            "text": f"<b>{chart_text(name)}</b><br>{chart_text(details[area])}",
-        }
-        style = {
-            "fill": "toself",
-            "fillcolor": fills[area],
-            "line": {"color": "#6b7683", "width": 0.25 if many else 0.7},
-        }
-        traces.append(_lines(outlines[area]) | hover | style | {"meta": token})
+    if len(labels) < _JOINED_FROM:
+        for area in np.argsort(-sizes, kind="stable").tolist():  # enclaves on top
+            hover = {"hoveron": "fills", "hoverinfo": "text", "text": texts[area], "meta": tokens[area]}
+            traces.append(_lines(outlines[area]) | edge | hover | {"fillcolor": fills[area]})
+    else:
+        for fill in dict.fromkeys(fills):
+            points = np.concatenate([outline for outline, own in zip(outlines, fills, strict=True) if own == fill])
+            traces.append(_lines(points) | edge | {"fillcolor": fill, "hoverinfo": "skip"})
+        hover = {"hoverinfo": "text", "text": texts, "ids": tokens, "showlegend": False}
+        traces.append(trace("markers", "", *centres.round().T, marker={"opacity": 0}, **hover))
     if positions := result.indexes["area"].get_indexer(list(chosen)).tolist():
         outline = _lines(np.concatenate([outlines[area] for area in positions]))
         thick = 2.5 if not many else 1.4 if len(positions) < 5 else 0.6

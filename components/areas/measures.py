@@ -46,7 +46,7 @@ class Measure:
 
 def measure_map(selection: Selection, name: str, year: int, band: Band = ALL_AGES) -> go.Figure | None:
     result = selection.result
-    make = {"growth": _growth, "ageing": _ageing, "width": _width, "divergence": _divergence}[name]
+    make = {"growth": _growth, "decline": _decline, "ageing": _ageing, "width": _width, "divergence": _divergence}[name]
     measure = make(selection, year, band)
     place = ", ".join((result.attrs["place"], *selection.groups))
     words = caption(
@@ -138,6 +138,15 @@ def _growth(selection: Selection, year: int, band: Band) -> Measure:
     _, low, high = found[2].values()
     unit, note = f"Change in per cent{_median_of(result)}", width_note(result, low, high, " percentage points")
     return Measure(f"growth{_of(band)}", unit, *found, diverging=True, years=f"{start}–{year}", note=note)
+
+
+def _decline(selection: Selection, year: int, band: Band) -> Measure:
+    result, start = selection.result, int(selection.result["year"][0])
+    before, after = (by_area(result, date, band, selection.groups) for date in (start, year))
+    chance = 100 * (after < before).mean(axis=0)
+    details = [f"Fewer people in {share:.0f}% of the runs" for share in chance.tolist()]
+    unit = f"Per cent of the runs with fewer people than in {start}"
+    return Measure(f"chance of decline{_of(band)}", unit, chance, details, {"chance_of_decline_percent": chance})
 
 
 def _ageing(selection: Selection, year: int, band: Band) -> Measure:

@@ -21,7 +21,9 @@ class Recorder:
     """Per run: each area's and group's people by age segment, its flows and its last pyramid, and the whole by sex
     and age. Over the runs: two sums for every cell, from which its mean and variance follow."""
 
-    def __init__(self, projection: Projection, runs: range, bands: Sequence[Band]) -> None:
+    def __init__(
+        self, projection: Projection, runs: range, bands: Sequence[Band], pyramid_years: Sequence[int] = ()
+    ) -> None:
         self.projection, self.runs = projection, runs
         areas, groups, sexes, ages = projection.inputs.population.shape
         steps = projection.end - projection.start
@@ -30,6 +32,7 @@ class Recorder:
         self.segments = np.zeros((len(runs), steps + 1, self.cuts.size - 1, areas, groups))
         self.whole = np.zeros((len(runs), steps + 1, sexes, ages))
         self.pyramids = np.zeros((len(runs), areas, groups, sexes, self.age_groups.size))
+        self.earlier = {year: np.zeros(self.pyramids.shape) for year in pyramid_years}
         self.events = {name: np.zeros((len(runs), steps, areas, groups)) for name in FLOWS}
         self.shortfall = np.zeros((len(runs), steps))
         self.sums = np.zeros((steps + 1, areas, groups, sexes, ages))
@@ -38,8 +41,8 @@ class Recorder:
     def stocks(self, rows: slice, year: int, people: Array) -> None:
         index = year - self.projection.start
         _tally(people, self.cuts, index, self.segments[rows], self.whole[rows], self.sums[index], self.squares[index])
-        if year == self.projection.end:
-            self.pyramids[rows] = np.add.reduceat(people, self.age_groups, axis=-1)
+        if year == self.projection.end or year in self.earlier:
+            self.earlier.get(year, self.pyramids)[rows] = np.add.reduceat(people, self.age_groups, axis=-1)
 
     def flows(self, rows: slice, year: Year) -> None:
         step = year.year - self.projection.start
@@ -56,6 +59,9 @@ class Recorder:
             "emigration_shortfall": (("run", "step"), self.shortfall),
             "cell_sum": (CELL, self.sums),
             **{f"area_{name}": (("run", "step", "area", "group"), counts) for name, counts in self.events.items()},
+        }
+        variables |= {
+            f"area_pyramid_{year}": (variables["area_pyramid"][0], kept) for year, kept in self.earlier.items()
         }
         for sums, squares in zip(self.sums, self.squares, strict=True):
             squares -= squares_about_zero(sums, count)

@@ -5,7 +5,7 @@ Beside the variables that every kind of run has, for the whole, a result holds:
     area_population(run, year, area, group)
     area_segments(run, year, segment, area, group)      people from one cut age to the next
     area_births, area_deaths, area_net_migration(run, step, area, group)
-    area_pyramid(run, area, group, sex, age_group)      in the last year
+    area_pyramid(run, area, group, sex, age_group)      in the last year; area_pyramid_<year> in any others kept
     emigration_shortfall(run, step)                     emigrants who were due but not there to leave
     cell_mean, cell_variance(year, area, group, sex, age)
 
@@ -61,7 +61,8 @@ def combine(
 
 
 def _per_run(part: xr.Dataset) -> dict[str, xr.Variable]:
-    kept = ("area_segments", "area_pyramid", "emigration_shortfall", *(f"area_{flow}" for flow in FLOWS))
+    pyramids_kept = [str(name) for name in part if str(name).startswith("area_pyramid")]
+    kept = ("area_segments", *pyramids_kept, "emigration_shortfall", *(f"area_{flow}" for flow in FLOWS))
     variables = {name: part[name].variable for name in kept}
     by_area = part["area_segments"].values.sum(axis=2, dtype=float)
     variables["area_population"] = xr.Variable(("run", "year", "area", "group"), narrowed(by_area))

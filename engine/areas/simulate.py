@@ -25,14 +25,16 @@ def simulate(
     paths: Factors | None = None,
     population_of: Callable[[int], Array] | None = None,
     progress: Callable[[float], None] = lambda share: None,
+    pyramid_years: Sequence[int] = (),
 ) -> xr.Dataset:
     """The summaries of a batch of runs; `engine.areas.results.combine` joins batches.
 
     `paths` has a row per run and multiplies the projection's own factors. `population_of(run)` gives a run a
-    starting population of its own. `progress` hears the share done after each year.
+    starting population of its own. `progress` hears the share done after each year. Each run keeps its areas'
+    pyramids of the last year, and of the `pyramid_years` before it.
     """
     factors = projection.factors * paths if paths else projection.factors
-    recorder = Recorder(projection, runs, bands)
+    recorder = Recorder(projection, runs, bands, pyramid_years)
     together = max(_CELLS_AT_ONCE // projection.inputs.population.size, 1)
     for first in range(0, len(runs), together):
         rows = slice(first, first + together)

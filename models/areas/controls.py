@@ -10,11 +10,10 @@ from components import cards, controls
 from components.formatting import slug
 from data.areas.templates import template_file
 from data.wpp import load_country
-from engine.areas.bands import Band, cut_ages
+from engine.areas.bands import PLANNING_BANDS, Band, cut_ages
 from engine.country.forecast import SOURCES
 from engine.errors import InputError
-from models.areas.inputs import bands_of
-from models.areas.settings import FACTORS, AreaSettings
+from models.areas.settings import FACTORS, AreaSettings, one_spelling_of_bands
 from models.country.un_controls import countries
 from models.form import Changes, Form, Sidebar, Values, offer_template, template_fold
 
@@ -73,7 +72,7 @@ def _scenario_and_method(form: Form) -> list[html.Details]:
             "Years, runs and method",
             form.row("start", "end"),
             form.row("runs", "seed"),
-            form("bands", placeholder="3-4, 67+", description="Kept beside 1–5, 6–15, 15–64, 65+ and 80+"),
+            band_field(form),
             form("order", placeholder="the input's own"),
             form("draws"),
             form("boys", placeholder="that of the order's paper"),
@@ -123,17 +122,25 @@ def _adjust(values: Values, changed: Collection[str]) -> Changes:
     return changes | (keep_band(values) if "view-band" in changed else {})
 
 
-def keep_band(values: Values) -> Changes:
+def band_field(form: Form) -> Any:
+    return form("bands", placeholder="3-4, 67+", description="Kept beside 1–5, 6–15, 15–64, 65+ and 80+")
+
+
+def _top_age(values: Values) -> int:
+    return AreaSettings.from_typed({name: values[name] for name in ("input", "order")}).study().inputs.top_age
+
+
+def keep_band(values: Values, top_age_of: Callable[[Values], int] = _top_age) -> Changes:
     """A band that the runs did not keep joins the settings, and the same seeds run again."""
     changes: Changes = {"view-band": {"error": None}}
     try:
         band = Band.parse(values["view-band"].strip() or "0+")
-        settings = AreaSettings.from_typed({name: values[name] for name in ("input", "order", "bands")})
-        if max(band.cuts) > (top_age := settings.study().inputs.top_age):
+        own = map(Band.parse, filter(None, (one_spelling_of_bands(values["bands"] or "") or "").split(",")))
+        if max(band.cuts) > (top_age := top_age_of(values)):
             raise InputError(f"The ages end at {top_age}+.")
     except InputError as error:
         return {"view-band": {"error": str(error)}}
-    if not band.cuts <= set(cut_ages(bands_of(settings), top_age)):
+    if not band.cuts <= set(cut_ages((*PLANNING_BANDS, *own), top_age)):
         changes["bands"] = {"value": ",".join(filter(None, (values["bands"], str(band))))}
     return changes
 

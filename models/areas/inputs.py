@@ -37,14 +37,17 @@ def projection_of(settings: AreaSettings) -> Projection:
         raise InputError(f"The run ends in {end}, which is not after its start in {start}.", "end")
     limits.YEARS.check(end - start, field="end")
     limits.CELLS.check(study.inputs.population.size, "Areas × groups × sexes × ages")
-    top_age = study.inputs.top_age
-    for band in settings.own_bands:
+    check_bands(settings.own_bands, study.inputs.top_age)
+    return Projection(study.inputs, start, end, settings.order or study.order, settings.boys, settings.factors)
+
+
+def check_bands(bands: tuple[Band, ...], top_age: int) -> None:
+    for band in bands:
         if max(band.cuts) > top_age:
             fix = f"Write it as {min(band.youngest, top_age)}+."
             raise InputError(
                 f"The input's ages end at {top_age}+, so the band {band} can't be told apart. {fix}", "bands"
             )
-    return Projection(study.inputs, start, end, settings.order or study.order, settings.boys, settings.factors)
 
 
 def bands_of(settings: AreaSettings) -> tuple[Band, ...]:

@@ -34,6 +34,7 @@ MODEL = Model(
     page=Page(
         "Regions",
         "Project every municipality of a country, or any set of areas, with prediction intervals.",
+        variant="Jia et al.: your own rates, and chance",
         opening=lambda link: {"runs": 200},
         tabs={"projection": "Projection", "answers": "Answers", "checks": "Against the benchmark"},
         choices=[view.AREAS, view.GROUPS, view.YEAR, view.BAND],

@@ -33,6 +33,21 @@ def _range(source: str) -> str | None:
     return setting(None, source.capitalize(), help, "LOW,HIGH", accepts="str | Sequence[float]")
 
 
+def bands_setting() -> str | None:
+    return setting(
+        None, "Age bands", "to keep beside the planning bands, like 3-4,67+", "AGES", accepts="str | Sequence[str]"
+    )
+
+
+def one_spelling_of_bands(text: str) -> str | None:
+    bands = {Band.parse(label) for label in re.split("[,;]", text) if label.strip()} - set(PLANNING_BANDS)
+    if len(bands) > MOST_BANDS:
+        raise InputError(
+            f"That is {len(bands)} age bands, and a run keeps up to {MOST_BANDS} of your own. Remove some."
+        )
+    return ",".join(map(str, sorted(bands, key=lambda band: sorted(band.cuts)))) or None
+
+
 class AreaSettings(RunSettings):
     """Years, order and country that are None come from the input."""
 
@@ -51,9 +66,7 @@ class AreaSettings(RunSettings):
     boys: float | None = setting(
         None, "Share of boys", "of births (default 0.51369, or 0.5 with age-last)", "SHARE", ge=0, le=1
     )
-    bands: str | None = setting(
-        None, "Age bands", "to keep beside the planning bands, like 3-4,67+", "AGES", accepts="str | Sequence[str]"
-    )
+    bands: str | None = bands_setting()
     fertility: float = _factor("Fertility", "fertility")
     mortality: float = _factor("Mortality", "the hazard of death")
     migration: float = _factor("Migration abroad", "immigration and emigration")
@@ -73,15 +86,7 @@ class AreaSettings(RunSettings):
             )
         return factor
 
-    @field_validator("bands")
-    @classmethod
-    def _one_spelling_of_bands(cls, text: str) -> str | None:
-        bands = {Band.parse(label) for label in re.split("[,;]", text) if label.strip()} - set(PLANNING_BANDS)
-        if len(bands) > MOST_BANDS:
-            raise InputError(
-                f"That is {len(bands)} age bands, and a run keeps up to {MOST_BANDS} of your own. Remove some."
-            )
-        return ",".join(map(str, sorted(bands, key=lambda band: sorted(band.cuts)))) or None
+    _bands = field_validator("bands")(one_spelling_of_bands)
 
     @field_validator("country")
     @classmethod

@@ -48,7 +48,7 @@ def description(settings: AreaSettings, study: Study, projection: Projection, re
         "benchmark_name": "Cohort-component benchmark",
         "assumptions": [
             *study.notes,
-            *(f"{_subject(read.table)} ({read.origin}): {read.content}." for read in study.tables),
+            *table_lines(study),
             f"{projection.boys * 100:.5g}% of newborns are boys.",
             *(
                 f"{_FACTOR_SUBJECTS[name]} {factor:g} times the input's, in every year and area."
@@ -66,8 +66,8 @@ def description(settings: AreaSettings, study: Study, projection: Projection, re
     }
 
 
-def _subject(table: str) -> str:
-    return table.replace("_", " ").capitalize()
+def table_lines(study: Study) -> list[str]:
+    return [f"{read.table.replace('_', ' ').capitalize()} ({read.origin}): {read.content}." for read in study.tables]
 
 
 def _interval_note(settings: AreaSettings) -> str:

@@ -1,0 +1,1 @@
+"""Ready places: public counts that can be forecast by name."""

@@ -1,0 +1,46 @@
+"""A history and its outlines as plain arrays, which the cache of converted data holds."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from data.areas.boundaries import Boundaries
+from data.cache import Arrays
+from engine.forecast.history import Events, History
+
+_EVENTS = ("births", "deaths")
+
+
+def of_history(history: History, names: Sequence[str]) -> Arrays:
+    arrays = {name: np.array(getattr(history, name)) for name in ("areas", "years", "ages", "people", "regions")}
+    for name in _EVENTS:
+        if events := getattr(history, name):
+            arrays |= {f"{name}_years": events.years, name: events.counts}
+    return arrays | {"sexless": np.array(sorted(history.sexless)), "names": np.array(names)}
+
+
+def named_history(arrays: Arrays) -> tuple[History, list[str]]:
+    areas, regions = (tuple(arrays[name].tolist()) for name in ("areas", "regions"))
+    births, deaths = (Events(arrays[f"{name}_years"], arrays[name]) if name in arrays else None for name in _EVENTS)
+    sexless = frozenset(arrays["sexless"].tolist())
+    history = History(areas, arrays["years"], arrays["ages"], arrays["people"], regions, births, deaths, sexless)
+    return history, arrays["names"].tolist()
+
+
+def of_boundaries(drawn: Boundaries | None) -> Arrays:
+    if drawn is None:
+        return {}
+    return {
+        "points": np.concatenate(drawn.outlines).astype(np.float32),
+        "lengths": np.array([len(outline) for outline in drawn.outlines]),
+        "centres": drawn.centres,
+        "sizes": drawn.sizes,
+        "step": np.array(drawn.step),
+    }
+
+
+def boundaries(arrays: Arrays, names: Sequence[str]) -> Boundaries | None:
+    if not arrays:
+        return None
+    outlines = np.split(arrays["points"].astype(float), np.cumsum(arrays["lengths"])[:-1])
+    return Boundaries(tuple(outlines), arrays["centres"], arrays["sizes"], tuple(names), float(arrays["step"]))

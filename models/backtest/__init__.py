@@ -1,0 +1,1 @@
+"""Forecasts from the past, scored against what happened."""

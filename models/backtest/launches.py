@@ -1,0 +1,49 @@
+"""A launch from the past as a part of a result."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from data.forecast.backtest import outcomes_of
+from data.forecast.place import Place
+from models.forecast.inputs import place_in
+from models.forecast.settings import PlaceSettings
+from models.frames import frame_in, variables_of
+
+_YEARS_AHEAD, _YEARS_APART, _MOST_LAUNCHES = 10, 5, 4
+_AREAS_IN_ALL_LAUNCHES = 200
+
+
+def launched(settings: PlaceSettings, launch: int, end: int, runs: int) -> xr.Dataset:
+    place = place_in(settings)
+    outcomes = outcomes_of(place, launch, end, settings.country, settings.seed, runs)
+    names = outcomes["area"].map(dict(zip(place.history.areas, place.names, strict=True)))
+    outcomes.insert(5, "name", names.where(outcomes["level"] == "area", outcomes["area"]))
+    return xr.Dataset(variables_of("outcomes", outcomes))
+
+
+def joined(parts: Iterable[xr.Dataset]) -> dict[str, Any]:
+    return variables_of("outcomes", pd.concat([frame_in(part, "outcomes") for part in parts], ignore_index=True))
+
+
+def recent_launches(place: Place, last: int) -> list[tuple[int, int]]:
+    """The launches and ends that go with a forecast from `last`: ten years long, and a small share of its work."""
+    years = np.array([year for year in place.history.years.tolist() if year <= last and year not in place.projected])
+    if len(years) < 2:
+        return []
+    # A launch needs an earlier date to see a trend in, and in a short series it has half of the years to learn from.
+    possible = years[1:-1] if len(years) > 2 else years[:1]
+    ahead = min(_YEARS_AHEAD, (years[-1] - years[0] + 1) // 2)
+    count = np.clip(_AREAS_IN_ALL_LAUNCHES // len(place.names), 1, _MOST_LAUNCHES)
+    latest = _nearest(possible, years[-1] - ahead)
+    ahead = years[-1] - latest
+    earlier = [launch for launch in latest - _YEARS_APART * np.arange(1, count) if launch - years[0] >= _YEARS_APART]
+    launches = [latest, *(int(launch) for launch in earlier if launch in possible and launch + ahead in years)]
+    return [(launch, int(launch + ahead)) for launch in launches]
+
+
+def _nearest(years: np.ndarray, wanted: int) -> int:
+    return int(years[np.abs(years - wanted).argmin()])

@@ -1,0 +1,84 @@
+"""The backtest: one batch for each launch."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import xarray as xr
+
+from data import limits
+from data.forecast.backtest import CAVEATS, launches
+from data.forecast.scores import sentence
+from models.backtest.launches import joined, launched
+from models.backtest.outputs import FILES, describe, evidence
+from models.backtest.settings import BacktestSettings
+from models.forecast.inputs import place_in
+from models.forecast.source import SOURCE
+from models.frames import frame_in
+from models.model import Model, Page
+
+_BYTES_PER_RUN_AREA_AND_YEAR = 16
+
+
+def _launches(settings: BacktestSettings) -> list[tuple[int, int]]:
+    return launches(place_in(settings), settings.start, settings.end)[::-1]
+
+
+def resolved(settings: BacktestSettings) -> BacktestSettings:
+    _launches(settings)
+    return settings.model_copy(update={"country": settings.country or place_in(settings).country})
+
+
+def plan(settings: BacktestSettings) -> list[range]:
+    spans, areas = _launches(settings), len(place_in(settings).names)
+    held = _BYTES_PER_RUN_AREA_AND_YEAR * settings.runs * areas * max(end - launch for launch, end in spans)
+    limits.RESULT_MEGABYTES.check(held / limits.MEGABYTE, "This backtest", "runs")
+    return [range(number, number + 1) for number in range(len(spans))]
+
+
+def run_batch(settings: BacktestSettings, batch: range) -> xr.Dataset:
+    return launched(settings, *_launches(settings)[batch.start], settings.runs)
+
+
+def combine(settings: BacktestSettings, parts: Iterator[xr.Dataset]) -> xr.Dataset:
+    result, place = xr.Dataset(joined(parts)), place_in(settings)
+    outcomes = frame_in(result, "outcomes")
+    count = outcomes["launch"].nunique()
+    return result.assign_attrs(
+        place=place.title,
+        method=f"backtest from {count} launch{'es' * (count > 1)}, {settings.runs:,} runs each",
+        source=place.source,
+        generated=bool(settings.ready and settings.ready.generated),
+        track_record=sentence(outcomes),
+        assumptions=list(place.notes),
+        method_notes=list(CAVEATS),
+    )
+
+
+def sidebar() -> Any:
+    from models.forecast.controls import BACKTEST_SIDEBAR
+
+    return BACKTEST_SIDEBAR
+
+
+MODEL = Model(
+    name="backtest",
+    purpose="forecast from your own past, and score that against what happened",
+    settings=BacktestSettings,
+    source=SOURCE,
+    resolve=resolved,
+    plan=plan,
+    run=run_batch,
+    combine=combine,
+    outputs=(*evidence("scores"), *FILES),
+    describe=describe,
+    path="/regions",
+    page=Page(
+        "Regions",
+        "Launch the forecast from every date of the past, and see how close it came.",
+        variant="Backtest of that forecast",
+        claims=lambda link: False,
+        tabs={"scores": "How good is it here?"},
+        sidebar=sidebar,
+        saves=False,
+    ),
+)

@@ -1,0 +1,73 @@
+"""What a result's launches from the past show. A backtest has only these, and a forecast has them for a few."""
+
+import json
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from components.forecast import track_record
+from data.forecast.backtest import CAVEATS
+from data.forecast.scores import headline_horizon, score_tables
+from models.frames import frame_in, has_frame
+from models.outputs import Output
+from models.words import heading
+
+HEADING = "How good is it here?"
+_TABLES = ("by_horizon", "by_size", "by_age", "by_level")
+
+
+def outcomes_in(result: xr.Dataset) -> pd.DataFrame:
+    return frame_in(result, "outcomes")
+
+
+def _table(name: str, result: xr.Dataset) -> pd.DataFrame:
+    return score_tables(outcomes_in(result))[name]
+
+
+def _scores(result: xr.Dataset) -> dict[str, Any]:
+    return {
+        name: json.loads(table.to_json(orient="records")) for name, table in score_tables(outcomes_in(result)).items()
+    }
+
+
+def _against_outcome(result: xr.Dataset) -> Any:
+    outcomes = outcomes_in(result)
+    return track_record.against_outcome(result, outcomes[outcomes["horizon"] == headline_horizon(outcomes)])
+
+
+def _by_horizon(draw: Any, result: xr.Dataset) -> Any:
+    outcomes = outcomes_in(result)
+    return draw(result, score_tables(outcomes)["by_horizon"], track_record.years_of(outcomes))
+
+
+def evidence(tab: str, prefix: str = "") -> list[Output]:
+    """`prefix` goes before the names of the tables."""
+    known = partial(Output, when=lambda result: has_frame(result, "outcomes"))
+    shown = partial(known, tab=tab, section=HEADING)
+    return [
+        shown("verdict", card=lambda result: track_record.verdict(result.attrs["track_record"])),
+        shown("against_outcome", figure=_against_outcome),
+        shown("error_by_horizon", figure=partial(_by_horizon, track_record.errors)),
+        shown("score_card", card=lambda result: track_record.score_card(score_tables(outcomes_in(result)), CAVEATS)),
+        shown("bias_by_horizon", figure=partial(_by_horizon, track_record.biases), section=""),
+        shown("bands_held", figure=partial(_by_horizon, track_record.bands_held), section=""),
+        *(known(prefix + name, table=partial(_table, name)) for name in _TABLES),
+    ]
+
+
+FILES = (
+    Output("sentence", json=lambda result: result.attrs["track_record"]),
+    Output("launches", json=lambda result: sorted(outcomes_in(result)["launch"].unique().tolist())),
+    Output("scores", json=_scores),
+    Output("caveats", json=lambda result: list(CAVEATS)),
+    Output("outcomes", table=outcomes_in, flag="write every forecast beside its outcome"),
+)
+
+
+def describe(result: xr.Dataset) -> str:
+    header, rows = track_record.score_rows(score_tables(outcomes_in(result)))
+    table = pd.DataFrame([row[1:] for row in rows], [row[0] for row in rows], header[1:]).to_string()
+    parts = [heading(result), result.attrs["track_record"], table, track_record.READING_NOTE, "\n".join(CAVEATS)]
+    return "\n\n".join(parts)

@@ -1,0 +1,59 @@
+"""The forecast from counts."""
+
+from typing import Any
+
+from data.areas.examples import EXAMPLES
+from data.places import search
+from data.places.catalogue import PLACES
+from models.areas import view
+from models.areas.settings import AreaSettings
+from models.forecast.inputs import resolved
+from models.forecast.outputs import AREAS, OUTPUTS
+from models.forecast.run import combine, plan, run_batch
+from models.forecast.settings import ForecastSettings
+from models.forecast.source import SOURCE
+from models.forecast.words import describe
+from models.model import Model, Page
+from models.outputs import View
+
+
+def sidebar() -> Any:
+    from models.forecast.controls import SIDEBAR
+
+    return SIDEBAR
+
+
+def _claims(link: View) -> bool:
+    """The links of `areas` name no kind, but always some of its settings."""
+    place = link.get("input", "").partition("/")[0].lower()
+    return (place in PLACES and place not in EXAMPLES) or not link.keys() & AreaSettings.shown()
+
+
+MODEL = Model(
+    name="forecast",
+    purpose="forecast any set of areas from their past counts",
+    settings=ForecastSettings,
+    source=SOURCE,
+    resolve=resolved,
+    plan=plan,
+    run=run_batch,
+    combine=combine,
+    outputs=OUTPUTS,
+    describe=describe,
+    path="/regions",
+    page=Page(
+        "Regions",
+        "Forecast every area by age and sex, from nothing but its past counts.",
+        variant="Forecast from counts",
+        claims=_claims,
+        tabs={
+            "projection": "Forecast",
+            "answers": "Answers",
+            "backtest": "How good is it here?",
+            "estimates": "Estimates",
+        },
+        choices=[AREAS, view.YEAR, view.BAND],
+        sidebar=sidebar,
+    ),
+    prepare=search.areas,
+)

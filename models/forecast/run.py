@@ -1,0 +1,100 @@
+"""Batches of a forecast's runs, then a few launches from its own past, and the result that they make."""
+
+import functools
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from components.areas.choice import token
+from data.forecast.estimates import estimate_tables
+from data.forecast.place import Place
+from data.forecast.study import Forecast
+from engine.areas import results
+from engine.areas.bands import Band
+from engine.areas.simulate import benchmark, simulate
+from models.areas.storage import allocate, plan_batches, with_places
+from models.backtest.launches import joined, launched, recent_launches
+from models.batches import checkpoint
+from models.forecast.inputs import bands_of, forecast_in, place_in, resolved
+from models.forecast.settings import ForecastSettings
+from models.forecast.words import description
+from models.frames import has_frame, variables_of
+
+_LAUNCH_RUNS = (20, 100)  # the fewest and the most
+_MOST_PYRAMID_NUMBERS = 30e6
+
+
+def plan(settings: ForecastSettings) -> list[range]:
+    """The batches of the launches are numbered on from the last run."""
+    batches = plan_batches(forecast_in(settings).projection, settings.runs, bands_of(settings))
+    return batches + [range(number, number + 1) for number, _ in enumerate(_launches(settings), settings.runs)]
+
+
+def run_batch(settings: ForecastSettings, runs: range) -> xr.Dataset:
+    if runs.start >= settings.runs:
+        launch, end = _launches(settings)[runs.start - settings.runs]
+        return launched(settings, launch, end, int(np.clip(settings.runs, *_LAUNCH_RUNS)))
+    forecast = forecast_in(settings)
+    return simulate(
+        forecast.projection,
+        "random",
+        settings.seed,
+        runs,
+        bands_of(settings),
+        forecast.paths(settings.seed, runs),
+        progress=checkpoint,
+        pyramid_years=_pyramid_years(forecast, settings.runs),
+    )
+
+
+def combine(settings: ForecastSettings, parts: Iterator[xr.Dataset]) -> xr.Dataset:
+    settings, launches = resolved(settings), list[xr.Dataset]()
+    place, forecast = place_in(settings), forecast_in(settings)
+
+    def of_runs() -> Iterator[xr.Dataset]:
+        for part in parts:
+            if has_frame(part, "outcomes"):
+                launches.append(part)
+            else:
+                yield part
+
+    expected, estimates = _without_chance(forecast, bands_of(settings))
+    study, result = forecast.study, results.combine(of_runs(), settings.runs, expected, allocate)
+    result = with_places(result, study.names, study.regions, study.boundaries)
+    result = result.assign(_observed(place, forecast) | estimates | (joined(launches) if launches else {}))
+    view = {"view": {"areas": token(settings.picked)}} if settings.picked else {}
+    return result.assign_attrs(description(settings, forecast, result) | view)
+
+
+def _launches(settings: ForecastSettings) -> list[tuple[int, int]]:
+    return recent_launches(place_in(settings), forecast_in(settings).study.start)
+
+
+def _pyramid_years(forecast: Forecast, runs: int) -> list[int]:
+    """Every fifth year between the start and the end; fewer where the areas' pyramids would outgrow the rest."""
+    projection = forecast.projection
+    years = [year for year in range(projection.end - 1, projection.start, -1) if year % 5 == 0]
+    numbers = len(years) * runs * projection.inputs.population.size / 5
+    every = int(numbers // _MOST_PYRAMID_NUMBERS) + 1
+    return sorted(years[every - 1 :: every])
+
+
+def _observed(place: Place, forecast: Forecast) -> dict[str, Any]:
+    """The whole also counts the areas that have since gone."""
+    history = forecast.history
+    whole = place.history.people[np.isin(place.history.years, history.years)].sum(axis=(1, 2))
+    return {
+        "observed_year": history.years,
+        "observed_age": history.ages,
+        "observed": (("observed_year", "observed_age"), whole),
+        "area_observed": (("observed_year", "area", "observed_age"), history.people.sum(axis=2)),
+    }
+
+
+@functools.lru_cache(maxsize=1)  # every preview of a run needs them
+def _without_chance(forecast: Forecast, bands: tuple[Band, ...]) -> tuple[xr.Dataset, dict[str, Any]]:
+    tables = estimate_tables(forecast).items()
+    estimates = {key: values for name, table in tables for key, values in variables_of(name, table).items()}
+    return benchmark(forecast.projection, bands), estimates

@@ -1,0 +1,78 @@
+"""The settings of a forecast from counts."""
+
+from typing import Literal
+
+from pydantic import field_validator
+
+from data.counts import Choices
+from data.places.catalogue import PLACES
+from data.places.ready import Ready
+from data.places.search import is_area
+from data.uploads import is_upload
+from data.wpp import find_country
+from engine.areas.bands import Band
+from engine.errors import InputError
+from models.areas.settings import bands_setting, one_spelling_of_bands
+from models.settings import RunSettings, runs_setting, setting
+
+_INPUT = "counts, as files or a folder; or a ready place or one of its areas, such as Scotland, Texas, Gironde or Oslo"
+
+
+def year_setting(label: str, help: str) -> int | None:
+    return setting(None, label, help, "Y", ge=1, le=9999, of_input=True)
+
+
+class PlaceSettings(RunSettings):
+    """What a forecast and its backtest share. `input` is an upload, a ready place, or one with an area picked."""
+
+    input: str = setting(..., "Place", _INPUT, "INPUT", positional=True, accepts="Input")
+    country: str | None = setting(
+        None, "Country", "whose UN schedules to use (default: a ready place's own, or none)", "NAME", of_input=True
+    )
+
+    def query(self) -> str:
+        """Several models share the Regions page."""
+        return f"kind={self.kind}&{super().query()}"
+
+    @field_validator("input")
+    @classmethod
+    def _ready_or_uploaded(cls, name: str) -> str:
+        key, slash, area = name.partition("/")
+        if not is_upload(name) and (key.lower() not in PLACES or (slash and not is_area(area))):
+            raise InputError(f"There is no ready place {name[:60]!r}. Search for one, or give your own counts.")
+        return key.lower() + slash + area
+
+    @field_validator("country")
+    @classmethod
+    def _known_country(cls, name: str) -> str:
+        return find_country(name).key
+
+    @property
+    def place(self) -> str:
+        return self.input.partition("/")[0]
+
+    @property
+    def picked(self) -> str:
+        return self.input.partition("/")[2]
+
+    @property
+    def ready(self) -> Ready | None:
+        return PLACES.get(self.place)
+
+    @property
+    def choices(self) -> Choices:
+        return Choices()
+
+
+class ForecastSettings(PlaceSettings):
+    kind: Literal["forecast"] = "forecast"
+    runs: int = runs_setting(200)
+    start: int | None = year_setting("From", "the year whose counts it starts from (default: the last observed)")
+    end: int | None = year_setting("To", "the last year (default: 30 years on)")
+    bands: str | None = bands_setting()
+
+    _bands = field_validator("bands")(one_spelling_of_bands)
+
+    @property
+    def own_bands(self) -> tuple[Band, ...]:
+        return tuple(map(Band.parse, self.bands.split(","))) if self.bands else ()

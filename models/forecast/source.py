@@ -1,0 +1,36 @@
+"""The input of a forecast or a backtest: the ready places, and what was read."""
+
+from components.areas.reading import tables_card
+from data import sources, wpp
+from data.places import search
+from data.places.catalogue import GENERATED, PLACES
+from data.places.ready import Ready
+from models.forecast.inputs import place_in
+from models.forecast.settings import PlaceSettings
+from models.model import Reading, Source
+
+_OPENING = "scotland"  # small and quick, with a map
+
+
+def _is_at_hand(ready: Ready) -> bool:
+    return ready.generated or (wpp.is_ready(2024) and ready.is_at_hand())
+
+
+def offered() -> dict[str, str]:
+    """The places that are here or can be downloaded, then their areas. The page opens on the first."""
+    first = _OPENING if _is_at_hand(PLACES[_OPENING]) else GENERATED
+    keys = [key for key in (first, *PLACES) if not sources.is_offline() or _is_at_hand(PLACES[key])]
+    places = {key: PLACES[key].label for key in keys}
+    areas = search.areas(download=False).items()
+    return places | {key: label for key, label in areas if key.partition("/")[0] in places}
+
+
+def what_was_read(settings: PlaceSettings) -> Reading:
+    place = place_in(settings)
+    lines = [place.title, *(f"  {read.table} ({read.origin}): {read.content}" for read in place.tables)]
+    return Reading(
+        "\n".join([*lines, *(f"Note: {note}" for note in place.notes), ""]), [tables_card(place.tables, place.notes)]
+    )
+
+
+SOURCE = Source(what_was_read, PLACES, offered, upload="Or drop in your office's counts", find=search.find)
