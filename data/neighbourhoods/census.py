@@ -1,6 +1,6 @@
 """Census tables as counts over common categories."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,6 +9,7 @@ import pandas as pd
 
 from data.areas.study import TableRead
 from data.neighbourhoods.columns import STANDARD, Columns, assign_columns
+from data.neighbourhoods.twice import check_alternatives, without_sums
 from data.tables import OPEN, Problems, Table, TableError, age_label, match_labels
 from data.tables.labels import parse_year
 from data.tables.problems import quoted
@@ -29,6 +30,7 @@ class Census:
     year: int | None  # if the tables state one
     read: tuple[TableRead, ...]
     notes: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
 
     @property
     def further(self) -> list[str]:
@@ -68,10 +70,19 @@ class _Rows(NamedTuple):
     values: np.ndarray
 
 
-def read_census(tables: Sequence[Table], sample: Table | None, problems: Problems, group: str | None = None) -> Census:
+def read_census(
+    tables: Sequence[Table],
+    sample: Table | None,
+    problems: Problems,
+    group: str | None = None,
+    stated_areas: Collection[str] = (),
+) -> Census:
     """The tables must report to `problems`, which are raised together."""
     try:
         assigned = assign_columns(tables, sample, group)
+        for position, columns in enumerate(assigned[: len(tables)]):
+            check_alternatives(columns)
+            assigned[position] = without_sums(columns, stated_areas)
         labels: dict[str, list[str]] = {"sex": list(SEXES)}
         rows = [_read_rows(columns, labels, columns.table is sample) for columns in assigned]
     except TableError as error:
@@ -104,7 +115,8 @@ def read_census(tables: Sequence[Table], sample: Table | None, problems: Problem
         area_names=_area_names(assigned, rows, labels),
         year=_stated_year(tables),
         read=tuple(_summary(*both, both[0].table is sample) for both in zip(assigned, rows, strict=True)),
-        notes=tuple(note for table in read for note in table.named([*table.warnings, *table.notes])),
+        notes=tuple(note for table in read for note in table.named(table.notes)),
+        warnings=tuple(warning for table in read for warning in table.named(table.warnings)),
     )
 
 

@@ -59,7 +59,9 @@ class Bundle:
         return cls(census, sample, rates, outline_files(files), problems)
 
     def read_census(self, group: str | None = None) -> Census:
-        return read_census(self.census, self.sample, self.problems, group)
+        listed = self.rates.get("areas")
+        stated = set(listed.cells[column].texts) if listed and (column := listed.find("area")) else set()
+        return read_census(self.census, self.sample, self.problems, group, stated)
 
 
 def _part(key: str, table: Table) -> str:
@@ -141,6 +143,7 @@ def read_neighbourhoods(
         end=start + DEFAULT_SPAN,
         tables=(*census.read, *(read for read in study.tables if read.table != "population")),
         notes=tuple(notes),
+        warnings=(*census.warnings, *study.warnings),
     )
     return Neighbourhoods(synthesiser, study)
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -48,6 +48,12 @@ class Table:
 
     def cell(self, column: str, index: int) -> str:
         return self.cells[column][index]
+
+    def take(self, rows: np.ndarray) -> "Table":
+        """Some of its rows. Notes and problems still go to the same place."""
+        cells = {name: column.take(rows) for name, column in self.cells.items()}
+        powers = {name: values[rows] for name, values in self.powers.items()}
+        return replace(self, cells=cells, rows=self.rows[rows], powers=powers)
 
     def find(self, *names: str) -> str | None:
         """The column with one of these names, or else with a usual synonym of one."""
