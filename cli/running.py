@@ -44,11 +44,12 @@ def run(model: Model[Any], arguments: argparse.Namespace) -> None:
         if given[name] is not None:
             raise InputError(f"--{name} shapes a template. Add --template FILE, or leave it out.")
     settings, values = settings_from(model, given)
-    if model.source and (text := model.source.read(settings).text):
+    if text := model.source.read(settings).text if model.source else "":
         print(text, file=sys.stdout if arguments.check else sys.stderr)
     if given.get("check"):
         return
     result = run_and_write(model, settings, values)
     for warning in result.attrs.get("warnings", ()):
-        print(f"Note: {warning}", file=sys.stderr)
+        if warning not in text:
+            print(f"Note: {warning}", file=sys.stderr)
     print(json_text(result) if arguments.json else model.describe(result))

@@ -18,6 +18,11 @@ def tables_card(tables: Sequence[TableRead], notes: Sequence[str] = (), heading:
     return cards.card(heading, html.Div(table, className="prose-table"), *map(cards.note, notes), wide=True)
 
 
+def remark_lines(notes: Sequence[str], warnings: Sequence[str]) -> list[str]:
+    """For a command. The warnings come last, where they are seen."""
+    return [*(f"Note: {note}" for note in notes), *(f"Warning: {warning}" for warning in warnings)]
+
+
 def problems_card(problems: Sequence[Problem]) -> html.Element:
     rows = [
         [problem.file, "" if problem.row is None else str(problem.row), problem.cause[:1].upper() + problem.cause[1:]]

@@ -91,7 +91,7 @@ def _annual_risk_of_death(rows: Rows) -> Rows:
     is_central = CENTRAL.search(header) or ("central" in words and CENTRAL.search(words))
     if not says_probability and only_the_old and (is_central or above_one.any()):
         why = "" if is_central else f"{np.nanmax(rows.values):.3g} can't be a probability, so "
-        note = f"{why}the values were read as central death rates: a rate m is a probability of 1 − e^−m."
+        note = f"{why}the values were read as central death rates: a rate m is a probability of 1 - exp(-m)."
         table.notes.append(note[0].upper() + note[1:])
         return replace(rows, values=probability_from_rate(rows.values, 1.0))
 

@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from components.areas.reading import tables_card
+from components.areas.reading import remark_lines, tables_card
+from components.cards import notice
 from data import sources, wpp
 from data.areas.examples import EXAMPLES, GENERATED
 from data.areas.templates import template_file
@@ -23,8 +24,11 @@ def what_was_read(settings: AreaSettings) -> Reading:
     lines = [f"{study.title}, 1 January {settings.start} to 1 January {settings.end}"]
     lines += [f"  {read.table} ({read.origin}): {read.content}" for read in study.tables]
     return Reading(
-        "\n".join([*lines, *(f"Note: {note}" for note in study.notes), ""]),
-        [tables_card(study.tables, study.notes, "What was read" if is_own else "What is real, derived and assumed")],
+        "\n".join([*lines, *remark_lines(study.notes, study.warnings), ""]),
+        [
+            *map(notice, study.warnings),
+            tables_card(study.tables, study.notes, "What was read" if is_own else "What is real, derived and assumed"),
+        ],
         "" if is_own or study.generated or not study.notes else study.notes[0],
     )
 

@@ -112,7 +112,7 @@ def shortfall(result: xr.Dataset) -> float:
 
 
 def _warnings(study: Study, projection: Projection, result: xr.Dataset) -> list[str]:
-    warnings = []
+    warnings = list(study.warnings)
     if (short := shortfall(result)) >= 0.5:
         warnings.append(f"{short:,.0f} emigrants were due from ages that had too few people, so they could not leave.")
     if projection.order != study.order:

@@ -1,6 +1,7 @@
 """The input of a household simulation: its examples, its template, and what was read."""
 
 from components import cards
+from components.areas.reading import remark_lines
 from data import sources
 from data.households.examples import EXAMPLES, template_file
 from models.households.inputs import study_of
@@ -19,12 +20,11 @@ def _what_was_read(settings: HouseholdSettings) -> Reading:
         return Reading()
     study = study_of(settings.input)
     lines = [f"Read {name}: {rows:,} rows" for name, rows in study.tables]
-    lines += [f"Note: {note}" for note in study.notes if note not in study.unused]
+    lines += remark_lines([note for note in study.notes if note not in study.unused], study.warnings)
     table = cards.table(["Table", "Rows"], [[name, f"{rows:,}"] for name, rows in study.tables], "What was read")
     people = f"{len(study.sample.persons['home']):,} persons, who stand for {study.sample.people:,.0f} people."
-    return Reading(
-        "\n".join(lines), [cards.card("What was read", table, *map(cards.note, (people, *study.notes)), wide=True)]
-    )
+    card = cards.card("What was read", table, *map(cards.note, (people, *study.notes)), wide=True)
+    return Reading("\n".join(lines), [*map(cards.notice, study.warnings), card])
 
 
 SOURCE = Source(

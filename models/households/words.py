@@ -114,7 +114,7 @@ def _warnings(settings: HouseholdSettings, result: xr.Dataset) -> list[str]:
     if example and not example.generated and start != example.start:
         warnings.append(f"The starting population is that of {example.start}, here placed in {start}.")
     if not example:
-        warnings += study_of(settings.input).unused
+        warnings += [*study_of(settings.input).warnings, *study_of(settings.input).unused]
     if "births" not in result:
         return warnings
     short, births = float(result["births_short"].mean()), float(result["births"].sum("step").mean())

@@ -1,20 +1,18 @@
 """The settings of a neighbourhood projection."""
 
-import functools
-import threading
 from typing import Literal
 
 from data import uploads
 from data.areas.study import Study
 from data.neighbourhoods.examples import EXAMPLES
 from data.neighbourhoods.read import Neighbourhoods, read_neighbourhoods
+from data.once import read_once
 from engine.areas.inputs import Order
 from models.areas.settings import AreaSettings
 from models.settings import setting
 from models.synthesis.sources import census_setting, group_setting, trust_setting
 
 _STARTS = {"fresh": "Fresh in each run", "shuffled": "Fresh and shuffled: wider bands", "once": "The same in all runs"}
-_reading = threading.Lock()
 
 
 class NeighbourhoodSettings(AreaSettings):
@@ -28,14 +26,13 @@ class NeighbourhoodSettings(AreaSettings):
 
     def neighbourhoods(self) -> Neighbourhoods:
         order = "age-last" if self.input in EXAMPLES else self.order or "age-last"
-        with _reading:  # batches that start together wait for one reading
-            return _read(self.input, order, self.reconcile_to, self.group)
+        return _read(self.input, order, self.reconcile_to, self.group)
 
     def study(self) -> Study:
         return self.neighbourhoods().study
 
 
-@functools.lru_cache(maxsize=3)
+@read_once(kept=3)
 def _read(name: str, order: Order, reconcile_to: str | None, group: str | None) -> Neighbourhoods:
     if name in EXAMPLES:
         return EXAMPLES[name].read()

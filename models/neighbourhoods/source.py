@@ -33,7 +33,8 @@ def _what_was_read(settings: NeighbourhoodSettings) -> Reading:
         to_trust = [table.name for table in census.tables] * bool(settings.reconcile_to)
         notes = synthesiser_of(settings.input, settings.reconcile_to, settings.group).notes
         closed.remove("synthesis")
-        without_rates = [cards.notice(_NO_RATES, kind="info"), tables_card(census.read, notes)]
+        without_rates = [cards.notice(_NO_RATES, kind="info"), *map(cards.notice, census.warnings)]
+        without_rates.append(tables_card(census.read, notes))
         reading = (
             what_was_read(settings) if has_rates(settings.input) else Reading(cards=without_rates, closed_tabs=closed)
         )

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from components.areas.reading import remark_lines
 from data import uploads
 from data.files import read_input
 from data.neighbourhoods.census import Census
@@ -81,7 +82,8 @@ def _free_name(name: str, taken: dict[str, bytes]) -> str:
 
 
 def _notes(settings: Any) -> Reading:
-    return Reading("\n".join(f"Note: {note}" for note in census_of(settings.input, settings.group).notes))
+    census = census_of(settings.input, settings.group)
+    return Reading("\n".join(remark_lines(census.notes, census.warnings)))
 
 
 SOURCE = Source(
