@@ -10,6 +10,7 @@ from dash.exceptions import PreventUpdate
 from components import controls
 from components.areas.reading import error_cards
 from components.cards import notice
+from data.outlines import map_alone
 from data.sources import is_offline
 from data.tables import unpack
 from data.tables.bundles import table_key
@@ -149,6 +150,7 @@ class SourcePanel:
 
     def _joined(self, earlier: Files, dropped: Files) -> Files:
         """A correction or an addition keeps the other files. What is whole in itself, under new names, does not."""
+        dropped = map_alone(dropped) or dropped  # a zipped shapefile is no bundle
         if not earlier or any(name.lower().endswith(".zip") for name in dropped):
             return dropped
         earlier, replaced = unpack(earlier), set(map(table_key, dropped))

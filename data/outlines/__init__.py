@@ -10,6 +10,8 @@ from data.outlines.geopackage import SQLITE, geopackage_layers
 from data.outlines.shapefiles import shapefile_layer
 from data.tables import TableError, unpack
 from data.tables.archives import check_unpacked_size
+from data.tables.bundles import TABLE_SUFFIXES
+from engine.errors import InputError
 
 SHAPEFILE_PARTS = (".dbf", ".prj")
 
@@ -27,6 +29,14 @@ def outline_files(files: Mapping[str, bytes]) -> dict[str, bytes]:
         if is_json_map or suffix in (".geojson", ".topojson", ".gpkg", ".shp", *SHAPEFILE_PARTS):
             found[name] = content
     return found
+
+
+def map_alone(files: Mapping[str, bytes]) -> dict[str, bytes]:
+    """The files of a map, if no table comes with them."""
+    with suppress(InputError):
+        suffixes = {PurePosixPath(name.lower()).suffix for name in unpack(files)} - {".txt"}
+        return outline_files(files) if suffixes.isdisjoint(TABLE_SUFFIXES) else {}
+    return {}
 
 
 def read_layers(name: str, files: Mapping[str, bytes]) -> list[Layer]:

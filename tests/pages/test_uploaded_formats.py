@@ -10,11 +10,11 @@ pytestmark = pytest.mark.browser
 def test_an_old_workbook_and_a_shapefile_are_read_and_their_rates_judged_before_a_run(visit):
     files = {name: content for name, content in TABLES.items() if name != "fertility.csv"}
     files["fertility.xls"] = xls(at_places([["age", "rate"], *([age, (0.5, "0%")] for age in (20, 25, 30, 35))]))
-    files["map.zip"] = zipped(shapefile_parts())
     visit.open("/regions?input=example-region&runs=4&end=2035")
-    visit.page.locator("#regions-upload input").set_input_files(
-        [{"name": name, "mimeType": "application/octet-stream", "buffer": content} for name, content in files.items()]
-    )
+    for dropped in (files, {"map.zip": zipped(shapefile_parts())}):
+        visit.settle().page.locator("#regions-upload input").set_input_files(
+            [{"name": name, "mimeType": "application/x", "buffer": content} for name, content in dropped.items()]
+        )
     reading = visit.settle().page.locator("#regions-reading")
     expect(reading).to_contain_text("outlines of 3 of 3 areas")
     expect(reading).to_contain_text("life expectancy of 79.5 years")
