@@ -50,6 +50,6 @@ def run(model: Model[Any], arguments: argparse.Namespace) -> None:
         return
     result = run_and_write(model, settings, values)
     for warning in result.attrs.get("warnings", ()):
-        if warning not in text:
+        if f"Warning: {warning}" not in text:
             print(f"Note: {warning}", file=sys.stderr)
     print(json_text(result) if arguments.json else model.describe(result))
