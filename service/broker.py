@@ -50,19 +50,11 @@ class _Sqlite(SqliteStorage):
         self.sql("pragma synchronous=normal")  # a power cut loses the last marks, and damages nothing
         self.sql(f"pragma journal_size_limit={2 * _CHUNK_BYTES}")
 
-    def items_under(self, prefix: str) -> list[tuple[str, bytes]]:
-        query = "select key, value from kv where queue = ? and key >= ? and key < ?"
-        return self.sql(query, (self.name, prefix, prefix + "\x7f"), results=True)
-
     def clock(self) -> float:
         return time.time()
 
 
 class _Redis(PriorityRedisStorage):
-    def items_under(self, prefix: str) -> list[tuple[str, bytes]]:
-        found = self.conn.hscan_iter(self.result_key, match=f"{prefix}*", count=1_000_000)
-        return [(key.decode(), value) for key, value in found]
-
     def clock(self) -> float:
         seconds, microseconds = self.conn.time()
         return seconds + microseconds / 1e6
@@ -104,7 +96,8 @@ class Broker:
 
     def marks(self, prefix: str = "") -> dict[str, Any]:
         """The marks under a prefix, by the rest of their keys."""
-        return {key[len(prefix) :]: json.loads(bytes(value)) for key, value in self._marks.items_under(prefix)}
+        stored = {os.fsdecode(key): value for key, value in self._marks.result_items().items()}  # Redis gives bytes
+        return {key[len(prefix) :]: json.loads(bytes(stored[key])) for key in stored if key.startswith(prefix)}
 
     def put_file(self, key: str, file: IO[bytes]) -> None:
         """Store a file in compressed chunks, which its mark lists. If the key already has a file, that one stays.
