@@ -1,8 +1,10 @@
 """Parse the command line, and turn bad input into one message and status 2."""
 
 import argparse
+import codecs
 import functools
 import importlib
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -27,6 +29,10 @@ class Parser(argparse.ArgumentParser):
 
 def main(words: Sequence[str] | None = None) -> int:
     words = sys.argv[1:] if words is None else words
+    codecs.register_error("cohortia", _spelt_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="cohortia")
     parser = Parser(prog="cohortia", description="Population microsimulation.", allow_abbrev=False)
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     try:
@@ -51,6 +57,11 @@ def main(words: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     return 0
+
+
+def _spelt_out(error: Any) -> tuple[str, int]:
+    """For characters that the output's encoding lacks, as on Windows when it goes to a file or a pipe."""
+    return error.object[error.start : error.end].replace("−", "-").encode("unicode_escape").decode(), error.end
 
 
 def _add_models(commands: Any) -> None:

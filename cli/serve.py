@@ -11,6 +11,7 @@ import webbrowser
 from werkzeug.serving import make_server, select_address_family
 
 from cli import worker
+from data.databases import close_for_thread
 from engine.errors import InputError
 from service import upkeep
 from service.worker import log_to_stderr, supervise
@@ -31,6 +32,7 @@ def run(arguments: argparse.Namespace) -> None:
         from app import app  # here, so that a port in use is reported before the slow import
 
         upkeep.start()
+        app.server.teardown_request(close_for_thread)  # each request has a thread of its own
         port = listener.getsockname()[1]
         server = make_server(arguments.host, port, app.server, threaded=True, fd=listener.fileno())
         threading.Thread(target=server.serve_forever, daemon=True).start()

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
+import diskcache
 from filelock import FileLock
 
 Handle = TypeVar("Handle")
@@ -29,6 +30,13 @@ def database(path: Path, connect: Callable[[], Handle]) -> Handle:
                 handle = connect()
                 _handles[key] = _inode(path), handle
         return _handles[key][1]
+
+
+def close_for_thread(error: BaseException | None = None) -> None:
+    """A thread's connections outlive it until a full garbage collection, and may use up the file handles before."""
+    for _, handle in list(_handles.values()):
+        if isinstance(handle, diskcache.Cache):
+            handle.close()
 
 
 def recheck_after(error: BaseException) -> None:

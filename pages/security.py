@@ -1,5 +1,6 @@
 """Headers and size limits for a server that strangers can reach."""
 
+import mimetypes
 from typing import Any
 
 from dash import Dash
@@ -19,6 +20,9 @@ def upload_limit_tag() -> dict[str, Any]:
 def protect(app: Dash) -> None:
     """Call this before adding other `after_request` hooks: Flask runs them last to first."""
     app.server.debug = False  # whatever FLASK_DEBUG says
+    # Python asks Windows' registry, which may call a script plain text, and `nosniff` would then leave a blank page.
+    for suffix, kind in {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}.items():
+        mimetypes.add_type(kind, suffix)
     # Anyone can send these headers, so they count only if the host says how many proxies set them.
     if proxies := limits.PROXIES.value:
         app.server.wsgi_app = ProxyFix(app.server.wsgi_app, x_for=proxies, x_proto=1, x_host=1)

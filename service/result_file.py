@@ -2,7 +2,10 @@
 
 import json
 import mmap
+import shutil
 import struct
+import sys
+import tempfile
 import zipfile
 import zlib
 from typing import IO
@@ -10,6 +13,7 @@ from typing import IO
 import numpy as np
 import xarray as xr
 
+from data.home import cache_folder
 from engine.errors import InputError
 
 FORMAT_VERSION = 1
@@ -80,6 +84,12 @@ def read(file: IO[bytes]) -> xr.Dataset:
 
 def _content(file: IO[bytes]) -> bytes | mmap.mmap:
     try:
+        if sys.platform == "win32" and file.fileno():  # which neither replaces nor deletes a file while it is mapped
+            with tempfile.TemporaryFile(dir=cache_folder("scratch")) as copy:
+                file.seek(0)
+                shutil.copyfileobj(file, copy)
+                copy.flush()
+                return mmap.mmap(copy.fileno(), 0, access=mmap.ACCESS_READ)
         return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
     except OSError:
         file.seek(0)

@@ -114,6 +114,14 @@ def warm_up() -> None:
 
 def _exit_with_supervisor() -> None:
     # The pipe closes however the supervisor ends, even by SIGKILL.
-    while os.read(sys.stdin.fileno(), 1):
-        pass
+    if sys.platform == "win32":
+        import _winapi
+        import msvcrt
+
+        with suppress(OSError):
+            while True:  # there, a waiting read would hold up the loading of SciPy's libraries for good
+                _winapi.PeekNamedPipe(msvcrt.get_osfhandle(0))
+                time.sleep(SWEEP_SECONDS)
+    else:
+        os.read(0, 1)
     os._exit(0)
