@@ -1,26 +1,21 @@
 """From settings to a place and its forecast, each made once per process."""
 
-import functools
-import threading
-
 from data import uploads
 from data.areas.study import DEFAULT_SPAN
 from data.counts import Choices
 from data.forecast.place import Place
 from data.forecast.read import read_place
 from data.forecast.study import Forecast, checked_start, forecast_of
+from data.once import read_once
 from data.places.catalogue import PLACES
 from engine.areas.bands import PLANNING_BANDS, Band
 from engine.errors import InputError
 from models.areas.inputs import check_bands
 from models.forecast.settings import ForecastSettings, PlaceSettings
 
-_making = threading.RLock()  # batches that start together wait for one reading and one estimate
-
 
 def place_in(settings: PlaceSettings) -> Place:
-    with _making:
-        place = _place(settings.place, settings.choices)
+    place = _place(settings.place, settings.choices)
     if settings.picked and settings.picked not in place.history.areas:
         raise InputError(f"{place.title} has no area {settings.picked!r}. Search for it by its name.", "input")
     return place
@@ -28,10 +23,9 @@ def place_in(settings: PlaceSettings) -> Place:
 
 def forecast_in(settings: ForecastSettings) -> Forecast:
     place = place_in(settings)
-    with _making:
-        # With the defaults spelt out, resolved settings find the same forecast.
-        start = checked_start(place.history, settings.start)
-        forecast = _forecast(place, settings.country or place.country, start, settings.end or start + DEFAULT_SPAN)
+    # With the defaults spelt out, resolved settings find the same forecast.
+    start = checked_start(place.history, settings.start)
+    forecast = _forecast(place, settings.country or place.country, start, settings.end or start + DEFAULT_SPAN)
     check_bands(settings.own_bands, forecast.study.inputs.top_age)
     return forecast
 
@@ -45,9 +39,9 @@ def bands_of(settings: ForecastSettings) -> tuple[Band, ...]:
     return (*PLANNING_BANDS, *settings.own_bands)
 
 
-@functools.lru_cache(maxsize=3)
+@read_once(kept=3)
 def _place(name: str, choices: Choices) -> Place:
     return PLACES[name].place() if name in PLACES else read_place(uploads.load(name), choices)
 
 
-_forecast = functools.lru_cache(maxsize=2)(forecast_of)
+_forecast = read_once(kept=2)(forecast_of)
