@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.stats import norm
+from scipy.special import ndtri
 
 from engine.households.obesity import Bodies
 
@@ -71,7 +71,7 @@ def multiple_births() -> pd.DataFrame:
 
 def partner_age() -> pd.DataFrame:
     gaps = np.arange(-10, 15)
-    return age_gaps(gaps, norm.pdf(gaps, 2, 3.5))
+    return age_gaps(gaps, np.exp(-0.5 * ((gaps - 2) / 3.5) ** 2))
 
 
 def age_gaps(husband_older_by: np.ndarray, frequency: np.ndarray) -> pd.DataFrame:
@@ -86,7 +86,7 @@ def age_gaps(husband_older_by: np.ndarray, frequency: np.ndarray) -> pd.DataFram
 
 def bodies() -> Bodies:
     """Log-normal BMI that rises into middle age, and normal heights, for when the survey is not to be had."""
-    scores = norm.ppf((np.arange(SHARES_OF_BODIES) + 0.5) / SHARES_OF_BODIES)
+    scores = ndtri((np.arange(SHARES_OF_BODIES) + 0.5) / SHARES_OF_BODIES)
     median = np.interp(np.arange(101), (5, 20, 55, 100), (16, 24, 28, 25))
     bmi = median[:, None] * np.exp(0.19 * scores)
     metres = np.array([1.63, 1.77])[:, None, None] + 0.07 * scores
