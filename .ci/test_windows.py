@@ -2,7 +2,6 @@
 
 import json
 import os
-import shutil
 import subprocess
 
 import pytest
@@ -11,7 +10,7 @@ from playwright.sync_api import expect, sync_playwright
 from tests.hosting.cluster import Cluster, copy_of_source, free_port
 from tests.pages.visit import Visit
 from tests.released import pinning
-from tests.servers import ROOT, launch_chromium
+from tests.servers import launch_chromium
 
 PYTHON = ["wine", os.environ["WINDOWS_PYTHON"]]
 
@@ -34,9 +33,8 @@ def test_a_command_gives_the_same_numbers_and_prints_any_label_in_code_page_1252
     pinned = json.loads((pinning.PINS / "country_defaults.json").read_bytes())["json"]
     found = pinning.of_json(json.loads(cohortia("country", "example-ageing", "--json")))
     assert not list(pinning.differences(pinned, found, "country"))
-    region = shutil.copytree(ROOT / "tests" / "released" / "inputs" / "region", source / "region")
-    (region / "areas.csv").write_text("area,name\n0301,Łódź\nHill,Bø\n", encoding="utf-8")
-    assert "Bø" in cohortia("areas", "region", "--end", "2027", "--runs", "2")
+    named = json.dumps({"name": "Łódź −1, Bø"})
+    assert "-1, Bø" in cohortia("country", "example-ageing", "--end", "1955", "--scenario", named)
 
 
 def test_the_dashboard_finishes_saves_and_deletes_a_run(source, tmp_path):
