@@ -7,7 +7,7 @@ from pathlib import Path
 
 from data.counts import Choices, read_counts
 from data.counts.account import describe
-from data.counts.paths import read_paths
+from data.counts.files import read_paths
 from data.files import check_output, write_output
 from data.tables.writing import SUFFIXES, write_tables
 

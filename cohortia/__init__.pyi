@@ -6,6 +6,7 @@ from typing import Any, Literal, TypeAlias
 from pandas import DataFrame
 
 from cohortia._functions import template as template
+from cohortia._reading import read as read
 from cohortia._result import Result as Result, load as load
 from engine.errors import InputError as InputError
 from engine.households.interface import OutsideModel as OutsideModel, Persons as Persons, Rate as Rate
@@ -38,7 +39,10 @@ def country(country: str | int, *, revision: int = 2024, start: int = 1950, end:
         lives_run: which run --lives replays (default 1)
         out: write tidy tables, or the whole run: .csv, .xlsx, .parquet, .zip, .cohortia"""
 
-def forecast(input: Input, *, country: str | None = None, start: int | None = None, end: int | None = None,
+def forecast(input: Input, *, role: str | Sequence[str] | Mapping[str, Any] | None = None,
+        pick: str | Sequence[str] | Mapping[str, Any] | None = None, parent: str | Sequence[str] | None = None,
+        keep: str | Sequence[str] | None = None, female: str | None = None, unit: str | None = None,
+        decimal: str | None = None, country: str | None = None, start: int | None = None, end: int | None = None,
         bands: str | Sequence[str] | None = None, runs: int = 200, seed: int = 1,
         cells: str | PathLike[str] | None = None, rates: str | PathLike[str] | None = None,
         out: str | PathLike[str] | None = None, progress: bool = True) -> Result:
@@ -46,6 +50,13 @@ def forecast(input: Input, *, country: str | None = None, start: int | None = No
 
     Args:
         input: counts, as files or a folder; or a ready place or one of its areas, such as Scotland, Texas, Gironde or Oslo
+        role: what a column holds: area, region, year, sex, age, five-year, group, add, count, ignore
+        pick: keep this value of a column, or this sheet, year or area
+        parent: an area that holds others, and is left out
+        keep: an area in its own right, whatever it adds up to
+        female: the code that stands for women
+        unit: what the numbers count: persons, hundreds, thousands, millions
+        decimal: the decimal mark: point, comma
         country: whose UN schedules to use (default: a ready place's own, or none)
         start: the year whose counts it starts from (default: the last observed)
         end: the last year (default: 30 years on)
@@ -56,13 +67,23 @@ def forecast(input: Input, *, country: str | None = None, start: int | None = No
         rates: write the estimates as tables that `cohortia areas` runs: .xlsx, .zip
         out: write tidy tables, or the whole run: .csv, .xlsx, .parquet, .zip, .cohortia"""
 
-def backtest(input: Input, *, country: str | None = None, start: int | None = None, end: int | None = None,
+def backtest(input: Input, *, role: str | Sequence[str] | Mapping[str, Any] | None = None,
+        pick: str | Sequence[str] | Mapping[str, Any] | None = None, parent: str | Sequence[str] | None = None,
+        keep: str | Sequence[str] | None = None, female: str | None = None, unit: str | None = None,
+        decimal: str | None = None, country: str | None = None, start: int | None = None, end: int | None = None,
         runs: int = 100, seed: int = 1, outcomes: str | PathLike[str] | None = None,
         out: str | PathLike[str] | None = None, progress: bool = True) -> Result:
     """Forecast from your own past, and score that against what happened. Long runs show their `progress`.
 
     Args:
         input: counts, as files or a folder; or a ready place or one of its areas, such as Scotland, Texas, Gironde or Oslo
+        role: what a column holds: area, region, year, sex, age, five-year, group, add, count, ignore
+        pick: keep this value of a column, or this sheet, year or area
+        parent: an area that holds others, and is left out
+        keep: an area in its own right, whatever it adds up to
+        female: the code that stands for women
+        unit: what the numbers count: persons, hundreds, thousands, millions
+        decimal: the decimal mark: point, comma
         country: whose UN schedules to use (default: a ready place's own, or none)
         start: the launch (default: every one that the counts allow)
         end: the last year to score (default: the last observed)
@@ -71,7 +92,10 @@ def backtest(input: Input, *, country: str | None = None, start: int | None = No
         outcomes: write every forecast beside its outcome: .csv, .parquet
         out: write tidy tables, or the whole run: .csv, .xlsx, .parquet, .zip, .cohortia"""
 
-def areas(input: Input, *, order: Literal['age-first', 'age-last'] | None = None, start: int | None = None,
+def areas(input: Input, *, role: str | Sequence[str] | Mapping[str, Any] | None = None,
+        pick: str | Sequence[str] | Mapping[str, Any] | None = None, parent: str | Sequence[str] | None = None,
+        keep: str | Sequence[str] | None = None, female: str | None = None, unit: str | None = None,
+        decimal: str | None = None, order: Literal['age-first', 'age-last'] | None = None, start: int | None = None,
         end: int | None = None, draws: Literal['expected', 'sorting', 'nearest', 'random'] = 'random',
         boys: float | None = None, bands: str | Sequence[str] | None = None, fertility: float = 1.0,
         mortality: float = 1.0, migration: float = 1.0, moves: float = 1.0,
@@ -84,6 +108,13 @@ def areas(input: Input, *, order: Literal['age-first', 'age-last'] | None = None
 
     Args:
         input: a folder, zip, workbook or several files; or one of norway, example-region, tower-hamlets, example-town
+        role: what a column holds: area, region, year, sex, age, five-year, group, add, count, ignore
+        pick: keep this value of a column, or this sheet, year or area
+        parent: an area that holds others, and is left out
+        keep: an area in its own right, whatever it adds up to
+        female: the code that stands for women
+        unit: what the numbers count: persons, hundreds, thousands, millions
+        decimal: the decimal mark: point, comma
         order: of a year's events (default: the input's own)
         start: the first 1 January (default: from the input)
         end: the last 1 January (default: 30 years on, or the example's)
@@ -104,13 +135,23 @@ def areas(input: Input, *, order: Literal['age-first', 'age-last'] | None = None
         cells: write every cell's mean and variance: .csv, .parquet
         out: write tidy tables, or the whole run: .csv, .xlsx, .parquet, .zip, .cohortia"""
 
-def synthesise(input: Input, *, reconcile_to: str | None = None, group: str | None = None, persons: bool = False,
+def synthesise(input: Input, *, role: str | Sequence[str] | Mapping[str, Any] | None = None,
+        pick: str | Sequence[str] | Mapping[str, Any] | None = None, parent: str | Sequence[str] | None = None,
+        keep: str | Sequence[str] | None = None, female: str | None = None, unit: str | None = None,
+        decimal: str | None = None, reconcile_to: str | None = None, group: str | None = None, persons: bool = False,
         seed: int = 1, sample: str | PathLike[str] | None = None, out: str | PathLike[str] | None = None,
         progress: bool = True) -> Result:
     """Make one population that meets several census tables. Long runs show their `progress`.
 
     Args:
         input: count tables that share some columns: files, a folder or a zip; or one of tower-hamlets, example-town
+        role: what a column holds: area, region, year, sex, age, five-year, group, add, count, ignore
+        pick: keep this value of a column, or this sheet, year or area
+        parent: an area that holds others, and is left out
+        keep: an area in its own right, whatever it adds up to
+        female: the code that stands for women
+        unit: what the numbers count: persons, hundreds, thousands, millions
+        decimal: the decimal mark: point, comma
         reconcile_to: the table to trust where tables differ a little
         group: the column that becomes `group`
         persons: write a row for each person, not for each cell
@@ -118,7 +159,10 @@ def synthesise(input: Input, *, reconcile_to: str | None = None, group: str | No
         sample: a seed sample: a row per person, or weights
         out: write tidy tables, or the whole run: .csv, .xlsx, .parquet, .zip, .cohortia"""
 
-def neighbourhoods(input: Input, *, order: Literal['age-first', 'age-last'] | None = None, start: int | None = None,
+def neighbourhoods(input: Input, *, role: str | Sequence[str] | Mapping[str, Any] | None = None,
+        pick: str | Sequence[str] | Mapping[str, Any] | None = None, parent: str | Sequence[str] | None = None,
+        keep: str | Sequence[str] | None = None, female: str | None = None, unit: str | None = None,
+        decimal: str | None = None, order: Literal['age-first', 'age-last'] | None = None, start: int | None = None,
         end: int | None = None, draws: Literal['expected', 'sorting', 'nearest', 'random'] = 'random',
         boys: float | None = None, bands: str | Sequence[str] | None = None, fertility: float = 1.0,
         mortality: float = 1.0, migration: float = 1.0, moves: float = 1.0,
@@ -132,6 +176,13 @@ def neighbourhoods(input: Input, *, order: Literal['age-first', 'age-last'] | No
 
     Args:
         input: census tables, with fertility, mortality and any migration: files, a folder or a zip; or one of tower-hamlets, example-town
+        role: what a column holds: area, region, year, sex, age, five-year, group, add, count, ignore
+        pick: keep this value of a column, or this sheet, year or area
+        parent: an area that holds others, and is left out
+        keep: an area in its own right, whatever it adds up to
+        female: the code that stands for women
+        unit: what the numbers count: persons, hundreds, thousands, millions
+        decimal: the decimal mark: point, comma
         order: of a year's events (default: the input's own)
         start: the first 1 January (default: from the input)
         end: the last 1 January (default: 30 years on, or the example's)

@@ -9,6 +9,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from cohortia._reading import read
 from cohortia._result import Result, load
 from engine.errors import InputError
 from models.catalogue import commands
@@ -24,6 +25,7 @@ from typing import Any, Literal, TypeAlias
 from pandas import DataFrame
 
 from cohortia._functions import template as template
+from cohortia._reading import read as read
 from cohortia._result import Result as Result, load as load
 from engine.errors import InputError as InputError
 from engine.households.interface import OutsideModel as OutsideModel, Persons as Persons, Rate as Rate
@@ -44,7 +46,7 @@ def template(command: str, path: str | PathLike[str], **flags: Any) -> None:
 
 
 def public_names() -> dict[str, Any]:
-    fixed = {"InputError": InputError, "Result": Result, "load": load, "template": template}
+    fixed = {"InputError": InputError, "Result": Result, "load": load, "read": read, "template": template}
     return fixed | {name: function_of(model) for name, model in commands().items()}
 
 

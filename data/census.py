@@ -1,31 +1,45 @@
-"""A planner's own population by sex and age."""
+"""A planner's own population by sex and age, as the base of a country's projection."""
+
+from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
-from data.tables import OPEN, Table, age_label, read_table
+from data.counts import NO_CHOICES, Choices, Counts, counts_from_grids
+from data.counts.files import grids_of
+from data.counts.sexes import by_sex
+from data.tables import OPEN, age_label
 from engine.errors import InputError
 from engine.summaries import SEXES
 
-_SEX_COLUMNS = (("female", "females", "women", "f"), ("male", "males", "men", "m"))
-
 
 def read_census(content: bytes | str, name: str) -> dict[str, list[float]]:
-    """Rows of sex, age and count, or of age, female and male. Returns `ages` (lower bounds), `female` and `male`."""
-    table = read_table(content, name)
-    if (year := table.find("year")) and len(years := np.unique(table.years(year))) > 1:
-        raise InputError(f"{name} holds the years {years[0]} to {years[-1]}. Keep the rows of the base year alone.")
-    lower, upper = table.ages(table.require("age"))
-    bands = sorted(set(zip(lower.tolist(), upper.tolist(), strict=True)))
+    return base_population(census_counts(content.encode() if isinstance(content, str) else content, name))
+
+
+def census_counts(content: bytes, name: str, choices: Choices = NO_CHOICES) -> Counts:
+    """The pyramid that a run exports has its people in the column median or mean."""
+    grids = grids_of({name: content})
+    header = {cell.lower() for cell in grids[0].row(0)} if grids and grids[0].columns else set()
+    if own := next((column for column in ("count", "median", "mean") if column in header and "sex" in header), None):
+        choices = replace(choices, role=(f"{own}=count", *choices.role))
+    return counts_from_grids(grids, choices)
+
+
+def base_population(counts: Counts, start: int | None = None) -> dict[str, list[float]]:
+    """All areas together in the start year, or else the last observed: `ages` (lower bounds), `female` and `male`."""
+    name = counts.sources[0]
+    table = by_sex(counts.table[counts.table["year"] == counts.start_year(start)], [])
+    bands = sorted(set(zip(table["age"].tolist(), table["age_to"].tolist(), strict=True)))
+    if bands == [(0, OPEN)]:
+        raise InputError(f"{name} has no ages, which a projection needs. Download the table by age.")
     _check_bands(name, bands)
-    ages = [first for first, _ in bands]
-    counts = _counts(table, np.searchsorted(ages, lower), len(ages))
-    if np.isnan(counts).any():
-        sex, band = np.argwhere(np.isnan(counts))[0]
-        raise InputError(
-            f"{name} has no row for {SEXES[sex]}s aged {age_label(*bands[band])}. Add one, with 0 if none."
-        )
-    return {"ages": ages, **dict(zip(SEXES, counts.tolist(), strict=True))}
+    people = table.groupby(["sex", "age"], observed=False)["count"].sum(min_count=1).unstack().loc[list(SEXES)]
+    for sex, band in np.argwhere(people.isna().to_numpy())[:1]:
+        ages = age_label(*bands[band])
+        if people.iloc[sex].isna().all():
+            raise InputError(f'{name} has only one sex. It needs both "female" and "male", or both together.')
+        raise InputError(f"{name} has no row for {SEXES[sex]}s aged {ages}. Add one, with 0 if none.")
+    return {"ages": [first for first, _ in bands], **dict(zip(SEXES, people.to_numpy().tolist(), strict=True))}
 
 
 def _check_bands(name: str, bands: list[tuple[int, int]]) -> None:
@@ -36,23 +50,3 @@ def _check_bands(name: str, bands: list[tuple[int, int]]) -> None:
         if first < following:
             raise InputError(f"In {name}, the ages {age_label(first, last)} overlap another band. Give each age once.")
         following = last + 1 if last != OPEN else OPEN
-
-
-def _counts(table: Table, band: np.ndarray, bands: int) -> np.ndarray:
-    counts = np.full((2, bands), np.nan)
-    if sex_column := table.find("sex"):
-        sex = table.sexes(sex_column)
-        _report_repeats(table, sex * bands + band, "sex and age")
-        counts[sex, band] = table.numbers(table.require("count", "median", "mean"), minimum=0)
-        return counts
-    _report_repeats(table, band, "age")
-    for row, names in enumerate(_SEX_COLUMNS):
-        column = table.find(*names)
-        if column is None:
-            raise InputError(f'{table.name} needs a column "sex", or one each for "female" and "male".')
-        counts[row, band] = table.numbers(column, minimum=0)
-    return counts
-
-
-def _report_repeats(table: Table, cells: np.ndarray, what: str) -> None:
-    table.report(pd.Index(cells).duplicated(), f"this {what} came in an earlier row too. Sum them into one row.")

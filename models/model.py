@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import xarray as xr
 
+from data.counts import Counts
 from models.batches import split
 from models.outputs import Choice, Output, View
 from models.settings import RunSettings
@@ -28,6 +29,8 @@ class Reading:
     provenance: str = ""  # what every tab must say of an example
     closed_tabs: Collection[str] = ()
     options: Mapping[str, Sequence[str]] = field(default_factory=dict)  # of the settings in `Source.choices`
+    counts: Counts | None = None  # a table of people, which the page shows beside its raw rows
+    year: int | None = None  # the one to show of it
 
 
 @dataclass(frozen=True)

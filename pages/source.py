@@ -10,15 +10,21 @@ from dash.exceptions import PreventUpdate
 from components import controls
 from components.areas.reading import error_cards
 from components.cards import notice
+from components.counts import counts_cards
+from components.counts_controls import question_card, roles_card
+from data.counts import Question
+from data.counts.files import may_hold
 from data.outlines import map_alone
 from data.sources import is_offline
 from data.tables import unpack
-from data.tables.bundles import table_key
+from data.tables.bundles import is_table, table_key
 from data.uploads import is_upload, load
 from engine.errors import InputError
 from models.form import Form, Values
 from models.model import Files, Model, Reading, Source
+from models.reading import READING, ReadingSettings
 from pages import cards, saving
+from pages.counts import ChoicesPanel
 from pages.page import remember
 from service import run_file, uploads
 
@@ -39,8 +45,10 @@ class SourcePanel:
         self._page, self._model, self._source, self._tabs, self.tab = page, model, source, tabs, source.tab
         place, tab = f"{page}-input", f"{page}-tabs"
         self.accepted = Input(f"{page}-accepted", "data")
+        self._choices = ChoicesPanel(page) if issubclass(model.settings, ReadingSettings) else None
+        self._own = ("input", *source.choices, *(READING if self._choices else ()))
         # A page that waits starts no run, which would otherwise put these in the link.
-        remember(**{name: Input(f"{page}-{name}", "value") for name in ("input", *source.choices)})
+        remember(**{name: Input(f"{page}-{name}", "value") for name in self._own})
         callback(
             *(Output(place, part) for part in ("data", "value")),
             Output(tab, "value", allow_duplicate=True),
@@ -93,6 +101,7 @@ class SourcePanel:
                 html.Div(fields, className="fields"), id=form.id("choices"), className="card wide", hidden=True
             ),
             cards.slot(form.id("reading")),
+            *([self._choices.layout(form)] if self._choices else []),
             dmc.Button("Run these tables", id=form.id("accept"), display="none", w="fit-content", className="wide"),
         ]
 
@@ -102,13 +111,15 @@ class SourcePanel:
         files = list(_files_of(place))
         is_closed, waits = self._tabs[0] in reading.closed_tabs, is_upload(place) and place != accepted
         changes: dict[str, dict[str, Any]] = {
-            "reading": {"children": list(reading.cards)},
+            "reading": {"children": self._cards(reading)},
             "provenance": {"children": notice(reading.provenance, kind="info") if reading.provenance else None},
             "accept": {"display": "block" if waits and not is_closed else "none"},
             "files": {"data": files, "value": files, "display": "block" if files else "none"},
             "choices": {"hidden": not files and not any(reading.options.values())},
             **{f"tab-{name}": {"disabled": name in reading.closed_tabs} for name in self._tabs},
         }
+        if self._choices:
+            changes["reading-choices"] = {"hidden": not files}
         for name in self._source.choices:
             options = list(reading.options.get(name, ()))
             changes[name] = {"data": options, "display": "block" if options else "none"}
@@ -118,18 +129,25 @@ class SourcePanel:
             set_props(f"{self._page}-{name}", properties)
         return not (waits or is_closed)
 
+    def _cards(self, reading: Reading) -> list[Any]:
+        if reading.counts is None:
+            return list(reading.cards)
+        shown = [*counts_cards(reading.counts, reading.year), roles_card(self._page, reading.counts)]
+        # Problems come before what could be read in spite of them.
+        return [*reading.cards, *shown] if reading.closed_tabs else [*shown, *reading.cards]
+
     def _read(self, values: Values) -> Reading:
         """A fault in another setting must not hide what was read."""
         try:
             try:
                 settings = self._model.settings.from_typed(values)
             except InputError:
-                settings = self._model.settings.from_typed(
-                    {name: values.get(name) for name in ("input", *self._source.choices)}
-                )
+                settings = self._model.settings.from_typed({name: values.get(name) for name in self._own})
             return self._source.read(settings)
         except InputError as error:
-            return Reading(cards=error_cards(error), closed_tabs=set(self._tabs) - {self._source.tab})
+            shown = [question_card(self._page, error)] if isinstance(error, Question) else error_cards(error)
+            closed = set(self._tabs) - {self._source.tab}
+            return Reading(cards=shown, closed_tabs=closed, counts=getattr(error, "counts", None))
 
     def _change_files(
         self, contents: list[str] | None, kept: list[str], names: list[str], place: str
@@ -142,6 +160,11 @@ class SourcePanel:
             if mailed := [name for name in files if name.lower().endswith(run_file.SUFFIX)]:
                 saving.open_file(files[mailed[0]], mailed[0])
                 return no_update, no_update, no_update, None
+            if self._choices and any(
+                (may_hold(name) and is_table(name, files[name])) or name.endswith(".zip")
+                for name in files.keys() - earlier.keys()
+            ):
+                self._choices.forget()  # they were about another table
             files = self._joined(earlier, files)
         else:
             raise PreventUpdate

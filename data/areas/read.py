@@ -1,6 +1,7 @@
 """A user's tables as a study. Every problem is found in one pass, and raised together."""
 
 import datetime
+import functools
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -14,10 +15,13 @@ from data.areas.implied import note_implied
 from data.areas.kinds import restated
 from data.areas.moving import ABROAD, read_destinations
 from data.areas.places import names_and_regions, read_map, shown_names
+from data.areas.population import described, read_population
 from data.areas.rows import LAYOUTS, Rows, read_rows, without_excess
 from data.areas.study import DEFAULT_SPAN, Study, TableRead
+from data.counts import NO_CHOICES, Choices, Counts
 from data.outlines import outline_files
 from data.tables import Problem, Problems, Table, TableError, read_bundle, unpack
+from data.tables.reading import read_grids
 from engine.areas.inputs import NOBODY, ONE_GROUP, AreaInputs, Order, Schedule
 from engine.draws import Array
 from engine.summaries import MALE
@@ -30,26 +34,33 @@ ONE_AREA = ("all",)
 class StudyError(TableError):
     """The problems, with what could be read in spite of them."""
 
-    def __init__(self, problems: Sequence[Problem], tables: Sequence[TableRead]) -> None:
+    def __init__(self, problems: Sequence[Problem], tables: Sequence[TableRead], counts: Counts | None = None) -> None:
         super().__init__(sorted(problems, key=lambda problem: problem.file))
-        self.tables = tuple(tables)
+        self.tables, self.counts = tuple(tables), counts
 
 
-def read_study(files: Mapping[str, bytes], order: Order = "age-first") -> Study:
-    """Read CSV files, a zip or a workbook, given as file name -> bytes."""
-    files, problems = unpack(files), Problems()
-    tables = read_bundle(files, problems, TABLE_NAMES)
-    return study_from_tables(tables, problems, order, outline_files(files))
+def read_study(
+    files: Mapping[str, bytes], order: Order = "age-first", choices: Choices = NO_CHOICES, start: int | None = None
+) -> Study:
+    """Read CSV files, a zip or a workbook, given as file name -> bytes. `start` picks among the population's years."""
+    files, problems, read = unpack(files), Problems(), functools.cache(read_grids)
+    tables = read_bundle(files, problems, [name for name in TABLE_NAMES if name != "population"], read=read)
+    counts = read_population(files, read, tables, problems, choices, start)
+    return study_from_tables(tables, problems, order, outline_files(files), counts)
 
 
 def study_from_tables(
-    tables: Mapping[str, Table], problems: Problems, order: Order = "age-first", maps: Mapping[str, bytes] | None = None
+    tables: Mapping[str, Table],
+    problems: Problems,
+    order: Order = "age-first",
+    maps: Mapping[str, bytes] | None = None,
+    counts: Counts | None = None,
 ) -> Study:
     """The tables must report to `problems`."""
     rows = _read_all(tables, problems)
     read = [remarks.summarise(name, found) for name, found in rows.items()]
     if "population" not in rows:
-        raise StudyError(problems.found, read)
+        raise StudyError(problems.found, read, counts)
     areas, groups = (tuple(rows["population"].labels[axis]) for axis in ("area", "group"))
     ages = _top_age(rows) + 1
     limits.CELLS.check(len(areas) * len(groups) * 2 * ages, "Areas × groups × sexes × ages")
@@ -65,12 +76,14 @@ def study_from_tables(
     if "emigration_totals" in tables and "emigration" not in tables:
         problems.add(tables["emigration_totals"].name, "there are no rates to scale to it. Add a table emigration.")
     names, regions = names_and_regions(tables.get("areas"), areas, problems)
+    if counts:
+        names, regions = described(areas, names, regions, counts)
     boundaries, map_read, map_notes = read_map(maps or {}, areas, names, problems)
     names = shown_names(areas, names, boundaries)
     if "areas" in tables:
         read.append(TableRead("areas", tables["areas"].name, f"{len(tables['areas']):,} rows"))
     if problems:
-        raise StudyError(problems.found, read + map_read)
+        raise StudyError(problems.found, read + map_read, counts)
 
     first_years = {grid.rows.table.name: int(grid.years[0]) for grid in grids.values() if "year" in grid.rows.keys}
     dated = "year" in rows["population"].keys
@@ -99,13 +112,14 @@ def study_from_tables(
         notes=(*notes, *map_notes),
         first_years=first_years,
         dated=dated,
+        counts=counts,
         warnings=tuple(warning for table in tables.values() for warning in table.named(table.warnings)),
     )
 
 
 def _read_all(tables: Mapping[str, Table], problems: Problems) -> dict[str, Rows]:
     unreadable = " ".join(problem.file.lower() for problem in problems.found)
-    for name in NEEDED:
+    for name in NEEDED[1:]:
         if name not in tables and name not in unreadable:
             problems.add(name, f"this table is missing. Add a file {name}.csv, or a sheet named {name}.")
     rows: dict[str, Rows] = {}
@@ -144,6 +158,7 @@ def _known_for(table: Table, known: dict[str, Sequence[str]]) -> dict[str, Seque
 
 
 def _one_population(rows: Rows, problems: Problems) -> Rows:
+    """For a table that the reader of counts found faulty, so that its other faults are listed too."""
     if "year" in rows.keys and len(years := np.unique(rows.keys["year"])) > 1:
         problems.add(rows.table.name, f"it holds the years {years[0]} to {years[-1]}. Keep the year you start from.")
     if np.isfinite(rows.values).all() and not rows.values.any():

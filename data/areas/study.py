@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from data.areas.boundaries import Boundaries
+from data.counts import Counts
+from data.counts.account import years_line
 from engine.areas.inputs import AreaInputs, Order
 from engine.errors import InputError
 
@@ -36,8 +38,11 @@ class Study:
     generated: bool = False
     country: str | None = None  # whose UN bands suit a forecast
     warnings: tuple[str, ...] = ()  # readings that are likely not what the user meant
+    counts: Counts | None = None  # the population's table as it was read, with all its years
 
     def check_start(self, start: int) -> None:
+        if self.counts and len(self.counts.years) > 1 and start not in self.counts.years:
+            raise InputError(f"The population has the years {years_line(self.counts)}. Start in one of them.", "start")
         if self.dated and start != self.start:
             raise InputError(f"The population is that of 1 January {self.start}, so start in {self.start}.", "start")
         for name, first in self.first_years.items():

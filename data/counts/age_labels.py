@@ -91,7 +91,10 @@ def _numbered(facet: Facet, labels: list[str], cells: Cells, reading: Reading) -
     if (
         role is None
         and 14 <= codes[-1] <= 23
-        and (codes[0] == 1 or (codes[0] == 0 and _first_is_sum(facet, labels, cells)))
+        and (
+            (codes[0] == 1 and not (reading.bundled and words.plain(facet.name) == "age"))
+            or (codes[0] == 0 and _first_is_sum(facet, labels, cells))
+        )
     ):
         options = [
             Option("Five-year groups, from 0-4", "role", f"{facet.name}=five-year"),

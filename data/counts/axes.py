@@ -1,5 +1,6 @@
 """Which labels give the date, the sex and the ages, told from their content before their header."""
 
+import datetime
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -9,9 +10,9 @@ import numpy as np
 from data.counts import words
 from data.counts.age_labels import bands_of
 from data.counts.cells import ALL_AGES, BOTH, Cells, Facet, Reading, combined, count
-from data.counts.choices import listed
+from data.counts.choices import Question, listed
 from data.counts.labels import find_date, find_day, month_named, remainder
-from data.counts.sex_labels import sexes_by_numbers, sexes_of
+from data.counts.sex_labels import behaves_as_sex, sexes_by_numbers, sexes_of
 from data.counts.sums import agree
 from data.tables.ages import bands_behind_date
 from data.tables.problems import quoted, refusal
@@ -34,70 +35,87 @@ class _Labels:
 
 def with_axes(cells: Cells, title: str, reading: Reading) -> Cells:
     """The cells with their dates, sexes and ages. What a label says beyond those stays as a facet."""
-    candidates = []
-    for facet in cells.facets:
-        role = reading.choices.role_of(facet.name)
-        named = {"five-year": "age"}.get(role or "", role) or (
-            words.axis_named(facet.name) if facet.origin == "column" else None
-        )
-        may_be_axis = named in (None, "year", "sex", "age") or (role is None and len(facet.used) < 4)
-        if may_be_axis and len(facet.used) <= MOST_LABELS:
-            candidates.append(_Labels(facet, named, list(facet.labels), {}))
-    about_ages = words.AGE.within(
-        " ".join(
-            [
-                title,
-                *(facet.name for facet in cells.facets),
-                *(label for facet in cells.facets if facet.origin == "header" for label in facet.labels[:3]),
-            ]
-        )
+    candidates = [labels for facet in cells.facets if (labels := _candidate(facet, reading))]
+    headers = [label for facet in cells.facets if facet.origin == "header" for label in facet.labels[:3]]
+    about_ages = words.AGE.within(" ".join([title, *headers, *(facet.name for facet in cells.facets)]))
+    _fill("date", lambda labels, _: _dates(labels), candidates, cells, reading)
+    _fill(
+        "sex", lambda labels, own: sexes_of(labels.facet, labels.rests, labels.named, own), candidates, cells, reading
     )
-    parsers: dict[str, Callable[[_Labels], Parsed | None]] = {
-        "date": _dates,
-        "sex": lambda labels: sexes_of(labels.facet, labels.rests, labels.named, reading),
-        "band": lambda labels: bands_of(labels.facet, labels.rests, labels.named, about_ages, cells, reading),
-    }
-    for axis, parse in parsers.items():
-        found = [(labels, parsed) for labels in candidates if (parsed := parse(labels))]
-        # Of a code and its label, the one that says the most. The rows of a header complete each other.
-        found.sort(
-            key=lambda pair: (
-                reading.choices.role_of(pair[0].facet.name) is None,
-                -len(set(pair[1][0]) - {NONE}),
-                -sum(map(len, pair[0].rests)),
-            )
-        )
-        for number, (labels, (values, rests)) in enumerate(found):
-            if not number or (labels.facet.origin != "column" and _completes(cells, axis, labels.facet.spread(values))):
-                labels.values[axis], labels.rests = values, rests
-                given = labels.facet.spread(np.array(values, np.int32))
-                known = getattr(cells, axis)
-                np.copyto(known, given, casting="unsafe", where=given != NONE)
+    _fill(
+        "band",
+        lambda labels, own: bands_of(labels.facet, labels.rests, labels.named, about_ages, cells, own),
+        candidates,
+        cells,
+        reading,
+    )
     carriers = [labels for labels in candidates if labels.values]
+    found = {ROLES[axis] for labels in carriers for axis in labels.values}
+    idle = [labels for labels in candidates if labels.named not in found and not labels.values]
+    for labels in idle:
+        _check_idle(labels, cells, reading)
     kept = np.ones(len(cells), bool)
     for labels in carriers:
         kept &= _understood(labels, cells, reading)
     for labels in carriers:
         cells = _with_rest(cells, labels, reading)
     cells = _with_day(cells.where(kept), [labels.facet.name for labels in carriers if "date" in labels.values], reading)
-    if not any("sex" in labels.values for labels in carriers):
-        coded = [labels.facet.name for labels in candidates if labels.named == "sex"]
-        cells = sexes_by_numbers(cells, coded[0], reading) if coded else cells
+    if coded := [labels.facet.name for labels in idle if labels.named == "sex"]:
+        return sexes_by_numbers(cells, coded[-1], reading)
+    unnamed = [labels.facet.name for labels in idle if labels.named is None and "sex" not in found]
+    return next((sexes_by_numbers(cells, name, reading) for name in unnamed if behaves_as_sex(cells, name)), cells)
+
+
+def _candidate(facet: Facet, reading: Reading) -> _Labels | None:
+    role = reading.choices.role_of(facet.name)
+    named = (
+        "age" if role == "five-year" else role or (words.axis_named(facet.name) if facet.origin == "column" else None)
+    )
+    may_be_axis = named in (None, "year", "sex", "age") or (role is None and len(facet.used) < 4)
+    return _Labels(facet, named, list(facet.labels), {}) if may_be_axis and len(facet.used) <= MOST_LABELS else None
+
+
+def _fill(
+    axis: str,
+    parse: Callable[[_Labels, Reading], Parsed | None],
+    candidates: list[_Labels],
+    cells: Cells,
+    reading: Reading,
+) -> None:
+    """From the facet that says the most, as a label does beside its code. The rows of a header complete each other."""
+    found, questions = [], []
     for labels in candidates:
-        axis = {"year": "date", "age": "band"}.get(labels.named or "", "")
-        is_plain = (labels.named == "age" and words.AGE.make_up(labels.facet.name)) or reading.choices.role_of(
-            labels.facet.name
-        )
-        if (
-            axis
-            and is_plain
-            and not any(axis in other.values for other in carriers)
-            and not all(map(words.is_total, labels.rests))
-        ):
-            raise _not_understood(
-                labels.facet, next(label for label in labels.rests if not words.is_total(label)), axis, cells, reading
-            )
-    return cells
+        own = replace(reading, notes=[])  # what is said of a facet counts only if it is used
+        try:
+            if parsed := parse(labels, own):
+                is_chosen = reading.choices.role_of(labels.facet.name) is not None
+                worth = (
+                    is_chosen,
+                    len(set(parsed[0]) - {NONE}) * (1.1 if not own.notes else 1),
+                    sum(map(len, labels.rests)),
+                )
+                found.append((worth, labels, parsed, own.notes))
+        except Question as question:
+            questions.append(question)
+    if questions and not found:
+        raise questions[0]
+    for number, (_, labels, (values, rests), notes) in enumerate(
+        sorted(found, key=lambda entry: entry[0], reverse=True)
+    ):
+        given = labels.facet.spread(np.array(values, np.int32))
+        if not number or (labels.facet.origin != "column" and _completes(cells, axis, given)):
+            labels.values[axis], labels.rests = values, rests
+            reading.notes += notes
+            np.copyto(getattr(cells, axis), given, casting="unsafe", where=given != NONE)
+
+
+def _check_idle(labels: _Labels, cells: Cells, reading: Reading) -> None:
+    """A column that is plainly called age, or was said to hold ages or years, must hold them."""
+    axis = {"year": "date", "age": "band"}.get(labels.named or "")
+    is_plain = labels.named == "age" and words.NEUTRAL.make_up(labels.facet.name)
+    odd = [label for label in labels.rests if not words.is_total(label)]
+    if axis and odd and (is_plain or reading.choices.role_of(labels.facet.name)):
+        raise _not_understood(labels.facet, odd[0], axis, cells, reading)
 
 
 def _completes(cells: Cells, axis: str, given: np.ndarray) -> bool:
@@ -110,7 +128,7 @@ def _dates(labels: _Labels) -> Parsed | None:
         labels.facet.origin == "column" and words.ATTRIBUTE.within(labels.facet.name)
     ):
         return None
-    found = [find_date(label) for label in labels.rests]
+    found = [find_date(_from_serial(label) if labels.named else label) for label in labels.rests]
     dated = [date for date in found if date]
     written = sum(not words.is_total(label) for label in labels.rests)
     are_dates = (
@@ -132,6 +150,12 @@ def _dates(labels: _Labels) -> Parsed | None:
     return [date.value if date else NONE for date in found], rests
 
 
+def _from_serial(label: str) -> str:
+    """A spreadsheet's date shown as a number is its count of days since 1900."""
+    is_serial = re.fullmatch(r"[2-6]\d{4}", label)
+    return str(datetime.date(1899, 12, 30) + datetime.timedelta(int(label))) if is_serial else label
+
+
 def _understood(labels: _Labels, cells: Cells, reading: Reading) -> np.ndarray:
     """Which cells stay. A label that is no age among ages is a total, is left out, or is a fault."""
     facet, axis = labels.facet, list(labels.values)[-1]
@@ -143,7 +167,7 @@ def _understood(labels: _Labels, cells: Cells, reading: Reading) -> np.ndarray:
     for at in np.flatnonzero(~valued).tolist():
         label = facet.labels[at]
         is_column = facet.origin == "column"
-        if not label and is_column and sizes[at] * 2 < np.median(sizes) and len(sizes) > 2:
+        if not label and is_column and sizes[at] * 2 < np.median(sizes) and not _in_total_row(cells, facet, at):
             raise _not_understood(facet, label, axis, cells, reading)
         is_idle = not re.search(r"\d", label) or not is_column
         if words.is_total(label) or (is_idle and (not rests[at] or rests[at] in usual)):
@@ -162,7 +186,9 @@ def _understood(labels: _Labels, cells: Cells, reading: Reading) -> np.ndarray:
             or (axis == "band" and re.search(r"\d", label))
             or (len(sizes) < 4 and axis != "sex")
         )
-        if not is_unknown and ((is_column and is_spoilt) or (axis == "band" and label[:1].isdigit())):
+        if not is_unknown and (
+            (is_column and (is_spoilt or reading.bundled)) or (axis == "band" and label[:1].isdigit())
+        ):
             raise _not_understood(facet, label, axis, cells, reading)
         kept[at] = False
         if np.nansum(cells.value[mine]):
@@ -170,6 +196,12 @@ def _understood(labels: _Labels, cells: Cells, reading: Reading) -> np.ndarray:
                 quoted(label), f"people of no stated {ROLES[axis]}" if is_unknown else f"not {EXPECTED[axis]}"
             )
     return facet.spread(kept)
+
+
+def _in_total_row(cells: Cells, facet: Facet, at: int) -> bool:
+    cell = np.argmax(facet.codes == facet.used[at])
+    beside = [other.texts[other.codes[cell]] for other in cells.facets if other.origin == "column"]
+    return any(label and words.is_total(label) for label in beside)
 
 
 def _is_sum(cells: Cells, facet: Facet, whole: np.ndarray, parts: np.ndarray) -> bool:

@@ -152,12 +152,16 @@ class Reading:
     left_out: list[tuple[str, str]] = field(default_factory=list)
     columns: dict[str, tuple[str, list[str]]] = field(default_factory=dict)  # header -> role, examples
     used_picks: set[str] = field(default_factory=set)
-    dropped: dict[str, list[str]] = field(default_factory=dict)  # why -> the names of areas
+    warnings: list[str] = field(default_factory=list)  # the notes that say people may be missing or counted twice
     stated: Mapping[str, str] = field(default_factory=dict)  # area -> region, from a table of areas
 
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)
+
+    def warn(self, text: str) -> None:
+        self.note(text)
+        self.warnings += [text] * (text not in self.warnings)
 
     def leave(self, what: str, why: str) -> None:
         if (what, why) not in self.left_out:
@@ -171,4 +175,5 @@ class Reading:
             self.note(note)
         for entry in other.left_out:
             self.leave(*entry)
+        self.warnings += [text for text in other.warnings if text not in self.warnings]
         self.columns = other.columns | self.columns

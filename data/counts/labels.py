@@ -39,12 +39,12 @@ PIECES = {
     "to": Words("- ‐ ‑ – — − ~ 〜 .. to through thru t a à al bis tot till til do até hasta fino до"),
     "under": Words(
         "< ≤ <= under below less lt le younger moins menos menor menores meno unter",
-        "jonger onder alle poniżej 未満 моложе",
+        "jonger onder alle poniżej 未満 歳未満 моложе",
     ),
     "over": Words(
         "+ > ≥ >= plus over older above more ge gt up upwards mas mais oltre più mehr älter über ouder meer",
         "eldre äldre derover däröver mer yli więcej více viac starší više več felett peste",
-        "старше более άνω 以上 이상 pl ov w",
+        "старше более άνω 以上 歳以上 이상 세이상 pl ov w",
     ),
     "": Words("and or of than from de di da von und oder et ou e o en dan og och eller i ja și и και the"),
 }

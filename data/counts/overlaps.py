@@ -147,7 +147,7 @@ def _check(
     if people[off].sum() - stated[off].sum() > 0.05 * stated.sum():
         raise refusal(reading.name, f"{said}. Some people would be counted twice.", row)
     more = f" So it is in {off.sum() - 1:,} more places or years." if off.sum() > 1 else ""
-    reading.note(f"From row {row} on, {said}.{more}")
+    reading.warn(f"From row {row} on, {said}.{more}")
 
 
 def with_open_top(cells: Cells, reading: Reading) -> Cells:

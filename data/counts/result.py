@@ -1,6 +1,7 @@
 """What was read."""
 
-from dataclasses import dataclass, field
+import datetime
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,6 +34,8 @@ class Counts:
     projected: frozenset[int] = frozenset()
     dates: dict[int, tuple[int, int]] = field(default_factory=dict)  # year -> month and day, where stated
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()  # the notes that say people may be missing or counted twice
+    parents: tuple[str, ...] = ()  # the codes and names of the places that were left out
     left_out: tuple[LeftOut, ...] = ()
     columns: tuple[ColumnRole, ...] = ()
     sources: tuple[str, ...] = ()  # the files or sheets that were used
@@ -41,6 +44,14 @@ class Counts:
 
     def people(self) -> dict[int, float]:
         return {int(year): float(people) for year, people in self.table.groupby("year")["count"].sum().items()}
+
+    def start_year(self, wanted: int | None = None) -> int:
+        """The year wanted, or else the last that has been observed. 0 if the table has none."""
+        past = [year for year in self.years if year not in self.projected and year <= datetime.date.today().year]
+        return wanted if wanted is not None and wanted in self.years else max(past, default=min(self.years, default=0))
+
+    def first(self, rows: int) -> "Counts":
+        return replace(self, table=self.table.head(rows))
 
     def remarks(self) -> list[str]:
         return [*self.notes, *(f"Left out: {what} ({why})." for what, why in self.left_out)]

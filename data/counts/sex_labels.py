@@ -7,6 +7,7 @@ import numpy as np
 from data.counts import words
 from data.counts.cells import ALL_AGES, BOTH, FEMALE, MALE, Cells, Facet, Reading
 from data.counts.choices import Option, Question, listed
+from data.counts.facets import marks_alternatives
 from data.counts.labels import find_sex, remainder
 from data.tables.headers import fold
 from data.tables.problems import quoted, refusal
@@ -103,6 +104,23 @@ def sexes_by_numbers(cells: Cells, name: str, reading: Reading) -> Cells:
         ]
     )
     return replace(cells, sex=sex.astype(np.int8)).without(name).where(sex >= 0)
+
+
+def behaves_as_sex(cells: Cells, name: str) -> bool:
+    """Whether labels in words that we lack part the people as only the sexes do."""
+    facet = cells.facet(name)
+    if (
+        len(facet.used) not in (2, 3)
+        or marks_alternatives(name, facet.labels)
+        or words.ATTRIBUTE.within(" ".join([name, *facet.labels]))
+    ):
+        return False
+    children = np.bincount(facet.codes, np.nan_to_num(cells.value) * (cells.band % 1000 < 20))[facet.used]
+    order = np.argsort(children)
+    girls, boys, *both = children[order]
+    if not 0 < girls < boys < 1.12 * girls or (both and abs(both[0] - girls - boys) > 0.01 * both[0]):
+        return False
+    return _female_by_ages(cells, facet, [facet.labels[at] for at in order[:2]]) is not None
 
 
 def _female_by_ages(cells: Cells, facet: Facet, coded: list[str]) -> str | None:

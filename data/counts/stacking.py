@@ -12,7 +12,8 @@ import pandas as pd
 from data.counts import words
 from data.counts.cells import ALL_AGES, ARRAYS, BOTH, FEMALE, MALE, Cells, Facet, Reading, distinct
 from data.counts.choices import Question, listed, picks
-from data.counts.further import is_area
+from data.counts.facets import is_area
+from data.counts.files import label_of
 from data.counts.labels import YEAR, find_date, find_day, find_sex, remainder
 from data.counts.sheets import Sheet
 from data.tables.bundles import TABLE_SUFFIXES
@@ -23,11 +24,6 @@ NOT_THE_DATE = re.compile(
     r"|erstellt|abgerufen|actualis|actualiz|mise a jour|stand:|from nomis|revision|boundar|geograph|protocol)|©"
 )
 LONE_YEAR = re.compile(rf"(?<!\d)(?<!\d[-_.]){YEAR}(?![-_.]?\d)")
-
-
-def label_of(name: str) -> str:
-    """A sheet's title, or else its file's name."""
-    return name.partition(", sheet ")[2] or name
 
 
 def _stem(name: str) -> str:
@@ -98,7 +94,8 @@ def _detail(sheets: list[Sheet], reading: Reading) -> tuple[bool, bool, bool, in
 
 def _has_areas(sheets: list[Sheet], reading: Reading) -> bool:
     return any(
-        len(facet.used) > 1 and (is_area(facet, reading) or len(facet.used) > 5) for facet in sheets[0].cells.facets
+        len(facet.used) > 1 and (is_area(facet, sheets[0].cells, reading) or len(facet.used) > 5)
+        for facet in sheets[0].cells.facets
     )
 
 
@@ -114,7 +111,13 @@ def _overlap(some: list[Sheet], others: list[Sheet]) -> bool:
 
 def _are_other_areas(some: list[Sheet], others: list[Sheet], reading: Reading) -> bool:
     mine, theirs = (
-        {label for sheet in sheets for facet in sheet.cells.facets if is_area(facet, reading) for label in facet.labels}
+        {
+            label
+            for sheet in sheets
+            for facet in sheet.cells.facets
+            if is_area(facet, sheet.cells, reading)
+            for label in facet.labels
+        }
         for sheets in (some, others)
     )
     return bool(mine and theirs and not mine & theirs)
@@ -187,7 +190,7 @@ def _joined(sheets: list[Sheet], reading: Reading) -> Cells:
 
 def _aligned(cells: Cells, first: Cells, reading: Reading) -> Cells:
     """With the first sheet's names for its columns of areas."""
-    mine, theirs = ([facet.name for facet in some.facets if is_area(facet, reading)] for some in (cells, first))
+    mine, theirs = ([facet.name for facet in some.facets if is_area(facet, some, reading)] for some in (cells, first))
     renamed = dict(
         zip([name for name in mine if name not in theirs], [name for name in theirs if name not in mine], strict=False)
     )

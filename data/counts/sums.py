@@ -9,6 +9,7 @@ Tree = dict[int, list[int]]  # parent -> its parts
 MOST_ENTRIES = 2_000_000
 MOST_FOR_ALGEBRA = 1500
 MISSES = 6
+NOISE = 0.003  # of a parent, by which its parts may miss it
 
 
 def agree(whole: np.ndarray, summed: np.ndarray, share: float) -> bool:
@@ -53,10 +54,22 @@ class Sums:
             return False
         if gap.max() < 1e-6:
             return bool(np.log10(1 + whole / self.step).sum() >= min(np.log10(tried) + 2, 1.5 * np.log10(tried) + 1))
+        if np.count_nonzero(whole) < 4 or np.sort(self.sizes[list(parts)])[:-1].sum() <= 2 * gap.sum():
+            return False  # it may as well be like one of them
         allowed = self.step * min((len(parts) + 1) / 2, 1 + 1.5 * np.sqrt(len(parts)))
         # Unrelated places of one size differ by at least the square root of each count.
         is_close = gap.max() <= allowed and (gap**2).sum() <= 0.15 * whole.sum() * (1 if self.step == 1 else 4)
-        return bool(is_close and np.log10(1 + whole / (2 * allowed)).sum() >= np.log10(tried) + 3)
+        return bool(
+            (is_close or self._is_perturbed(parent, parts, gap))
+            and np.log10(1 + whole / (2 * allowed)).sum() >= np.log10(tried) + 3
+        )
+
+    def _is_perturbed(self, parent: int, parts: Sequence[int], gap: np.ndarray) -> bool:
+        """Whether the sum misses only by an office's noise or a small remainder: far less than any part differs."""
+        whole, some = self.matrix[parent], list(parts)[:20]
+        scaled = self.matrix[some] * (self.sizes[parent] / np.maximum(self.sizes[some], 1e-9))[:, None]
+        is_small = gap.sum() <= NOISE * whole.sum() or (gap**2).sum() <= 0.05 * whole.sum()
+        return bool(len(whole) >= 8 and is_small and (gap**2).sum() <= 0.02 * ((scaled - whole) ** 2).sum(axis=1).min())
 
     def holds(self, parent: int, parts: Sequence[int]) -> bool:
         """Whether a row is at least the sum of others in every cell."""
@@ -69,6 +82,15 @@ class Sums:
 
     def leaves(self, row: int) -> list[int]:
         return [leaf for part in self.tree[row] for leaf in self.leaves(part)] if row in self.tree else [row]
+
+    def whole(self) -> int | None:
+        """The row that the others make up, if there is one."""
+        rows, largest = list(range(len(self.sizes))), int(self.sizes.argmax())
+        rest = [row for row in rows if row != largest]
+        is_close = len(rest) > 2 and agree(self.matrix[largest], self.matrix[rest].sum(axis=0), 0.002)
+        if is_close or (len(rest) > 1 and self.is_sum(largest, rest)):
+            return largest
+        return largest if largest in self.search([rows]) and all(self.holds(largest, [row]) for row in rest) else None
 
     def adopt(self, row: int, parts: list[int]) -> None:
         """Of two equal rows only one can be the other's parent."""
@@ -105,7 +127,7 @@ class Sums:
                     if (
                         start < 0
                         or parts < 2 - twins
-                        or abs(running[top] - running[start] - size) > unit * (parts + 1) ** 0.5
+                        or abs(running[top] - running[start] - size) > unit * (parts + 1) ** 0.5 + NOISE * size
                     ):
                         continue
                     if self.is_sum(row, stack[start:], len(order)):
@@ -140,8 +162,8 @@ class Sums:
         """An empty list where the row is surely a sum, but of which parts is not yet clear."""
         among = np.array(rows)
         among = among[(self.sizes[among] > 0) & (self.sizes[among] < self.sizes[row])]
-        among = among[(self.matrix[among] <= self.matrix[row] + self.step).all(axis=1)]
-        if len(among) < 2 or self.sizes[among].sum() < self.sizes[row] - self.slack(len(among)):
+        among = among[(self.matrix[among] <= self.matrix[row] + 3 * self.step).all(axis=1)]
+        if len(among) < 2 or self.sizes[among].sum() < (1 - NOISE) * self.sizes[row] - self.slack(len(among)):
             return None
         for parts, tried in self._candidates(row, among, levels):
             if len(parts) > 1 and self.is_sum(row, parts, tried * len(rows)):
@@ -177,11 +199,11 @@ class Sums:
             ends = np.minimum(np.searchsorted(running, running + size) - shift, len(among))
             gaps = np.abs(running[ends] - running - size)
             for start in np.argsort(gaps)[:3].tolist():
-                if ends[start] > start and gaps[start] <= self.slack(ends[start] - start):
+                if ends[start] > start and gaps[start] <= self.slack(ends[start] - start) + NOISE * size:
                     yield among[start : ends[start]].tolist(), len(among)
         if len(among) <= 14:
             chosen = (np.arange(2 ** len(among))[:, None] >> np.arange(len(among))) & 1
             gaps = np.abs(chosen @ self.sizes[among] - size)
-            fitting = np.flatnonzero(gaps <= self.slack(len(among)))
+            fitting = np.flatnonzero(gaps <= self.slack(len(among)) + NOISE * size)
             for at in fitting[np.lexsort((-chosen[fitting].sum(axis=1), gaps[fitting]))][:20]:
                 yield among[chosen[at] == 1].tolist(), len(chosen)

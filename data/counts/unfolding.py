@@ -104,24 +104,33 @@ def _levels(lines: list[tuple[int, str]]) -> Outline:
     times = Counter(text for _, text in lines)
     kinds = {text: _kind(text) for text in times}
     present = Counter(kinds[text] for _, text in lines)
-    repeated = [text for text in times if kinds[text] == "other" and times[text] > 1]
-    for text, kind in kinds.items():
-        if kind == "other" and times[text] > 1:
-            is_leaf = present["age"] and (words.UNKNOWN.within(text) or words.is_other_measure(text))
-            kinds[text] = "age" if is_leaf else "inner"
-        elif kind == "total":
-            inner = "inner" if repeated and times[text] > 1 else "other"
-            by_sex = present["sex"] and (times[text] > 1 or not present["other"] or present["sex"] < 3)
-            kinds[text] = (
-                "sex"
-                if by_sex and times[text] * 2 <= present["sex"]
-                else "age"
-                if present["age"] and times[text] > 1
-                else inner
-            )
+    for text in [text for text in times if kinds[text] == "other" and times[text] > 1]:
+        is_leaf = present["age"] and (words.UNKNOWN.within(text) or words.is_other_measure(text))
+        kinds[text] = "age" if is_leaf else "inner"
+    # Of headings that follow one another, the last is the innermost.
+    depths = (
+        pd.Series([start for start, _ in lines])
+        .groupby([start for start, _ in lines])
+        .cumcount(ascending=False)
+        .tolist()
+    )
+    at_depth = defaultdict(set)
+    for (start, text), depth in zip(lines, depths, strict=True):
+        if kinds[text] != "total" and (start or kinds[text] != "other"):
+            at_depth[depth].add(kinds[text])
+
+    def level_of_total(text: str, depth: int) -> str:
+        if len(at_depth[depth]) == 1:
+            return next(iter(at_depth[depth]))
+        repeats = times[text] > 1
+        if times[text] * 2 <= present["sex"] and (repeats or not present["other"] or present["sex"] < 3):
+            return "sex"
+        return "other" if not repeats else "age" if present["age"] else "inner"
+
     levels: Outline = defaultdict(list)
-    for start, text in lines:
-        levels[kinds[text]].append((start, text))
+    for (start, text), depth in zip(lines, depths, strict=True):
+        kind = level_of_total(text, depth) if kinds[text] == "total" else kinds[text]
+        levels[f"{kind} {depth}" if kind == "inner" and len(at_depth[0]) == 1 else kind].append((start, text))
     return levels
 
 

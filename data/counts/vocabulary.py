@@ -11,7 +11,8 @@ MALE = """male males man men boy boys masc homme hommes masculin masculins hombr
     masculina männlich männl männliche mann männer menn män mænd mand karlar mannen maschi maschio maschile uomini
     homem homens homes mężczyźni mężczyzna mężczyzn muži muž muški muškarci moški miehet mies mehed férfi férfiak
     bărbați vīrieši vyrai erkek άνδρες άρρενες мужчины мъже чоловіки 男 男性 남자"""
-TOTAL = """total totals tot subtotal all both sum overall together whole entire summary combined totale totali totaal
+TOTAL = """tl
+    total totals tot subtotal all both sum overall together whole entire summary combined totale totali totaal
     totalt totais totales totaux ensemble tous toutes todos todas todo ambos ambas ambdós insgesamt gesamt zusammen
     summe alle beide begge båda samtliga samtals alls ialt yhteensä kaikki koko kokku ogółem razem celkem spolu ukupno
     skupaj összesen együtt kopā pavisam viso toplam tutti tutte σύνολο всего итого оба общо всього 総数 計 男女計 合計
@@ -44,7 +45,8 @@ AREA = """area areas geo geography geographic* geog* region regions district dis
     bundesland bundesländer land länder kanton* ort ortsteil stadtteil gebiet* ags gemeente* provincie* regio regios
     wijk* buurt* kommun* fylke* län område* bydel* landsdel sveitarfélag alue kunta maakunta maakond gmina powiat
     województwo jednostka obec okres kraj území uzemi vuzemi megye település județ* localități općina županija občina
-    novads savivaldybė il ilçe περιφέρεια регион область област район община 地域* 都道府県* 市区町村* 행정구역*"""
+    novads savivaldybė il ilçe περιφέρεια регион область област район община
+    adm admin 地区 省份 地域* 都道府県* 市区町村* 행정구역*"""
 CODE = """code codes cd id ids key geocode *code codice código cod kod kode koodi kód *kode *kod schlüssel *schlüssel
     kennziffer *nummer nr iso fips ags index locid"""
 NAME = "name names nm label nom libellé nombre nome naam navn namn nimi nazwa název bezeichnung denominazione"

@@ -23,7 +23,9 @@ POWERS = (
         ),
         3,
     ),
-    (re.compile(r"\bhundreds\b"), 2),
+    (re.compile(r"\bhundreds\b|['’]00\b"), 2),
+    (re.compile(r"万人"), 4),
+    (re.compile(r"\blakhs?\b"), 5),
     (re.compile(r"\bunscaled\b"), 0),
 )
 RELATIVE = re.compile(r"[%‰]|\b(?:per|pro|pour|por|je|na) (?:cent|100|1[ ,.']?000|thousand|mille|sq|km)")
@@ -88,7 +90,7 @@ NEUTRAL = Words(
 OF_PLACES = Words(vocabulary.AREA, vocabulary.CODE, vocabulary.NAME, vocabulary.FILLER, "local number no")
 OF_TOTALS = Words(
     *(vocabulary.TOTAL, vocabulary.PEOPLE, vocabulary.FILLER, vocabulary.AGE, vocabulary.SEX, vocabulary.AREA),
-    *(vocabulary.ATTRIBUTE, "grand sub categories status general generale landet maa"),
+    *(vocabulary.ATTRIBUTE, "grand sub column row categories status general generale landet maa"),
 )
 COUNTRIES, WHOLE = (frozenset(map(plain, names.split(","))) for names in (vocabulary.COUNTRIES, vocabulary.WHOLE))
 TOTAL_FIRST = re.compile(r"(?:total|all categories)\b ?[:,(-]|total ")
@@ -101,6 +103,11 @@ def is_total(label: str) -> bool:
     if text in ("", "t", "_t", "i alt") or text in WHOLE or TOTAL_FIRST.match(text):
         return True
     return TOTAL.within(label) and OF_TOTALS.make_up(label)
+
+
+def is_attribute(label: str) -> bool:
+    """Whether a label is no more than a kind of people, such as "Urban areas"."""
+    return ATTRIBUTE.within(label) and OF_TOTALS.make_up(label) and plain(label) not in WHOLE
 
 
 def is_neutral(label: str) -> bool:

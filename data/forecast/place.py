@@ -7,6 +7,7 @@ from typing import Self
 
 from data.areas.boundaries import Boundaries
 from data.areas.study import TableRead
+from data.counts import Counts
 from engine.forecast.history import History, Mask
 
 
@@ -22,6 +23,7 @@ class Place:
     notes: tuple[str, ...] = ()
     projected: frozenset[int] = frozenset()  # years of the history that are no counts, and so are never scored
     rate_files: Mapping[str, bytes] = field(default_factory=dict)  # those that hold the user's own rate tables
+    counts: Counts | None = None  # a user's table as it was read
 
     def of_areas(self, kept: Mask) -> Self:
         if kept.all():

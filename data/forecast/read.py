@@ -10,8 +10,8 @@ from data.areas.boundaries import Boundaries
 from data.areas.places import names_and_regions, read_map, shown_names
 from data.areas.study import TableRead
 from data.counts import Choices, Counts, counts_from_grids, read_counts
+from data.counts.files import label_of
 from data.counts.read import NO_CHOICES
-from data.counts.stacking import label_of
 from data.forecast.changes import Change, followed, read_changes
 from data.forecast.history import events_of, history_of, listed
 from data.forecast.own_rates import RATE_TABLES
@@ -63,6 +63,7 @@ def read_place(files: Mapping[str, bytes], choices: Choices = NO_CHOICES) -> Pla
         tables=(*place.tables, *read, *map_read),
         notes=(*place.notes, *map_notes),
         rate_files=files_with(RATE_TABLES),
+        counts=counts,
     )
 
 

@@ -2,21 +2,24 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 import pandas as pd
 
 from data.areas.read import TABLE_NAMES, study_from_tables
 from data.areas.study import Study
+from data.counts import NO_CHOICES, Choices
 from data.neighbourhoods.census import Census, read_census
 from data.neighbourhoods.columns import STANDARD
 from data.neighbourhoods.frames import population_frame
+from data.neighbourhoods.offices import in_long_form
 from data.neighbourhoods.synthesiser import Synthesiser
 from data.outlines import outline_files
 from data.tables import Problems, Table, match_labels, read_bundle, unpack
 from data.tables.grid import Column
 from data.tables.problems import quoted
+from data.tables.reading import read_grids
 from engine.areas.inputs import Order
 from engine.areas.synthesis.counts import Counts
 from engine.draws import Array
@@ -38,10 +41,10 @@ class Bundle:
     problems: Problems
 
     @classmethod
-    def of(cls, files: Mapping[str, bytes]) -> "Bundle":
-        files, problems = unpack(files), Problems()
+    def of(cls, files: Mapping[str, bytes], choices: Choices = NO_CHOICES, start: int | None = None) -> "Bundle":
+        files, problems, read = unpack(files), Problems(), cache(read_grids)
         census, sample, rates = [], None, dict[str, Table]()
-        for key, table in read_bundle(files, problems, text_only=("areas", *SAMPLE_NAMES)).items():
+        for key, table in read_bundle(files, problems, text_only=("areas", *SAMPLE_NAMES), read=read).items():
             part = _part(key, table)
             if part in rates:
                 problems.add(table.name, f"{rates[part].name} is the table of {part} too. Keep one of them.")
@@ -51,6 +54,7 @@ class Bundle:
                 sample = table
             else:
                 census.append(table)
+        census = in_long_form(census, files, read, problems, choices, start)
         if not census:
             problems.add(
                 "The files", "there is no census table. Add one with columns such as area, sex, age and count."
@@ -113,13 +117,18 @@ class Neighbourhoods:
 
 
 def read_neighbourhoods(
-    files: Mapping[str, bytes], order: Order = "age-last", reconcile_to: str | None = None, group: str | None = None
+    files: Mapping[str, bytes],
+    order: Order = "age-last",
+    reconcile_to: str | None = None,
+    group: str | None = None,
+    choices: Choices = NO_CHOICES,
+    start: int | None = None,
 ) -> Neighbourhoods:
-    bundle = Bundle.of(files)
+    bundle = Bundle.of(files, choices, start)
     census = bundle.read_census(group)
     further = census.further
     if group is None and "group" not in census.labels and len(further) == 1:
-        return read_neighbourhoods(files, order, reconcile_to, further[0])
+        return read_neighbourhoods(files, order, reconcile_to, further[0], choices, start)
     synthesiser = Synthesiser(census, reconcile_to)
     attributes = census.attributes_of(synthesiser.expected)
     for name in ("sex", "age"):

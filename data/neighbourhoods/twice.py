@@ -8,7 +8,7 @@ import pandas as pd
 
 from data.counts import words
 from data.counts.choices import listed
-from data.counts.further import marks_alternatives
+from data.counts.facets import marks_alternatives
 from data.counts.sums import Sums, matrix_of
 from data.neighbourhoods.columns import STANDARD, Columns
 from data.tables.problems import quoted, refusal

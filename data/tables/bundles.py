@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from pathlib import Path, PurePosixPath
 
 from data.tables.archives import check_unpacked_size, check_upload_size, is_workbook, is_zip, unzip
@@ -75,6 +75,7 @@ def read_bundle(
     problems: Problems | None = None,
     wanted: Collection[str] | None = None,
     text_only: Collection[str] = (),
+    read: Callable[[bytes, str], dict[str, Grid]] = read_grids,
 ) -> dict[str, Table]:
     """Tables by the name of their file or sheet, in lower case with underscores. Only the `wanted` ones, if given.
 
@@ -85,7 +86,7 @@ def read_bundle(
     skipped: list[str] = []
     for name, content in unpack(files).items():
         try:
-            grids = _named_grids(name, content, wanted, wanted or text_only, skipped)
+            grids = _named_grids(name, content, wanted, wanted or text_only, skipped, read)
         except TableError as error:
             found.found.extend(error.problems)
             continue
@@ -120,17 +121,26 @@ def table_key(name: str) -> str:
     return re.sub(r"[\s-]+", "_", re.sub(r" ?\(\d+\)$", "", stem))
 
 
+def is_table(name: str, content: bytes) -> bool:
+    suffix = PurePosixPath(name.lower()).suffix
+    return suffix in TABLE_SUFFIXES or (suffix == ".json" and is_json_stat(content))
+
+
 def _named_grids(
-    name: str, content: bytes, wanted: Collection[str] | None, expected: Collection[str], skipped: list[str]
+    name: str,
+    content: bytes,
+    wanted: Collection[str] | None,
+    expected: Collection[str],
+    skipped: list[str],
+    read: Callable[[bytes, str], dict[str, Grid]],
 ) -> list[tuple[str, Grid]]:
     suffix, file_key = PurePosixPath(name.lower()).suffix, table_key(name)
-    is_table = suffix in TABLE_SUFFIXES or (suffix == ".json" and is_json_stat(content))
-    if not is_table or file_key in ("readme", "read_me", "license", "licence"):
+    if not is_table(name, content) or file_key in ("readme", "read_me", "license", "licence"):
         return []
     if wanted is not None and file_key not in wanted and suffix not in WORKBOOK_SUFFIXES:
         skipped.append(name)
         return []
-    grids = read_grids(content, name)
+    grids = read(content, name)
     sheets = {
         title: grid
         for title, grid in grids.items()

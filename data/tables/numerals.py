@@ -27,6 +27,7 @@ def tidy(text: str) -> str:
     """The same number in ASCII."""
     if text.isascii():
         return text
+    text = "".join(str(unicodedata.decimal(sign, sign)) for sign in text)  # such as Arabic digits
     return unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-").replace("’", "'")
 
 

@@ -16,6 +16,7 @@ from engine.errors import InputError
 from models.areas.settings import FACTORS, AreaSettings, one_spelling_of_bands
 from models.country.un_controls import countries
 from models.form import Changes, Form, Sidebar, Values, offer_template, template_fold
+from models.reading import READING
 
 _UNCERTAINTY = {"chance": "Chance", "forecast": "Forecast"}
 _UNCERTAINTY_NOTES = {
@@ -127,7 +128,7 @@ def band_field(form: Form) -> Any:
 
 
 def _top_age(values: Values) -> int:
-    return AreaSettings.from_typed({name: values[name] for name in ("input", "order")}).study().inputs.top_age
+    return AreaSettings.from_typed({name: values[name] for name in ("input", "order", *READING)}).study().inputs.top_age
 
 
 def keep_band(values: Values, top_age_of: Callable[[Values], int] = _top_age) -> Changes:

@@ -15,7 +15,8 @@ from engine.country.forecast import SOURCES
 from engine.draws import DrawKind
 from engine.errors import InputError
 from models.areas.studies import study_of
-from models.settings import RunSettings, draws_setting, input_setting, setting
+from models.reading import ReadingSettings
+from models.settings import draws_setting, input_setting, setting
 
 FACTORS = ("fertility", "mortality", "migration", "moves")
 LARGEST_FACTOR = 10.0
@@ -48,7 +49,7 @@ def one_spelling_of_bands(text: str) -> str | None:
     return ",".join(map(str, sorted(bands, key=lambda band: sorted(band.cuts)))) or None
 
 
-class AreaSettings(RunSettings):
+class AreaSettings(ReadingSettings):
     """Years, order and country that are None come from the input."""
 
     kind: Literal["areas"] = "areas"
@@ -115,7 +116,7 @@ class AreaSettings(RunSettings):
         return self
 
     def study(self) -> Study:
-        return study_of(self.input, self.order)
+        return study_of(self.input, self.order, self.choices, self.start)
 
     @property
     def own_bands(self) -> tuple[Band, ...]:

@@ -5,6 +5,7 @@ from typing import Any
 
 from components.areas.reading import remark_lines, tables_card
 from components.cards import notice
+from components.counts import untold
 from data import sources, wpp
 from data.areas.examples import EXAMPLES, GENERATED
 from data.areas.templates import template_file
@@ -23,13 +24,20 @@ def what_was_read(settings: AreaSettings) -> Reading:
     study, is_own = settings.study(), is_upload(settings.input)
     lines = [f"{study.title}, 1 January {settings.start} to 1 January {settings.end}"]
     lines += [f"  {read.table} ({read.origin}): {read.content}" for read in study.tables]
+    counts = study.counts if is_own else None
     return Reading(
         "\n".join([*lines, *remark_lines(study.notes, study.warnings), ""]),
         [
-            *map(notice, study.warnings),
-            tables_card(study.tables, study.notes, "What was read" if is_own else "What is real, derived and assumed"),
+            *map(notice, untold(study.warnings, counts)),
+            tables_card(
+                study.tables,
+                untold(study.notes, counts),
+                "What was read" if is_own else "What is real, derived and assumed",
+            ),
         ],
         "" if is_own or study.generated or not study.notes else study.notes[0],
+        counts=counts,
+        year=study.start,
     )
 
 

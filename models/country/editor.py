@@ -6,17 +6,16 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Input, Output, State, callback, clientside_callback, ctx, dcc, html, no_update
 
-from components import cards, controls
+from components import controls
 from components.formatting import slug
-from data.census import read_census
 from data.wpp import load_country
 from data.wpp.country import GRID_YEARS
 from engine.errors import InputError
-from models.country import assumption_fields
+from models.country import assumption_fields, base_population
 from models.country.assumption_fields import KINDS, field_id, parts_used
 from models.country.charts import course_sketch
 from models.country.inputs import courses_of, inputs_of
-from models.country.scenario import PRESETS, BasePopulation, Scenario
+from models.country.scenario import PRESETS, Scenario
 from models.country.settings import CountrySettings
 
 _PARTS = {"kind": "value", "value": "value", "year": "value", "table": "data"}
@@ -56,15 +55,7 @@ def layout(settings: CountrySettings) -> html.Details:
             scenario.start or "auto",
         ),
         dmc.TextInput(id="scenario-name", label="Scenario's name", value=scenario.name, debounce=True),
-        html.Div(
-            [html.Span("Base population", className="label"), cards.note(html.Span(id="scenario-population-note"))]
-        ),
-        dcc.Store(id="scenario-population", data=scenario.model_dump()["population"]),
-        controls.upload("scenario-census", "Use my own census table"),
-        dmc.Button(
-            "Back to the UN's population", id="scenario-census-remove", variant="default", size="xs", display="none"
-        ),
-        dmc.Text(id="scenario-census-error", size="xs", c="#b3260c"),
+        *base_population.fields(scenario.model_dump()["population"]),
         controls.row(
             controls.upload("scenario-file", "Open scenario"),
             dmc.Button("Download it", id="scenario-download", variant="default"),
@@ -141,37 +132,6 @@ def fill_fields(
     if edits["name"] in {preset.name for preset in PRESETS.values()}:
         fields["name"] = ""
     return outputs
-
-
-@callback(
-    Output("scenario-population", "data", allow_duplicate=True),
-    Output("scenario-census-error", "children"),
-    Output("scenario-census", "contents"),
-    Input("scenario-census", "contents"),
-    Input("scenario-census-remove", "n_clicks"),
-    State("scenario-census", "filename"),
-    prevent_initial_call=True,
-)
-def change_base_population(contents: str, clicks: int, name: str) -> tuple[Any, str | None, None]:
-    if ctx.triggered_id == "scenario-census-remove":
-        return None, None, None
-    try:
-        return BasePopulation.parse(read_census(controls.uploaded(contents, name)[name], name)).model_dump(), None, None
-    except InputError as error:
-        return no_update, str(error), None
-
-
-@callback(
-    Output("scenario-population-note", "children"),
-    Output("scenario-census-remove", "display"),
-    INPUTS["population"],
-    Input("country-start", "value"),
-)
-def describe_base_population(population: dict[str, Any] | None, start: str) -> tuple[str, str]:
-    if population is None:
-        return f"The UN's for {start}. A table of your own needs the columns sex, age and count.", "none"
-    people = sum(population["female"]) + sum(population["male"])
-    return f"Your own for {start}: {people:,.0f} people in {len(population['ages'])} age groups.", "block"
 
 
 @callback(

@@ -4,7 +4,6 @@ from typing import Literal
 
 from pydantic import field_validator
 
-from data.counts import Choices
 from data.places.catalogue import PLACES
 from data.places.ready import Ready
 from data.places.search import is_area
@@ -13,7 +12,8 @@ from data.wpp import find_country
 from engine.areas.bands import Band
 from engine.errors import InputError
 from models.areas.settings import bands_setting, one_spelling_of_bands
-from models.settings import RunSettings, runs_setting, setting
+from models.reading import ReadingSettings
+from models.settings import runs_setting, setting
 
 _INPUT = "counts, as files or a folder; or a ready place or one of its areas, such as Scotland, Texas, Gironde or Oslo"
 
@@ -22,7 +22,7 @@ def year_setting(label: str, help: str) -> int | None:
     return setting(None, label, help, "Y", ge=1, le=9999, of_input=True)
 
 
-class PlaceSettings(RunSettings):
+class PlaceSettings(ReadingSettings):
     """What a forecast and its backtest share. `input` is an upload, a ready place, or one with an area picked."""
 
     input: str = setting(..., "Place", _INPUT, "INPUT", positional=True, accepts="Input")
@@ -58,10 +58,6 @@ class PlaceSettings(RunSettings):
     @property
     def ready(self) -> Ready | None:
         return PLACES.get(self.place)
-
-    @property
-    def choices(self) -> Choices:
-        return Choices()
 
 
 class ForecastSettings(PlaceSettings):

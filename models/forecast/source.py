@@ -1,6 +1,7 @@
 """The input of a forecast or a backtest: the ready places, and what was read."""
 
 from components.areas.reading import tables_card
+from components.counts import untold
 from data import sources, wpp
 from data.places import search
 from data.places.catalogue import GENERATED, PLACES
@@ -29,7 +30,9 @@ def what_was_read(settings: PlaceSettings) -> Reading:
     place = place_in(settings)
     lines = [place.title, *(f"  {read.table} ({read.origin}): {read.content}" for read in place.tables)]
     return Reading(
-        "\n".join([*lines, *(f"Note: {note}" for note in place.notes), ""]), [tables_card(place.tables, place.notes)]
+        "\n".join([*lines, *(f"Note: {note}" for note in place.notes), ""]),
+        [tables_card(place.tables, untold(place.notes, place.counts))],
+        counts=place.counts,
     )
 
 

@@ -4,6 +4,7 @@ from typing import Literal
 
 from data import uploads
 from data.areas.study import Study
+from data.counts import Choices
 from data.neighbourhoods.examples import EXAMPLES
 from data.neighbourhoods.read import Neighbourhoods, read_neighbourhoods
 from data.once import read_once
@@ -26,14 +27,19 @@ class NeighbourhoodSettings(AreaSettings):
 
     def neighbourhoods(self) -> Neighbourhoods:
         order = "age-last" if self.input in EXAMPLES else self.order or "age-last"
-        return _read(self.input, order, self.reconcile_to, self.group)
+        first = _read(self.input, order, self.reconcile_to, self.group, self.choices, None)
+        if self.start in (None, first.study.start) or first.synthesiser.census.year is None or self.input in EXAMPLES:
+            return first
+        return _read(self.input, order, self.reconcile_to, self.group, self.choices, self.start)
 
     def study(self) -> Study:
         return self.neighbourhoods().study
 
 
 @read_once(kept=3)
-def _read(name: str, order: Order, reconcile_to: str | None, group: str | None) -> Neighbourhoods:
+def _read(
+    name: str, order: Order, reconcile_to: str | None, group: str | None, choices: Choices, start: int | None
+) -> Neighbourhoods:
     if name in EXAMPLES:
         return EXAMPLES[name].read()
-    return read_neighbourhoods(uploads.load(name), order, reconcile_to, group)
+    return read_neighbourhoods(uploads.load(name), order, reconcile_to, group, choices, start)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from components import cards
 from components.areas.reading import error_cards, tables_card
 from data import sources
+from data.counts import Question
 from data.neighbourhoods.examples import GENERATED, TOWER_HAMLETS
 from data.neighbourhoods.synthesiser import TablesDisagree
 from engine.errors import InputError
@@ -29,15 +30,19 @@ def _what_was_read(settings: NeighbourhoodSettings) -> Reading:
     """Each step goes as far as the tables allow: reading them, synthesising, and projecting."""
     census, to_trust, closed = None, list[str](), ["projection", "answers", "synthesis"]
     try:
-        census = census_of(settings.input, settings.group)
+        census = census_of(settings.input, settings.group, settings.choices)
         to_trust = [table.name for table in census.tables] * bool(settings.reconcile_to)
-        notes = synthesiser_of(settings.input, settings.reconcile_to, settings.group).notes
+        notes = synthesiser_of(settings.input, settings.reconcile_to, settings.group, settings.choices).notes
         closed.remove("synthesis")
         without_rates = [cards.notice(_NO_RATES, kind="info"), *map(cards.notice, census.warnings)]
         without_rates.append(tables_card(census.read, notes))
         reading = (
-            what_was_read(settings) if has_rates(settings.input) else Reading(cards=without_rates, closed_tabs=closed)
+            what_was_read(settings)
+            if has_rates(settings.input, settings.choices)
+            else Reading(cards=without_rates, closed_tabs=closed)
         )
+    except Question:
+        raise
     except InputError as error:
         blocks = error_cards(error)[:1]
         if isinstance(error, TablesDisagree):

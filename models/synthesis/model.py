@@ -15,14 +15,15 @@ from data.neighbourhoods.frames import persons_frame, population_frame
 from engine.errors import InputError
 from models.model import Model
 from models.outputs import Output
-from models.settings import RunSettings, setting
+from models.reading import ReadingSettings
+from models.settings import setting
 from models.synthesis.charts import fit_card, fit_figure
 from models.synthesis.sources import SOURCE, census_setting, group_setting, synthesiser_of, trust_setting
 
 _ROWS = {False: "A count for each cell", True: "A row for each person"}
 
 
-class SynthesisSettings(RunSettings):
+class SynthesisSettings(ReadingSettings):
     kind: Literal["synthesis"] = "synthesis"
     input: str = census_setting("count tables that share some columns")
     reconcile_to: str | None = trust_setting()
@@ -35,7 +36,7 @@ class SynthesisSettings(RunSettings):
 
 
 def plan(settings: SynthesisSettings) -> list[range]:
-    synthesiser = synthesiser_of(settings.input, settings.reconcile_to, settings.group)
+    synthesiser = synthesiser_of(settings.input, settings.reconcile_to, settings.group, settings.choices)
     if len(synthesiser.tables) < 2 and synthesiser.census.sample is None:
         only = synthesiser.tables[0].name
         raise InputError(f"{only} is the only census table. A synthesis needs two or more, or a seed sample.")
@@ -45,7 +46,7 @@ def plan(settings: SynthesisSettings) -> list[range]:
 
 
 def run_batch(settings: SynthesisSettings, batch: range) -> xr.Dataset:
-    synthesiser = synthesiser_of(settings.input, settings.reconcile_to, settings.group)
+    synthesiser = synthesiser_of(settings.input, settings.reconcile_to, settings.group, settings.choices)
     people = synthesiser.draw(settings.seed)
     frame = population_frame(synthesiser.census, people)
     counts = frame.pop("count").to_numpy(np.int64)

@@ -7,6 +7,7 @@ from typing import Any
 
 from components.areas.reading import remark_lines
 from data import uploads
+from data.counts import Choices
 from data.files import read_input
 from data.neighbourhoods.census import Census
 from data.neighbourhoods.examples import EXAMPLES
@@ -33,25 +34,25 @@ def group_setting() -> str | None:
     )
 
 
-def _bundle(name: str) -> Bundle:
-    return Bundle.of(EXAMPLES[name].files() if name in EXAMPLES else uploads.load(name))
+def _bundle(name: str, choices: Choices) -> Bundle:
+    return Bundle.of(EXAMPLES[name].files() if name in EXAMPLES else uploads.load(name), choices)
 
 
 @functools.lru_cache(maxsize=2)
-def census_of(name: str, group: str | None) -> Census:
-    return _bundle(name).read_census(group)
+def census_of(name: str, group: str | None, choices: Choices) -> Census:
+    return _bundle(name, choices).read_census(group)
 
 
 @functools.lru_cache(maxsize=2)
-def synthesiser_of(name: str, reconcile_to: str | None, group: str | None) -> Synthesiser:
-    return Synthesiser(census_of(name, group), reconcile_to)
+def synthesiser_of(name: str, reconcile_to: str | None, group: str | None, choices: Choices) -> Synthesiser:
+    return Synthesiser(census_of(name, group, choices), reconcile_to)
 
 
 @functools.lru_cache(maxsize=32)
-def has_rates(name: str) -> bool:
+def has_rates(name: str, choices: Choices) -> bool:
     """False if the files hold nothing to project with. Files that can't be read are left to fail with their message."""
     try:
-        return name in EXAMPLES or bool(_bundle(name).rates)
+        return name in EXAMPLES or bool(_bundle(name, choices).rates)
     except InputError:
         return True
 
@@ -82,7 +83,7 @@ def _free_name(name: str, taken: dict[str, bytes]) -> str:
 
 
 def _notes(settings: Any) -> Reading:
-    census = census_of(settings.input, settings.group)
+    census = census_of(settings.input, settings.group, settings.choices)
     return Reading("\n".join(remark_lines(census.notes, census.warnings)))
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from data.census import read_census
+from data.census import base_population, census_counts, read_census
 from data.series import read_series
 from engine.errors import InputError
 
@@ -24,15 +24,21 @@ def test_a_census_reads_the_same_however_it_was_saved(content):
     assert {name: pytest.approx(values) for name, values in read.items()} == CENSUS
 
 
+def test_a_census_of_several_areas_and_years_gives_their_sum_in_one_year():
+    counts = census_counts(b"area,sex,age,2020,2021\nA,F,0-4,1,2\nA,M,0-4,3,4\nB,F,0-4,50,60\nB,M,0-4,70,80\n", "a.csv")
+    assert base_population(counts, 2020) == {"ages": [0], "female": [51], "male": [73]}
+    assert base_population(counts)["male"] == [84]
+
+
 @pytest.mark.parametrize(
     ("content", "message"),
     [
         (LONG.replace("M,5-9,1150\n", ""), "no row for males aged 5-9"),
         (LONG.replace("5-9", "6-9"), "no rows for the ages 5"),
         (LONG.replace("F,5-9", "F,3-9"), "overlap"),
-        (LONG + "M,10+,3\n", "row 8.*earlier row"),
+        (LONG + "M,10+,3\n", "row 8: row 7 already covers"),
         (LONG.replace("1300", "-1300"), "row 5"),
-        ("age,count\n0-4,10\n5+,20\n", '"sex"'),
+        ("age,men\n0-4,10\n5+,20\n", "only one sex"),
     ],
 )
 def test_a_faulty_census_names_its_fault(content, message):

@@ -143,9 +143,8 @@ def test_every_problem_is_reported_at_once():
     [
         ({"mortality": None}, "mortality: this table is missing"),
         ({"population": None}, "population: this table is missing"),
-        ({"population": "area,age,count\n0301,3,4\n"}, 'there is no column "sex"'),
+        ({"population": "area,sex,count\n0301,F,4\nNA,F,5\n"}, "it has no ages"),
         ({"population": "area,sex,age,count\n0301,F,3,0\nNA,F,3,0\n"}, "every count is zero"),
-        ({"population": "area,year,sex,age,count\n0301,2020,F,3,4\nNA,2021,F,3,4\n"}, "the years 2020 to 2021"),
         ({"mortality": "area,age,rate\n0301,0+,0.1\n"}, 'no rate for people in "NA"'),
         ({"fertility": "sex,age,rate\nF,20,0.1\nM,20,0.1\n"}, "births are counted by mother"),
         ({"fertility": "group,age,rate\nx,20,0.1\n"}, '"x" is no group'),

@@ -1,0 +1,41 @@
+"""`cohortia.read`."""
+
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from data.counts import Choices, Counts, read_counts
+from data.counts.files import read_paths
+from data.files import check_output, write_output
+from data.tables.writing import SUFFIXES, write_tables
+from service.inputs import files_in
+
+Pairs = str | Sequence[str] | Mapping[str, Any] | None
+
+
+def read(
+    input: Any,
+    *,
+    role: Pairs = None,
+    pick: Pairs = None,
+    parent: str | Sequence[str] | None = None,
+    keep: str | Sequence[str] | None = None,
+    female: str | int | None = None,
+    unit: str | None = None,
+    decimal: str | None = None,
+    out: str | PathLike[str] | None = None,
+) -> Counts:
+    """Read any office's table of people: a path, a DataFrame, or several of either.
+
+    The result has `tidy()`, `summary()`, `areas`, `names`, `regions`, `years`, `notes` and `left_out`. Where a reading
+    would be a guess, the InputError names the keyword that settles it, as in `pick={"Variant": "Medium"}`.
+    """
+    choices = Choices.of(locals())
+    parts = input if isinstance(input, list | tuple) else [input]
+    are_paths = all(isinstance(part, str | PathLike) for part in parts)
+    counts = read_counts(read_paths(map(Path, parts)) if are_paths else files_in(input, "population"), choices)
+    if out is not None:
+        check_output(Path(out), SUFFIXES)
+        write_output(Path(out), write_tables(counts.tables(), Path(out).suffix))
+    return counts

@@ -1,0 +1,114 @@
+"""Which columns of a sheet are labels and which are counts. Codes, years and ages are numbers too."""
+
+import re
+
+import numpy as np
+
+from data.counts import words
+from data.counts.cells import combined, count
+from data.counts.choices import Choices
+from data.counts.labels import find_date, find_sex, is_plainly_age
+from data.counts.numbers import EMPTY, MARK
+from data.counts.rows import is_numbering, sampled
+from data.tables.grid import Column, Grid
+
+ABOUT_ROWS = (words.CODE, words.UNIT, words.REMARK, words.LEVEL, words.PART_OF_YEAR)
+
+
+def column_names(grid: Grid, kinds: np.ndarray, first: int) -> list[str]:
+    """The lowest text above each column. A line of one cell is a title, unless it names the labels below it."""
+    names = [""] * len(grid.columns)
+    for row in range(max(0, first - 12), first):
+        cells = {at: grid.columns[at][row] for at in np.flatnonzero(kinds[:, row]).tolist()}
+        is_lone = len(set(cells.values())) == 1 and min(cells) < len(names) - 1
+        if (is_lone and not _is_name(cells[min(cells)])) or is_numbering(list(cells.values())):
+            continue
+        for at, text in cells.items():
+            if len(cells) > 2 or words.axis_named(text) or not words.axis_named(names[at]):
+                names[at] = " ".join(text.split())
+    return names
+
+
+def _is_name(text: str) -> bool:
+    return bool(
+        len(words.words(text)) < 4 and words.axis_named(text) and not words.is_total(text) and not find_date(text)
+    )
+
+
+def part_columns(
+    grid: Grid, kinds: np.ndarray, body: np.ndarray, numeric: list[int], names: list[str], choices: Choices
+) -> tuple[list[int], list[int]]:
+    """The columns of labels and those of values."""
+    sample = sampled(body)
+    roles = [choices.role_of(name or f"column {at + 1}") for at, name in enumerate(names)]
+    used = [at for at in range(len(names)) if kinds[at, body].any()]
+    withheld = [at for at in used if at > numeric[0] and np.isin(kinds[at, sample], (EMPTY, MARK)).all()]
+    numeric = sorted({*numeric, *(at for at in withheld if _says_counts(names[at]))})
+    chosen = [at for at in used if roles[at] == "count"]
+    counts = chosen or [at for at in numeric if roles[at] is None and _says_counts(names[at])]
+
+    def is_label(at: int) -> bool:
+        is_years = at in numeric[:-1] and _holds_years(grid.columns[at], sample)
+        return at not in counts and (at not in numeric or bool(roles[at]) or _says_labels(names[at]) or is_years)
+
+    labels = list(filter(is_label, used))
+    free = [at for at in used if at not in labels]
+    if not free:
+        return labels, []
+    # Numbers without a telling header are labels where they stand among labels, or where the rows need them.
+    edge = max((at for at in labels if at < (counts[0] if counts else free[-1])), default=-1)
+    labels += [at for at in free if at < edge]
+    for at in [at for at in free if at > edge][:-1]:
+        if at in counts or not _tells_rows_apart(grid, at, labels, body):
+            break
+        labels.append(at)
+    values = chosen or [at for at in free if at not in labels]
+    # Flags and repeated labels among many columns of counts belong to single cells, not to the row.
+    labels = [at for at in labels if at < values[0] or len(values) < 8 or roles[at] or _says_labels(names[at])]
+    return sorted(labels), values
+
+
+def _says_counts(name: str) -> bool:
+    is_code = words.CODE.within(name) and not words.is_neutral(name)
+    if is_code or (words.AREA.within(name) and words.OF_PLACES.make_up(name)):
+        return False
+    if is_plainly_age(name) or name.isdecimal() or find_date(name):
+        return True
+    if words.axis_named(name) == "year" and not words.PEOPLE.within(name):
+        return False
+    if words.TOTAL.within(name) or ((sex := find_sex(name)) and (len(sex.value) > 1 or not sex.rest)):
+        return True
+    return words.PEOPLE.within(name) and not words.is_other_measure(name) and name.lower() not in ("no", "nr", "freq")
+
+
+def _says_labels(name: str) -> bool:
+    if words.is_other_measure(name) and not words.CODE.within(name):
+        return False
+    if any(known.within(name) for known in ABOUT_ROWS) or re.fullmatch(r"variant\w*|scenario", name, re.IGNORECASE):
+        return True
+    axis = words.axis_named(name)
+    return words.OF_PLACES.make_up(name) if axis == "area" else axis is not None
+
+
+def _holds_years(column: Column, rows: np.ndarray) -> bool:
+    texts = [text for text in column.texts[np.unique(column.codes[rows])] if text]
+    return len(texts) * 3 <= len(rows) and all(re.fullmatch(r"(?:19|20)\d\d", text) for text in texts)
+
+
+def _tells_rows_apart(grid: Grid, at: int, labels: list[int], body: np.ndarray) -> bool:
+    """Whether a column of numbers is a code: it comes first, has leading zeros, or repeats evenly where rows do."""
+    if not labels:
+        return True
+    column = grid.columns[at]
+    block = body[: np.argmax(np.append(np.diff(body) > 1, True)) + 1]
+    times = np.bincount(column.codes[block])
+    texts = column.texts[np.flatnonzero(times)[:200]]
+    if words.share(text.isdecimal() for text in texts) < 0.9:
+        return False
+    if any(len(text) > 1 and text.startswith("0") for text in texts):
+        return True
+    if any(grid.columns[other].equals("")[block].mean() > 0.3 for other in labels):
+        return False
+    is_needed = count(combined(*(grid.columns[other].codes[block] for other in labels))) * 2 <= len(block)
+    usual = float(np.median(times[times > 0]))
+    return is_needed and usual >= 2 and int(times.max()) <= 3 * usual

@@ -1,0 +1,268 @@
+"""Which of the places that a table lists at one date hold others: by arithmetic, then by names and codes."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+
+import numpy as np
+
+from data.counts import words
+from data.counts.cells import Reading
+from data.counts.choices import Option, Question, listed
+from data.counts.names import Place
+from data.counts.sums import Sums, agree
+from data.tables.headers import fold
+from data.tables.labels import loose_label
+from data.tables.problems import quoted
+
+NEARLY = 0.02  # of a parent, that its listed parts may lack
+IN_PART = "a parent of which only some parts are listed"
+OF_WHICH = re.compile(
+    r"\W*(?:of which|thereof|darunter|dont|di cui|de los cuales|dos quais|waarvan|varav|hvorav|hera[vf]|joista|w tym"
+    r"|z toho|ebbol|в том числе)\b"
+)
+HIGH_LEVELS = words.Words("country nation national region state province county pays land país")
+
+
+class Family:
+    def __init__(self, sums: Sums, places: list[Place], reading: Reading, may_ask: bool) -> None:
+        self.sums, self.places, self.reading, self.may_ask = sums, places, reading, may_ask and not reading.bundled
+        self.rows = [row for row in range(len(places)) if sums.sizes[row] > 0]
+        self.levels = [place.level or _shape(place.code) for place in places]
+        self.own = self._named(reading.choices.keep)
+        self.totals = {row for row, place in enumerate(places) if len(place.name) != 1 and words.is_total(place.name)}
+        # A country among places that are not countries, or the code 000.
+        wholes = {row for row in self.rows if words.plain(places[row].name) in words.COUNTRIES}
+        self.wholes = wholes if len(wholes) * 2 <= len(self.rows) else set()
+        self.wholes |= {row for row in self.rows if re.fullmatch(r"\D{0,3}00+", places[row].code)}
+        self.dropped = dict.fromkeys(self._named(reading.choices.parent), "a parent, as chosen")
+
+    def _named(self, names: Iterable[str]) -> set[int]:
+        wanted = set(map(loose_label, names))
+        return {row for row, place in enumerate(self.places) if wanted and wanted & place.spellings}
+
+    def _tops(self) -> list[int]:
+        return [row for row in self.sums.tops(self.rows) if row not in self.dropped]
+
+    def _names(self, rows: Iterable[int]) -> str:
+        return listed((self.places[row].name for row in rows), 3)
+
+    def sort_out(self) -> dict[int, str]:
+        """The places to leave out, with the reason."""
+        self._without_kinds_of_people()
+        if len(self.rows) > 1:
+            self._by_arithmetic()
+            for row in filter(self._is_open, self.sums.tops(self.rows)):
+                if OF_WHICH.match(words.plain(self.places[row].name)):
+                    self.dropped[row] = "a part of another area"
+            self._by_names()
+            self._by_codes()
+            while len(tops := self._tops()) > 1:
+                largest = max(tops, key=self.sums.sizes.__getitem__)
+                if not self._holds_the_rest(largest, [row for row in tops if row != largest]):
+                    break
+                self.dropped[largest] = IN_PART
+            self._beside_a_parent()
+            self.dropped |= dict.fromkeys(self.sums.tree, "the sum of other areas")
+            self._check_against_total()
+        return self.dropped | {row: "a total of nobody" for row in self.totals - self.own if not self.sums.sizes[row]}
+
+    def _without_kinds_of_people(self) -> None:
+        """Rows such as "Urban" and "Rural" stand among the places, and count their people again."""
+        kinds = {row for row in self.rows if row not in self.own and words.is_attribute(self.places[row].name)}
+        others = set(self.rows) - kinds - self.totals - self.wholes
+        if (
+            len(kinds) > 1
+            and len(others) > 1
+            and self.sums.sizes[list(kinds)].sum() >= 0.3 * self.sums.sizes[list(others)].sum()
+        ):
+            self.dropped |= dict.fromkeys(kinds, "the same people again, parted in another way")
+            self.rows = [row for row in self.rows if row not in kinds]
+
+    def _by_arithmetic(self) -> None:
+        sums = self.sums
+        by_level = defaultdict(list)
+        for row in self.rows:
+            by_level[self.levels[row]].append(row)
+        levels = list(by_level.values()) if 1 < len(by_level) < 30 else []
+        by_code = sorted(self.rows, key=lambda row: self.places[row].code)
+        sums.search([self.rows, by_code] if levels and by_code != self.rows else [self.rows], levels)
+        stated = [row for row in sums.tree if row not in self.dropped and self._is_stated_part(row)]
+        if doubtful := [row for row in stated if row not in self.own and len(sums.tree[row]) > 1]:
+            self.reading.warn(
+                f"{self._names(doubtful)} equals the sum of other areas, but is listed as an area like them, and kept."
+            )
+        for row in self.own.union(stated):
+            sums.tree.pop(row, None)
+        # Two levels with the same people, such as all counties and all districts.
+        leaves = sorted(([row for row in level if row not in sums.tree] for level in levels), key=len)
+        for number, coarse in enumerate(leaves):
+            people = sums.matrix[coarse]
+            if len(coarse) < 2 or len(np.unique(people)) <= 8 or self.own.intersection(coarse):
+                continue
+            for fine in leaves[number + 1 :]:
+                if len(fine) > len(coarse) and agree(people.sum(axis=0), sums.matrix[fine].sum(axis=0), 0.0005):
+                    self.dropped |= dict.fromkeys(coarse, "together they are the sum of finer areas")
+                    sums.tree |= {parent: fine for parent, parts in sums.tree.items() if set(parts) == set(coarse)}
+
+    def _is_stated_part(self, row: int) -> bool:
+        """Whether the input's own hierarchy makes a seeming parent an area like its parts."""
+        place, stated = self.places[row], self.reading.stated
+        is_small = len(np.unique(self.sums.matrix[row])) < 8
+        if row in self.totals:
+            return False
+        if regions := [stated[text] for text in place.spellings if text in stated]:
+            return fold(place.name) not in map(fold, stated.values()) and (any(regions) or is_small)
+        if not place.region or row in self.wholes or _is_named_for_region(place):
+            return self.reading.bundled and self.sums.matrix.shape[1] == 1
+        if (place.level or len(place.code) > 1) and all(
+            self.levels[part] != self.levels[row] for part in self.sums.tree[row]
+        ):
+            return False
+        beside = sum(other.region == place.region for other in self.places)
+        if beside == len(self.places):
+            return is_small
+        return beside > 1 or len(self.sums.leaves(row)) <= 3
+
+    def _is_open(self, row: int) -> bool:
+        return row not in self.sums.tree and row not in self.own and row not in self.dropped
+
+    def _is_nearly(self, row: int, parts: list[int], share: float = NEARLY) -> bool:
+        return bool(parts) and agree(self.sums.matrix[row], self.sums.matrix[parts].sum(axis=0), share)
+
+    def _by_names(self) -> None:
+        """Totals, and places named as their region is, whose parts are not exact or not all listed."""
+        sums = self.sums
+        by_region = defaultdict(list)
+        for row in self.rows:
+            by_region[self.places[row].region].append(row)
+        for row in filter(self._is_open, self.rows):
+            if row not in self.totals and not _is_named_for_region(self.places[row]):
+                continue
+            beside = [other for other in by_region[self.places[row].region] if other != row]
+            if row not in self.totals:
+                if beside and sums.holds(row, beside) and self._is_nearly(row, beside, NEARLY / 4):
+                    sums.adopt(row, beside)
+                continue
+            beside = beside or [other for other in self.rows if other != row]
+            named = [other for other in beside if other not in self.totals]
+            if named and all(sums.holds(row, [other]) for other in named):
+                parts = sums.tops(beside)
+                if self.totals.isdisjoint(parts) and self._is_nearly(row, parts):
+                    sums.adopt(row, parts)
+                else:
+                    self.dropped[row] = "a total"
+
+    def _by_codes(self) -> None:
+        """Parents whose code begins those of their parts."""
+        stems = {stem: row for row in self.rows if len(stem := _stem(self.places[row].code)) > 1}
+        parts_of = defaultdict(list)
+        for stem, row in stems.items():
+            if above := [stem[:end] for end in range(2, len(stem)) if stem[:end] in stems]:
+                parts_of[stems[above[-1]]].append(row)
+        # Plain numbers such as 10 and 101 may be unrelated, unless nearly every long one begins with a short one.
+        shortest = min(map(len, stems), default=0)
+        if sum(map(len, parts_of.values())) < 0.9 * sum(len(stem) > shortest for stem in stems):
+            return
+        tops = set(self.sums.tops(self.rows))
+        for row, parts in parts_of.items():
+            if self._is_open(row) and self.sums.holds(row, parts):
+                if self._is_nearly(row, parts):
+                    self.sums.adopt(row, parts)
+                elif row in tops:
+                    self.dropped[row] = IN_PART
+
+    def _holds_the_rest(self, row: int, others: list[int]) -> bool:
+        """Whether the largest place holds the others, though they don't make it up. A city may only outweigh them."""
+        sums, place = self.sums, self.places[row]
+        if not self._is_open(row) or not sums.holds(row, others):
+            return False
+        leaves = [leaf for other in others for leaf in sums.leaves(other)]
+        is_apart = all(self.levels[other] != self.levels[row] for other in others)
+        if (row in self.wholes and self.wholes.isdisjoint(others)) or (is_apart and HIGH_LEVELS.within(place.level)):
+            return True
+        is_stated = (place.region and not _is_named_for_region(place)) or place.spellings & self.reading.stated.keys()
+        if len(leaves) < 3 or is_stated:
+            return False
+        if self._is_nearly(row, others) and len(np.unique(sums.matrix[row])) > 3:
+            sums.adopt(row, others)
+            return False
+        text = f"{quoted(place.name)} has more people than all other areas together, at every age."
+        leave = Option("Yes: leave it out", "parent", place.name)
+        is_likely = is_apart or len(leaves) > 4 or sums.tree or self.dropped or self._is_nearly(row, others, 0.2)
+        if self.may_ask and is_likely and (is_apart or not place.code):
+            raise Question(
+                self.reading.name,
+                f"{text} Does it hold them?",
+                [leave, Option("No: it lies beside them", "keep", place.name)],
+            )
+        self.reading.warn(f"{text} If it holds them, they are counted twice: leave it out with {leave}.")
+        return False
+
+    def _beside_a_parent(self) -> None:
+        """Places beside a parent that adds up are parts of it again, or its neighbours."""
+        sums, tops = self.sums, self._tops()
+        roots = [row for row in tops if row in sums.tree]
+        if not roots:
+            return
+        root = max(roots, key=sums.sizes.__getitem__)
+        place, leaves = self.places[root], set(sums.leaves(root))
+        rest = [leaf for row in tops if row != root for leaf in sums.leaves(row) if leaf not in leaves | self.own]
+        within = [row for row in rest if sums.holds(root, [row]) and row not in self.wholes]
+        if len(within) > 1 and self._is_nearly(root, within, NEARLY / 4):
+            # It is made up twice, in two ways.
+            coarse, sums.tree[root] = sorted((sorted(leaves), within), key=len)
+            self.dropped |= dict.fromkeys(coarse, "together they are the sum of finer areas")
+            return
+        if root in self.wholes or (root in self.totals and not place.region):
+            self.dropped |= dict.fromkeys(
+                within, f"they lie within {quoted(place.name or 'the total')}, but don't make it up"
+            )
+            return
+        loose = [row for row in within if row in tops]
+        inner = {self.levels[row] for row in leaves}
+        are_peers = self.levels[root] not in inner and all(
+            self.levels[row] in {*inner, self.levels[root]} for row in loose
+        )
+        is_settled = self.own or place.region or self.reading.choices.picked("area")
+        if not loose or len(within) < len(rest) or are_peers or is_settled or not sums.holds(root, loose):
+            return
+        text = f"{quoted(place.name)} is the sum of {len(leaves):,} areas, without {self._names(loose)}."
+        inside = Option(f"Inside: keep only the parts of {quoted(place.name)}", "pick", f"area={place.name}")
+        if self.may_ask and len(leaves) > 3:
+            outside = Option("Outside: keep them too", "keep", self.places[loose[0]].name)
+            raise Question(self.reading.name, f"{text} Do those lie inside it?", [inside, outside])
+        self.reading.warn(f"{text} If those lie inside it, they are counted twice: leave them out with {inside}.")
+
+    def _check_against_total(self) -> None:
+        """Areas with more people than the table's own total still have a parent among them."""
+        sizes = self.sums.sizes
+        totals = [row for row in self.totals if row in self.dropped and not self.places[row].region]
+        kept = sorted((row for row in self.rows if row not in self.dropped), key=lambda row: -sizes[row])
+        if (
+            len(totals) != 1
+            or self.own
+            or sizes[kept].sum() <= (1 + NEARLY) * sizes[totals[0]] + self.sums.slack(len(kept))
+        ):
+            return
+        excess = sizes[kept].sum() / sizes[totals[0]] - 1
+        text = f"the areas have {excess:.0%} more people than {quoted(self.places[totals[0]].name or 'the total')}."
+        options = [Option(quoted(self.places[row].name), "parent", self.places[row].name) for row in kept[:8]]
+        options.append(Option("None: keep them all", "keep", self.places[kept[0]].name))
+        raise Question(self.reading.name, f"{text} Which of them holds others?", options)
+
+
+def _is_named_for_region(place: Place) -> bool:
+    """As in "North" or "North total"."""
+    region = words.words(place.region)
+    return bool(region) and tuple(word for word in words.words(place.name) if word not in words.TOTAL) == region
+
+
+def _stem(code: str) -> str:
+    """01000 stands above 01001."""
+    return code[:-3] if code.endswith("000") else code[:-2] if code.endswith("00") and len(code) == 4 else code
+
+
+def _shape(code: str) -> str:
+    """What the codes of one level have in common."""
+    return code[:3] if re.fullmatch(r"[A-Z]\d{8}", code) else str(len(_stem(code)))

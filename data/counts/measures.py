@@ -1,0 +1,71 @@
+"""Shares, medians, margins of error and remarks among the counts."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from data.counts import words
+from data.counts.cells import Cells, Facet, Reading
+from data.counts.choices import Question, listed, picks
+from data.tables.headers import fold
+from data.tables.problems import refusal
+
+
+def without_other_measures(cells: Cells, reading: Reading) -> Cells:
+    for name in [facet.name for facet in cells.facets]:
+        facet, role = cells.facet(name), reading.choices.role_of(name)
+        if role == "ignore" or (role is None and facet.origin == "column" and _is_remark(facet)):
+            reading.assign(facet, "ignore")
+            marked = [words.PROJECTED.within(label) for label in facet.labels]
+            cells = replace(cells, projected=cells.projected | facet.spread(marked)).without(name)
+        elif role is None and _may_name_measures(facet):
+            cells = cells.where(~facet.spread(_unwanted(facet, reading)))
+    if not len(cells):
+        raise refusal(reading.name, f"it holds no counts of {reading.of}.")
+    return cells
+
+
+def _may_name_measures(facet: Facet) -> bool:
+    is_other = (
+        words.axis_named(facet.name) == "area" or words.LEVEL.within(facet.name) or words.ATTRIBUTE.within(facet.name)
+    )
+    return 0 < len(facet.used) <= 2000 and not is_other
+
+
+def _unwanted(facet: Facet, reading: Reading) -> np.ndarray:
+    labels, is_header = np.array(facet.labels, dtype=object), facet.origin == "header"
+    roles = [reading.choices.role_of(label) if is_header else None for label in labels]
+    other = np.array([words.is_other_measure(label, reading.of) for label in labels])
+    if reading.of != "people" and any(events := [words.EVENTS[reading.of].within(label) for label in labels]):
+        other |= ~np.array(events)
+    if facet.origin == "heading" or (other.all() and not is_header):
+        other &= [len(words.words(label)) <= 4 or not words.PEOPLE.within(label) for label in labels]  # not titles
+    if "count" in roles or (not is_header and other.mean() < 0.1 and _may_be_places(facet)):
+        other[:] = False
+    if chosen := reading.choices.picked(facet.name):
+        other &= [fold(label) not in chosen for label in labels]
+    if other.all():
+        text = f"it seems to hold {listed(labels, 3)}, not counts of {reading.of}. Are these the counts?"
+        raise Question(reading.name, text, picks(facet.name, labels))
+    if other.any():
+        reading.leave(listed(labels[other], 3), f"not counts of {reading.of}")
+    other |= [role == "ignore" for role in roles]
+    if is_header and len(labels) < 9:
+        reading.columns |= {label: ("ignore", []) for label in labels[other]}
+    return other
+
+
+def _may_be_places(facet: Facet) -> bool:
+    """Among many names, a few may be words such as Mean or Change."""
+    is_named = words.AGE.within(facet.name) or words.MEASURE.within(facet.name)
+    return (
+        len(facet.used) > 30 and not is_named and words.share(re.search(r"\d", label) for label in facet.labels) < 0.5
+    )
+
+
+def _is_remark(facet: Facet) -> bool:
+    if not words.REMARK.within(facet.name) or words.ATTRIBUTE.within(facet.name) or words.axis_named(facet.name):
+        return False
+    # A "status" or a "source" with every cell filled may be what tells rows apart.
+    return len(facet.used) == 1 or "" in facet.labels or not {"status", "source"} & set(words.words(facet.name))
