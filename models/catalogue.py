@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from engine.errors import InputError
+from models.area_lives.model import MODEL as AREA_LIVES
 from models.areas.model import MODEL as AREAS
 from models.atlas.model import MODEL as ATLAS
 from models.backtest.model import MODEL as BACKTEST
@@ -29,6 +30,7 @@ MODELS: list[Model[Any]] = [
     DESIGNS,
     ATLAS,
     LIVES,
+    AREA_LIVES,
     PERSONS,
 ]
 

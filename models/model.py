@@ -70,6 +70,10 @@ class SideRun:
     button: str = ""  # without one it runs when its tab opens
     flag: str = ""  # the help of --<name> FILE, if the command offers it
 
+    @property
+    def kind(self) -> str:
+        return self.settings.default("kind")
+
 
 @dataclass(frozen=True)
 class Page:

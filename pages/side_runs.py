@@ -20,20 +20,20 @@ class SidePanel:
     def __init__(self, side: SideRun, values: Input, tab: Input) -> None:
         self.side = side
         exports = {f"tables{suffix}": label for suffix, label in side.exports.items()}
-        self._run = RunPanel(side.name, exports, saves=False, in_link=False)
-        self._outputs = Outputs(model_for(side.settings.default("kind")), self._run, tab)
-        own = {name: (State if side.button else Input)(f"{side.name}-{name}", "value") for name in side.own}
-        start = Input(f"{side.name}-start", "n_clicks") if side.button else tab
+        self._run = RunPanel(side.kind, exports, saves=False, in_link=False)
+        self._outputs = Outputs(model_for(side.kind), self._run, tab)
+        own = {name: (State if side.button else Input)(f"{side.kind}-{name}", "value") for name in side.own}
+        start = Input(f"{side.kind}-start", "n_clicks") if side.button else tab
 
         @callback(self._run.request, inputs={"values": values, "start": start, "own": own}, prevent_initial_call=True)
         def request(values: Values | None, start: Any, own: Values) -> dict[str, Any] | None:
             # What a button made belongs to the run before, once the settings change.
-            wanted = ctx.triggered_id == f"{side.name}-start" if side.button else start == side.tab
+            wanted = ctx.triggered_id == f"{side.kind}-start" if side.button else start == side.tab
             return self._run.ask(lambda: side.settings.from_typed({**values, **own})) if wanted and values else None
 
     def layout(self, link: View) -> list[Any]:
         side = self.side
-        form = Form(side.name, side.settings.model_construct(**side.own))
+        form = Form(side.kind, side.settings.model_construct(**side.own))
         fields = [form(name, segments=bool(side.settings.options(name))) for name in side.own]
         if side.button:
             fields.append(dmc.Button(side.button, id=form.id("start"), style={"alignSelf": "end"}, className="double"))

@@ -9,7 +9,7 @@ from engine.areas.bands import PLANNING_BANDS, Band
 from engine.areas.exchange import Flows
 from engine.areas.inputs import Factors, Projection
 from engine.areas.recorder import Recorder
-from engine.areas.year import ORDERS, Event, Year, settle, whole_counts
+from engine.areas.year import ORDERS, Event, Observer, Year, settle, whole_counts
 from engine.draws import Array, DrawKind, Draws
 
 # Runs go through a year together up to about this many cells: enough to hide Python's share, few enough for the cache.
@@ -26,12 +26,14 @@ def simulate(
     population_of: Callable[[int], Array] | None = None,
     progress: Callable[[float], None] = lambda share: None,
     pyramid_years: Sequence[int] = (),
+    observe: Callable[[Array], Observer] | None = None,
 ) -> xr.Dataset:
     """The summaries of a batch of runs; `engine.areas.results.combine` joins batches.
 
     `paths` has a row per run and multiplies the projection's own factors. `population_of(run)` gives a run a
     starting population of its own. `progress` hears the share done after each year. Each run keeps its areas'
-    pyramids of the last year, and of the `pyramid_years` before it.
+    pyramids of the last year, and of the `pyramid_years` before it. `observe` gets the starting people, and returns
+    who is to be told of their changes.
     """
     factors = projection.factors * paths if paths else projection.factors
     recorder = Recorder(projection, runs, bands, pyramid_years)
@@ -42,7 +44,7 @@ def simulate(
         people = np.stack([population_of(run) if population_of else projection.inputs.population for run in runs[rows]])
         people = np.ascontiguousarray(whole_counts(people.astype(float), draws, Event.START, 0))
         recorder.stocks(rows, projection.start, people)
-        for year in years(projection, factors.rows(rows), draws, people):
+        for year in years(projection, factors.rows(rows), draws, people, observe(people) if observe else None):
             recorder.flows(rows, year)
             recorder.stocks(rows, year.year + 1, people)
             years_done = (year.year + 1 - projection.start) / (projection.end - projection.start)
@@ -50,10 +52,13 @@ def simulate(
     return recorder.part()
 
 
-def years(projection: Projection, factors: Factors, draws: Draws, people: Array) -> Iterator[Year]:
+def years(
+    projection: Projection, factors: Factors, draws: Draws, people: Array, observer: Observer | None = None
+) -> Iterator[Year]:
     """Take `people` through the projection, pausing at the end of each year."""
     for number in range(projection.start, projection.end):
         year = Year(projection, factors, draws, people, number)
+        year.observer = observer
         for event in ORDERS[projection.order]:
             event(year)
         yield year

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from enum import IntEnum
+from typing import Literal
 
 import numpy as np
 
@@ -30,6 +31,12 @@ class Event(IntEnum):
     LOCAL_ERROR = 10
     NATIONAL_ERROR = 11
     DEPARTURE = 20
+    TURNOVER = 30
+
+
+# "mothers" counts babies by their mother's cell, "birth" by their own sex, and "move" the movers by their origin.
+Change = Literal["ageing", "mothers", "birth", "death", "emigration", "move", "immigration"]
+Observer = Callable[["Year", Change, Array], None]
 
 
 class Year:
@@ -42,6 +49,12 @@ class Year:
         self.deaths = np.zeros(people.shape[:3])
         self.net_migration = np.zeros(people.shape[:3])
         self.emigration_shortfall = np.zeros(len(people))
+        self.observer: Observer | None = None
+
+    def tell(self, change: Change, counts: Array) -> None:
+        """Every change of `people` is told, so that an observer can follow persons."""
+        if self.observer:
+            self.observer(self, change, counts)
 
     @property
     def births(self) -> Array:
@@ -78,6 +91,7 @@ def ageing(year: Year) -> None:
     people[..., 1:] = people[..., :-1]
     people[..., 0] = 0.0
     people[..., -1] += oldest
+    year.tell("ageing", people)
 
 
 def births(year: Year) -> None:
@@ -85,7 +99,9 @@ def births(year: Year) -> None:
     women = year.people[:, :, :, FEMALE : FEMALE + 1]
     rates = year.scaled(year.inputs.fertility, year.factors.fertility)
     rates = np.minimum(rates * year.factor(year.factors.local_fertility), 1.0)
-    children = draw_events(women, rates, year.draws, Event.BIRTH, year.year).sum(axis=(3, 4))
+    mothers = draw_events(women, rates, year.draws, Event.BIRTH, year.year)
+    year.tell("mothers", mothers)
+    children = mothers.sum(axis=(3, 4))
     boys = year.draws.events(
         children, np.full((1, *children.shape[1:]), year.projection.boys), int(Event.SEX), year.year
     )
@@ -95,11 +111,13 @@ def births(year: Year) -> None:
 
 def add_newborns(year: Year) -> None:
     year.people[..., 0] += year.newborns
+    year.tell("birth", year.newborns)
 
 
 def deaths(year: Year) -> None:
     (dead,) = draw_exits(year.people, {Event.DEATH: year.risk_of_death()}, year.draws, year.year)
     year.deaths += _by_area(dead)
+    year.tell("death", dead)
 
 
 def death_emigration_or_move(year: Year) -> None:
@@ -110,6 +128,7 @@ def death_emigration_or_move(year: Year) -> None:
     risks = {Event.DEATH: death, **_risks_of_migration(year, 1.0 - death)}
     dead, emigrants, movers = draw_exits(year.people, risks, year.draws, year.year)
     year.deaths += _by_area(dead)
+    year.tell("death", dead)
     _migrate(year, emigrants, movers)
 
 
@@ -131,6 +150,7 @@ def departures(year: Year) -> None:
     leaving = np.minimum(due, year.people)
     year.people -= leaving
     year.net_migration -= _by_area(leaving)
+    year.tell("emigration", leaving)
     year.emigration_shortfall += (due - leaving).reshape(len(due), -1).sum(axis=1)
 
 
@@ -148,6 +168,7 @@ def immigration(year: Year) -> None:
         arrivals = place(arrivals, areas, year.inputs.destinations, year.draws, Event.SETTLING, year.year)
     year.people += arrivals
     year.net_migration += _by_area(arrivals)
+    year.tell("immigration", arrivals)
 
 
 def exchange(year: Year) -> None:
@@ -157,7 +178,14 @@ def exchange(year: Year) -> None:
 
 
 def settle(year: Year, flows: Flows) -> None:
+    before = year.people.copy() if year.observer else year.people
     year.net_migration += draw_net(year.people, flows, year.draws, Event.EXCHANGE, year.year)
+    if year.observer:
+        # Only each cell's net change was drawn. Persons come and go, so split it into two flows that make it up.
+        change = year.people - before
+        gone = np.maximum(draw_events(before, flows.leaving, year.draws, Event.TURNOVER, year.year), -change)
+        year.tell("emigration", gone)
+        year.tell("immigration", gone + change)
 
 
 def whole_counts(counts: Array, draws: Draws, event: Event, time: int) -> Array:
@@ -171,12 +199,14 @@ def whole_counts(counts: Array, draws: Draws, event: Event, time: int) -> Array:
 
 def _migrate(year: Year, emigrants: Array, movers: Array) -> None:
     year.net_migration -= _by_area(emigrants)
+    year.tell("emigration", emigrants)
     moved_out = _by_area(movers)
     if moved_out.any():
         assert year.inputs.destinations is not None
         arrivals = place(movers, 0, year.inputs.destinations, year.draws, Event.DESTINATION, year.year)
         year.people += arrivals
         year.net_migration += _by_area(arrivals) - moved_out
+        year.tell("move", movers)
 
 
 def _risks_of_migration(year: Year, room: Array) -> dict[int, Array]:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from models.area_lives.model import LIVES
 from models.areas import view
 from models.areas.inputs import resolved
 from models.areas.outputs import OUTPUTS
@@ -30,13 +31,14 @@ MODEL = Model(
     outputs=OUTPUTS,
     describe=describe,
     is_quick=lambda settings: settings.runs == 1,
+    side_runs=[LIVES],
     path="/regions",
     page=Page(
         "Regions",
         "Project every municipality of a country, or any set of areas, with prediction intervals.",
         variant="Jia et al.: your own rates, and chance",
         opening=lambda link: {"runs": 200},
-        tabs={"projection": "Projection", "answers": "Answers", "checks": "Against the benchmark"},
+        tabs={"projection": "Projection", "answers": "Answers", "checks": "Against the benchmark", "lives": "Lives"},
         choices=[view.AREAS, view.GROUPS, view.YEAR, view.BAND],
         sidebar=sidebar,
     ),

@@ -17,9 +17,11 @@ def lexis_figure(result: xr.Dataset) -> go.Figure:
     settings = result.attrs["settings"]
     random = np.random.default_rng(settings["seed"])
     chosen = np.sort(random.choice(result.sizes["person"], min(SAMPLED_LIVES, result.sizes["person"]), replace=False))
-    lives = result.isel(person=chosen).to_dataframe().astype(int).reset_index(drop=True)
+    lives = (
+        result.drop_dims("move", errors="ignore").isel(person=chosen).to_dataframe().astype(int).reset_index(drop=True)
+    )
     # Events are known to the step, and are drawn at its middle.
-    middle = settings["step"] / 2
+    middle = settings.get("step", 1) / 2
     born = lives["birth_year"].to_numpy() + middle
     entered = np.where(lives["entry"] == ENTRIES.index("start"), settings["start"], lives["entry_year"] + middle)
     left = np.where(lives["exit_year"] == NONE, settings["end"], lives["exit_year"] + middle)
@@ -33,11 +35,16 @@ def lexis_figure(result: xr.Dataset) -> go.Figure:
     is_child = np.isin(result["mother"].values, chosen)
     mothers = np.searchsorted(chosen, result["mother"].values[is_child])
     died, emigrated = (np.flatnonzero(lives["exit"] == EXITS.index(cause)) for cause in ("death", "emigration"))
-    for name, who, years, symbol, size in (
+    marks = [
         ("Gave birth", mothers, result["birth_year"].values[is_child] + middle, "circle", 5),
         ("Died", died, left[died], "x", 7),
         ("Emigrated", emigrated, left[emigrated], "triangle-up-open", 9),
-    ):
+    ]
+    if result.sizes.get("move"):
+        moves = result[["mover", "move_year"]].isel(move=np.isin(result["mover"].values, chosen))
+        movers = np.searchsorted(chosen, moves["mover"].values)
+        marks.append(("Moved", movers, moves["move_year"].values + middle, "diamond-open", 7))
+    for name, who, years, symbol, size in marks:
         texts = [f"Person {chosen[one] + 1}, {SEXES[lives['sex'][one]]}" for one in who]
         style = {"marker": {"symbol": symbol, "size": size, "color": INK}, "hovertemplate": "%{text}, at age %{y:.0f}"}
         traces.append(trace("markers", name, years, years - born[who], text=texts, **style))

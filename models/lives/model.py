@@ -1,11 +1,10 @@
 """The person file of one country run."""
 
-from typing import Literal, Self
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 import xarray as xr
-from pydantic import model_validator
 
 from data import limits
 from engine.country.benchmark import project
@@ -14,36 +13,19 @@ from engine.country.life_histories import ENTRIES, EXITS, NONE, LifeHistories
 from engine.country.simulation import simulate
 from engine.country.state import Stream
 from engine.draws import Array, Draws
-from engine.errors import InputError
 from engine.streams import generator
 from engine.summaries import SEXES
 from models.country import words
 from models.country.inputs import inputs_of
 from models.country.settings import CountrySettings
 from models.lives.lexis import lexis_figure
+from models.lives.settings import Replayed
 from models.model import Model
 from models.outputs import Output
-from models.settings import setting
 
 
-class LivesSettings(CountrySettings):
+class LivesSettings(Replayed, CountrySettings):
     kind: Literal["lives"] = "lives"  # type: ignore[assignment]
-    lives_run: int = setting(1, "Run", "which run --lives replays (default 1)", "K", ge=1)
-
-    @model_validator(mode="after")
-    def _a_run_of_whole_people(self) -> Self:
-        if self.draws == "expected":
-            raise InputError("Life histories need whole people. Choose random, sorting or nearest draws.", "draws")
-        if self.lives_run > self.runs:
-            raise InputError(f"There is no run {self.lives_run:,}. Choose one from 1 to {self.runs:,}.", "lives_run")
-        return self
-
-    @property
-    def replayed(self) -> range:
-        return range(self.lives_run - 1, self.lives_run)
-
-    def arguments(self) -> list[str]:
-        return [*super().arguments(), "--lives", "lives.csv"]
 
 
 def plan(settings: LivesSettings) -> list[range]:

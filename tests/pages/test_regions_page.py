@@ -172,3 +172,10 @@ def test_norway_says_what_is_derived_and_shows_a_result_while_it_runs(visitors):
     assert visit.page.evaluate("document.documentElement.scrollWidth") <= 390
     visit.page.get_by_role("button", name="Cancel").click()
     visit.finish("cancelled")
+
+
+def test_a_run_is_replayed_as_persons_who_move(visit):
+    page = visit.open("/regions?input=example-region&runs=2&end=2028").click("Lives").click("Make the person file").page
+    expect(page.locator("#area-lives-status")).to_contain_class("finished")
+    assert visit.settle().traces("lexis")["Moved"]["x"]
+    assert b",move" in visit.download(page.get_by_text("Persons as CSV"))[1]

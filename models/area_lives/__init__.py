@@ -1,0 +1,1 @@
+"""The person file of one regional run, with moves."""
