@@ -4,6 +4,7 @@ import json
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,20 @@ from data.neighbourhoods.generated import GENERATED_START, generated_files
 from data.neighbourhoods.read import DEFAULT_SPAN, Neighbourhoods, read_neighbourhoods
 
 TOWER_HAMLETS, GENERATED = "tower-hamlets", "example-town"
+NO_MIGRATION = (
+    "Nobody migrates in this example, though in the real borough many do. It shows what births and deaths alone would "
+    "do, and is no forecast."
+)
+
+
+class Outcome(NamedTuple):
+    """What a later census found."""
+
+    year: int
+    people: int
+    median_age: int
+    source: str
+    in_paper: int  # the people of the paper's own run
 
 
 @dataclass(frozen=True)
@@ -26,6 +41,8 @@ class Example:
     group_names: dict[str, str] = field(default_factory=dict)
     country: str | None = None  # whose UN bands a forecast takes
     generated: bool = False
+    nation: str | None = None  # whose past an estimate of migration leans on
+    outcome: Outcome | None = None
 
     def read(self) -> Neighbourhoods:
         """Through the same reader as a user's own files."""
@@ -83,10 +100,11 @@ EXAMPLES = {
         start=2011,
         files=_tower_hamlets_files,
         notes=(
-            "Nobody migrates in this example, though in the real borough many do. It shows what births and deaths "
-            "alone would do, and is no forecast.",
+            NO_MIGRATION,
             "The rates are the borough's, the same in every area and year.",
         ),
+        nation="United Kingdom",
+        outcome=Outcome(2021, 310_300, 30, "ONS (OGL 3.0)", in_paper=293_501),
         group_names={
             "BAN": "Bangladeshi",
             "BLA": "Black African",

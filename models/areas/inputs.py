@@ -59,7 +59,7 @@ def varied_sources(settings: AreaSettings) -> list[str]:
     if settings.uncertainty == "chance":
         return []
     settings = resolved(settings)
-    if settings.country is None and not settings.ranges:
+    if settings.country is None and not settings.ranges and settings.study().inputs.exchange is None:
         raise InputError(
             "A forecast needs to know how uncertain the rates are. Choose a country whose UN bands to use "
             "(--country), or give a low and a high factor (--fertility-range, --mortality-range, --migration-range).",

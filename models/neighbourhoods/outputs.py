@@ -18,6 +18,7 @@ from models.areas.tables import TABLES, population_series, spread
 from models.areas.view import selection_in, year_in
 from models.neighbourhoods import places
 from models.neighbourhoods.composition import composition_figure, groups_card
+from models.neighbourhoods.outcome import OUTCOME, outcome_lines
 from models.neighbourhoods.sensitivity import sensitivity_figure
 from models.outputs import Output
 from models.summaries import series
@@ -51,7 +52,7 @@ def _by_area(result: xr.Dataset, measure: Callable[[np.ndarray], np.ndarray], ax
 
 def describe(result: xr.Dataset) -> str:
     whole, ends = Selection(result), result["year"].values[[0, -1]]
-    parts = [fit_lines(result), words.describe(result)]
+    parts = [fit_lines(result), words.describe(result), *outcome_lines(result)]
     if result.sizes["group"] > 1:
         groups = people_by_group(whole).sel(year=ends).mean("run").to_pandas().T.rename_axis(index=None, columns=None)
         first, last = diversity_over_time(whole).sel(year=ends).mean("run").values
@@ -83,6 +84,7 @@ OUTPUTS = (
     Output("sensitivity", _sensitivity, lambda result: _sensitivity(result).to_dict("records")),
     FIT,
     HEADLINE,
+    OUTCOME,
     _of_areas("growth_map", figure=_in_year(lambda chosen, year: measure_map(chosen, "growth", year)), click="pick"),
     _of_areas("diversity_map", figure=_in_year(places.diversity_map), click="pick"),
     POPULATION,

@@ -6,9 +6,11 @@ from data import uploads
 from data.areas.study import Study
 from data.counts import Choices
 from data.neighbourhoods.examples import EXAMPLES
-from data.neighbourhoods.read import Neighbourhoods, read_neighbourhoods
+from data.neighbourhoods.migration import forecast_from_census, with_migration
+from data.neighbourhoods.read import DEFAULT_SPAN, Neighbourhoods, read_neighbourhoods
 from data.once import read_once
 from engine.areas.inputs import Order
+from engine.errors import InputError
 from models.areas.settings import AreaSettings
 from models.settings import setting
 from models.synthesis.sources import census_setting, group_setting, trust_setting
@@ -22,6 +24,9 @@ class NeighbourhoodSettings(AreaSettings):
     synthesis: Literal["fresh", "shuffled", "once"] = setting(
         "fresh", "Starting population", "each run's own; its own, dealt out at random; or one for all", labels=_STARTS
     )
+    estimate_migration: bool = setting(
+        False, "Estimate migration by age", "estimate it from the census, as for a forecast from one date"
+    )
     reconcile_to: str | None = trust_setting()
     group: str | None = group_setting()
 
@@ -33,7 +38,21 @@ class NeighbourhoodSettings(AreaSettings):
         return _read(self.input, order, self.reconcile_to, self.group, self.choices, self.start)
 
     def study(self) -> Study:
-        return self.neighbourhoods().study
+        found = self.neighbourhoods()
+        if not self.estimate_migration:
+            return found.study
+        nation = self.country or (EXAMPLES[self.input].nation if self.input in EXAMPLES else None)
+        start = self.start or found.study.start
+        return _migrating(found.study, nation, start, self.end or start + DEFAULT_SPAN)
+
+
+@read_once(kept=3)
+def _migrating(study: Study, nation: str | None, start: int, end: int) -> Study:
+    inputs = study.inputs
+    if any(table.values.any() for table in (inputs.immigration, inputs.emigration, inputs.departures, inputs.moves)):
+        message = "These tables have migration of their own, so there is none to estimate. Leave that setting off."
+        raise InputError(message, "estimate_migration")
+    return with_migration(study, forecast_from_census(study, nation, start, end))
 
 
 @read_once(kept=3)

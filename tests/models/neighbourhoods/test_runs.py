@@ -1,5 +1,6 @@
 import io
 import json
+import re
 import shlex
 
 import numpy as np
@@ -9,16 +10,19 @@ import pytest
 
 from cli.main import main
 from components.areas.choice import selection_of
+from data.neighbourhoods.examples import EXAMPLES
 from data.tables import read_files
 from engine.areas.synthesis.measures import diversity
 from engine.errors import InputError
 from models.neighbourhoods import places, run
 from models.neighbourhoods.composition import composition_figure
+from models.neighbourhoods.outcome import outcome_lines
 from models.neighbourhoods.settings import NeighbourhoodSettings
 from service import uploads
 from service.local import run_now
 from tests.reports import report
 
+MOVING = re.compile("migra|mov|destin")
 # Nobody dies but at the open top age, and only group A's women of 1 have children.
 SMALL = {
     "by_group.csv": "year,area,sex,age,religion,count\n2015,X,F,0-1,A,30\n2015,X,F,0-1,B,10\n2015,Y,M,2+,B,8\n",
@@ -153,3 +157,27 @@ def test_tower_hamlets_from_its_files_as_published(shared_data):
     assert float(result["benchmark_population"].sel(year=2021)) == pytest.approx(293_594, abs=1)
     assert float(result["population"].sel(year=2021).mean()) == pytest.approx(293_594, rel=1e-3)
     assert result["area_name"].values[0] == "Tower Hamlets 001"
+
+
+def test_tower_hamlets_stands_beside_the_2021_census_and_stays_young_with_migration(shared_data):
+    closed, migrating = (
+        run_now(NeighbourhoodSettings(input="tower-hamlets", draws="expected", estimate_migration=estimated))
+        for estimated in (False, True)
+    )
+    kept = [result["people_by_age"][0].sel(age=slice(20, 29)).sum("age").values for result in (closed, migrating)]
+    assert kept[0][-1] / kept[0][0] == pytest.approx(0.39, abs=0.005) and 0.85 < kept[1][-1] / kept[1][0] < 1.2
+    assert outcome_lines(closed)[0].endswith("median age of 30. This run has 293,594 (-5.4%) and 35.3.")
+    assert 29 < float(outcome_lines(migrating)[0].split()[-1].rstrip(".")) < 31
+    assert "Beside the 2021 census" in str(report(closed, {})) and "no migration" not in migrating.attrs["source"]
+    change = (migrating["births"] - migrating["deaths"] + migrating["net_migration"])[0]
+    np.testing.assert_allclose(np.diff(migrating["population"][0]), change, rtol=1e-6)
+
+
+def test_migration_is_estimated_for_any_census_but_never_over_its_own():
+    files = {name: content for name, content in EXAMPLES["example-town"].files().items() if not MOVING.search(name)}
+    result = run_now(NeighbourhoodSettings(input=uploads.store(files), runs=2, estimate_migration=True))
+    assert (
+        result["area_net_migration"].std() > 1 and 0.8 < result["population"][0, -1] / result["population"][0, 0] < 1.25
+    )
+    with pytest.raises(InputError, match="migration of their own"):
+        run_now(NeighbourhoodSettings(input="example-town", estimate_migration=True))
