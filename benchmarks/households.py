@@ -30,7 +30,7 @@ def timed_steps(agents):
     for run in range(4):  # the first loads the compiled loops
         simulation = Simulation(scenario, run)
         assert simulation.events == list(ORDER_OF_EVENTS)
-        tally, began = Tally(simulation, list(study.sample.extras), 2013 + YEARS), time.process_time()
+        tally, began = Tally(simulation, study.sample.own_columns, 2013 + YEARS), time.process_time()
         result = tally.run(lambda: None)
         seconds.append((time.process_time() - began) / YEARS)
     ours = {

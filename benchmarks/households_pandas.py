@@ -9,7 +9,10 @@ import io
 import numpy as np
 import pandas as pd
 
+from data.households.employment import EMPLOYED, NOT_EMPLOYED
+
 RACES = ("White", "Black", "Hispanic", "Other")
+NO_RATES = ("persons.csv", "sites.csv", "areas.csv")
 ANY = {"race": RACES, "marital_status": ("married", "never married", "widowed", "divorced")}
 
 
@@ -18,9 +21,11 @@ def read_tables(files):
     tables = {}
     for name, content in files.items():
         table = pd.read_csv(io.BytesIO(content)).rename(columns={"origin": "area"})
+        if name == "becomes_employment_status.csv":  # as the chance of being in work, which is 0 without a row
+            table = table[table.pop("becomes_employment_status") == "employed"]
         if "year" in table:
             table = table[table["year"] == 2013].drop(columns="year")
-        for column in {"age", "parity"} & set(table):
+        for column in {"age", "parity", "household_size"} & set(table):
             table = table.assign(**{column: table[column].map(_numbers)}).explode(column).astype({column: int})
         for column in set(ANY) & set(table):
             rest = [label for label in ANY[column] if label not in set(table[column])]
@@ -44,9 +49,11 @@ def _numbers(label):
 class PandasModel:
     def __init__(self, persons, files):
         """`persons` is Cohortia's person file."""
-        self.tables = read_tables({name: content for name, content in files.items() if name != "persons.csv"})
+        self.tables = read_tables({name: content for name, content in files.items() if name not in NO_RATES})
         self.random = np.random.default_rng(1)
-        people = persons.set_index("person").drop(columns=["household_type", "weight"])
+        people = persons.set_index("person").drop(
+            columns=["household_type", "weight", "urban_rural", "longitude", "latitude"]
+        )
         self.people = people.assign(
             head=people.pop("relationship") == "head",
             group_quarters=people["group_quarters"] == "yes",
@@ -63,9 +70,13 @@ class PandasModel:
         self.migration(start)
         self.group_quarters()
         self.people["age"] += 1
+        out_of_work = self.random.random(len(self.people)) >= self.value("becomes_employment_status", self.people)
+        self.people["employment_status"] = pd.Categorical.from_codes(out_of_work.astype(int), (EMPLOYED, NOT_EMPLOYED))
 
     def value(self, name, people):
         keys = list(self.tables[name].columns[:-1])
+        if "household_size" in keys:
+            people = people.assign(household_size=people["household"].map(self.people["household"].value_counts()))
         table = self.tables[name].astype({key: people[key].dtype for key in keys})
         return people[keys].merge(table, how="left", on=keys)["value"].fillna(0).to_numpy()
 

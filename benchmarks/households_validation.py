@@ -25,6 +25,10 @@ def cohort_component(example, years):
         people = np.array(
             [np.bincount(members["age"], members["weight"] * (members["sex"] == sex), 101) for sex in SEXES]
         )
+        if example == "delaware":  # its age 93 stands for 91+
+            hazard = np.array([_rates(frames["mortality.csv"], 2013, race, sex) for sex in SEXES])[:, 91:]
+            alive = np.exp(hazard / 2 - hazard.cumsum(axis=1))
+            people[:, 91:] = people[:, 93:94] * alive / alive.sum(axis=1, keepdims=True)
         for step in range(years):
             year = EXAMPLES[example].start + step
             hazard = np.array([_rates(frames["mortality.csv"], year, race, sex) for sex in SEXES])
@@ -72,7 +76,7 @@ def main():
     quick = is_quick(__doc__)
     agents, runs = (50_000, 2) if quick else (None, 4)
     for step in ("1y", "1m"):
-        births, deaths = against_cohort_component("delaware", step, agents, runs)
+        births, deaths = against_cohort_component("delaware", step, agents or 300_000, runs)
         print(
             f"Births and deaths only, ten years, step {step}: births {births:+.2f}%, deaths {deaths:+.2f}% (target: 2%)"
         )
@@ -87,7 +91,7 @@ def main():
     print(f"It starts with {people[0].item():,.0f} people in {result['households'][0].item():,.0f} households.")
 
     settings = HouseholdSettings(
-        input="delaware", uptake=PAPER_UPTAKES, agents=10_000 if quick else 100_000, runs=3 if quick else 10
+        input="delaware", uptake=PAPER_UPTAKES, agents=10_000 if quick else 50_000, runs=3 if quick else 10
     )
     result = run_now(settings)
     for uptake in result["uptake"].values[1:]:

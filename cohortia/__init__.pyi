@@ -102,7 +102,8 @@ def areas(input: Input, *, role: str | Sequence[str] | Mapping[str, Any] | None 
         uncertainty: Literal['chance', 'forecast'] = 'chance', country: str | None = None,
         fertility_range: str | Sequence[float] | None = None, mortality_range: str | Sequence[float] | None = None,
         migration_range: str | Sequence[float] | None = None, runs: int = 100, seed: int = 1,
-        cells: str | PathLike[str] | None = None, out: str | PathLike[str] | None = None,
+        cells: str | PathLike[str] | None = None, lives: str | PathLike[str] | None = None,
+        lives_run: int | None = None, lives_area: str | None = None, out: str | PathLike[str] | None = None,
         progress: bool = True) -> Result:
     """Project many areas and groups. Long runs show their `progress`.
 
@@ -133,6 +134,9 @@ def areas(input: Input, *, role: str | Sequence[str] | Mapping[str, Any] | None 
         runs: how many seeded runs
         seed: the same seed gives the same runs
         cells: write every cell's mean and variance: .csv, .parquet
+        lives: write one run's persons, with a row for each stay in an area: .csv, .parquet
+        lives_run: which run --lives replays (default 1)
+        lives_area: an area or region: --lives keeps those who ever live there
         out: write tidy tables, or the whole run: .csv, .xlsx, .parquet, .zip, .cohortia"""
 
 def synthesise(input: Input, *, role: str | Sequence[str] | Mapping[str, Any] | None = None,
@@ -169,8 +173,8 @@ def neighbourhoods(input: Input, *, role: str | Sequence[str] | Mapping[str, Any
         uncertainty: Literal['chance', 'forecast'] = 'chance', country: str | None = None,
         fertility_range: str | Sequence[float] | None = None, mortality_range: str | Sequence[float] | None = None,
         migration_range: str | Sequence[float] | None = None, synthesis: Literal['fresh', 'shuffled', 'once'] = 'fresh',
-        reconcile_to: str | None = None, group: str | None = None, runs: int = 100, seed: int = 1,
-        sample: str | PathLike[str] | None = None, cells: str | PathLike[str] | None = None,
+        estimate_migration: bool = False, reconcile_to: str | None = None, group: str | None = None, runs: int = 100,
+        seed: int = 1, sample: str | PathLike[str] | None = None, cells: str | PathLike[str] | None = None,
         out: str | PathLike[str] | None = None, progress: bool = True) -> Result:
     """Synthesise a population from census tables and project it. Long runs show their `progress`.
 
@@ -199,6 +203,7 @@ def neighbourhoods(input: Input, *, role: str | Sequence[str] | Mapping[str, Any
         mortality_range: your own 80% interval of mortality in the last year, as factors
         migration_range: your own 80% interval of migration in the last year, as factors
         synthesis: each run's own; its own, dealt out at random; or one for all
+        estimate_migration: estimate it from the census, as for a forecast from one date
         reconcile_to: the table to trust where tables differ a little
         group: the column that becomes `group`
         runs: how many seeded runs

@@ -3,6 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from data.households.employment import EMPLOYED, NOT_EMPLOYED
+from engine.households.raking import multipliers
+
 RACES = ("White", "Black", "Hispanic", "Other")
 EDUCATION = ("no diploma", "high school", "some college", "degree")
 AREAS = {
@@ -13,6 +16,7 @@ AREAS = {
     200: "Kent",
     300: "Sussex",
 }
+COUNTIES = {1: "New Castle County", 2: "Kent County", 3: "Sussex County"}  # by the first digit of an area
 # Relationships to the reference person (RELP).
 HEAD, SPOUSE, BIOLOGICAL, ADOPTED, STEPCHILD, SIBLING, PARENT, IN_LAW, PARTNER, INSTITUTION = (
     0,
@@ -28,8 +32,11 @@ HEAD, SPOUSE, BIOLOGICAL, ADOPTED, STEPCHILD, SIBLING, PARENT, IN_LAW, PARTNER, 
 )
 _STATUS = {1: "married", 2: "widowed", 3: "divorced", 4: "married", 5: "never married"}  # 4 is separated
 _SCHOOLING_DONE = 25
+_LARGE = 6  # persons or more
+_AT_WORK = (1, 2, 4, 5)  # of ESR: civilians and the armed forces, with a job
 _KEPT = (
-    "SERIALNO SPORDER puma_id PWGTP AGEP SEX RELP MAR MARHM MARHD MARHW FER MIG MIGPUMA MIGSP SCHL RAC1P HISP SFN SFR"
+    "SERIALNO SPORDER puma_id PWGTP AGEP SEX RELP MAR MARHM MARHD MARHW FER MIG MIGPUMA MIGSP SCHL RAC1P HISP SFN SFR "
+    "ESR WKL"
 )
 
 
@@ -51,6 +58,7 @@ def survey_persons(people: pd.DataFrame, homes: pd.DataFrame) -> pd.DataFrame:
             [survey["HISP"] > 1, survey["RAC1P"] == 1, survey["RAC1P"] == 2], ["Hispanic", "White", "Black"], "Other"
         ),
         education=np.array(EDUCATION)[np.searchsorted((16, 18, 21), survey["SCHL"], "right")],
+        employment_status=np.where(survey["ESR"].isin(_AT_WORK), EMPLOYED, NOT_EMPLOYED),
     )
     survey = survey.assign(**_links(survey))
     survey["education"] = _eventual_education(survey)
@@ -117,23 +125,37 @@ def _links(survey: pd.DataFrame) -> dict[str, pd.api.extensions.ExtensionArray]:
 def _calibrated(survey: pd.DataFrame, given: np.ndarray) -> np.ndarray:
     """Rake the household weights until their members add up to the person weights' totals.
 
-    The totals are people by sex and age, race, marital status, area and group quarters, and households by area.
+    The totals are people by sex and age, race, marital status, employment and area, and by the size and type of their
+    household. The survey's own household weights leave out 7% of its people, so the number of households cannot be
+    kept as well. Only in the open class of sizes is there room for both, and there the two give way to each other.
     """
-    age_group = np.minimum(survey["age"] // 5, 17).astype(str)
+    home, in_quarters = survey["household"].to_numpy() - 1, (survey["group_quarters"] == "yes").to_numpy()
+    first = np.unique(home, return_index=True)[1]
+    size = np.where(in_quarters, 0, np.minimum(np.bincount(home), _LARGE)[home])
+    age_group = np.minimum(survey["age"] // 5, 18).astype(str)
     margins = [
         survey["sex"] + age_group,
-        *(survey[name] for name in ("race", "marital_status", "area", "group_quarters")),
+        survey["area"] + survey["group_quarters"],
+        *(survey[name] for name in ("race", "marital_status", "employment_status")),
+        _household_types(survey),
+        size,
     ]
     persons = np.hstack([pd.get_dummies(margin).to_numpy(float) for margin in margins])
-    heads = pd.get_dummies(survey["area"]).to_numpy(float) * (survey["RELP"] == HEAD).to_numpy()[:, None]
-    totals = np.concatenate((survey["PWGTP"].to_numpy() @ persons, given @ heads))
-    home = survey["household"].to_numpy() - 1
-    first = np.unique(home, return_index=True)[1]
-    counts = np.add.reduceat(np.hstack((persons, heads)), first)
-    weights = given[first]
-    for _ in range(50):  # Newton's method on the raking multipliers
-        missing = totals - weights @ counts
-        if np.abs(missing).max() < 1e-3:
-            return weights[home].round(4)
-        weights = weights * np.exp(counts @ np.linalg.lstsq((counts.T * weights) @ counts, missing, rcond=1e-10)[0])
-    raise ArithmeticError("The household weights could not be raked to the person totals.")
+    large_households = (size == _LARGE) & (survey["RELP"] == HEAD).to_numpy()
+    totals = np.append(survey["PWGTP"].to_numpy() @ persons, given @ large_households)
+    counts = np.add.reduceat(np.column_stack((persons, large_households)), first)
+    slack = 1e-6 * totals
+    slack[-_LARGE:] = 0.01 * totals[-_LARGE:]  # sizes from two up, and the count of large households
+    return (given[first] * np.exp(counts @ multipliers(given[first], counts, totals, slack)))[home].round(4)
+
+
+def _household_types(survey: pd.DataFrame) -> pd.Series:
+    """Whether the head has a spouse at home, and whether a child of theirs lives there with one parent or two."""
+    head, spouse = (survey["RELP"] == code for code in (HEAD, SPOUSE))
+    couple = survey.loc[head | spouse, "person"]
+    child = survey["mother"].isin(couple) | survey["father"].isin(couple)
+    two_parents = child & survey["mother"].notna() & survey["father"].notna()
+    married, with_child, with_both = (
+        has.groupby(survey["household"]).transform("any") for has in (spouse, child, two_parents)
+    )
+    return 2 * (married | with_both) + with_child

@@ -7,13 +7,17 @@ import pandas as pd
 from scipy.ndimage import gaussian_filter1d
 
 from data.households import acs
+from data.households.employment import EMPLOYED, NOT_EMPLOYED
 from data.households.generated import age_gaps
 
 DELAWARE = 10  # its code among the states
 NET_MIGRATION = 0.01
 # Assumed, since the survey records neither. Together they keep the share of each age who live in somebody else's
-# household near the sample's.
-_LEAVING_HOME = {"18-24": 0.02, "25-34": 0.1, "35-44": 0.06, "45-64": 0.03, "65+": 0.0}
+# household near the sample's, and the share of large households too.
+_LEAVING_HOME = {
+    "1 to 5": {"18-24": 0.016, "25-34": 0.08, "35-44": 0.05, "45-64": 0.025, "65+": 0.0},
+    "6+": {"18-24": 0.125, "25-34": 0.25, "35-44": 0.15, "45-64": 0.075, "65+": 0.0},
+}
 _MOVING_IN = {"18-24": 1.5, "25-34": 0.35, "35-44": 0.25, "45-64": 0.08, "65+": 0.005}
 _KNOTS = (22, 30, 45, 65)
 
@@ -25,7 +29,10 @@ def estimated_tables(survey: pd.DataFrame) -> dict[str, pd.DataFrame]:
         "marriage": _marriage(survey),
         **_partners(survey),
         "divorce": _divorce(survey),
-        "leaving_home": pd.DataFrame(_LEAVING_HOME.items(), columns=["age", "rate per year"]),
+        "leaving_home": pd.DataFrame(
+            [(size, *row) for size, by_age in _LEAVING_HOME.items() for row in by_age.items()],
+            columns=["household_size", "age", "rate per year"],
+        ),
         "moving_in": pd.DataFrame(_MOVING_IN.items(), columns=["age", "rate per year"]),
         **_migration(survey),
         "group_quarters": _group_quarters(survey),
@@ -73,7 +80,8 @@ def _smoothed_rate(
 
 
 def _kinds(first_age: int) -> pd.DataFrame:
-    levels = {"sex": ["female", "male"], "race": acs.RACES, "education": acs.EDUCATION, "age": range(first_age, 101)}
+    levels: dict[str, Sequence[object]] = {"sex": ["female", "male"], "race": acs.RACES, "education": acs.EDUCATION}
+    levels |= {"employment_status": (EMPLOYED, NOT_EMPLOYED), "age": range(first_age, 101)}
     return pd.MultiIndex.from_product(levels.values(), names=list(levels)).to_frame(index=False)
 
 
@@ -81,13 +89,13 @@ def _marriage(survey: pd.DataFrame) -> pd.DataFrame:
     married = survey["MARHM"] == 1
     single_all_year = (survey["marital_status"] != "married") & (survey["MARHD"] != 1) & (survey["MARHW"] != 1)
     grid = _kinds(15)
-    rate = _smoothed_rate(survey[(married | single_all_year) & (survey["age"] >= 18)], married, grid, list(grid)[:3])
+    rate = _smoothed_rate(survey[(married | single_all_year) & (survey["age"] >= 18)], married, grid, list(grid)[:-1])
     return grid.assign(**{"rate per year": np.where(grid["age"] < 18, 0, rate).round(6)})
 
 
 def _divorce(survey: pd.DataFrame) -> pd.DataFrame:
     divorced, grid = survey["MARHD"] == 1, _kinds(15)
-    rate = _smoothed_rate(survey[divorced | (survey["marital_status"] == "married")], divorced, grid, list(grid)[:3])
+    rate = _smoothed_rate(survey[divorced | (survey["marital_status"] == "married")], divorced, grid, list(grid)[:-1])
     return grid.assign(**{"rate per year": rate.round(6)})
 
 

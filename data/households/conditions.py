@@ -70,7 +70,7 @@ def read_conditions(
     table: Table, skipped: Collection[str], sample: Sample, empty_is_any: bool = False
 ) -> dict[str, list[Condition]]:
     """Every column but the `skipped`, by the attribute that it names."""
-    own = {column for column in table.columns if attribute_name(column) in sample.extras}
+    own = {column for column in table.columns if attribute_name(column) in sample.own_columns}
     standard = {table.find(name): name for name in ("sex", "age", "area", "year")} | {"origin": "area"}
     conditions = {}
     for column in table.columns:

@@ -12,7 +12,7 @@ import pandas as pd
 
 from data import sources
 from data.cache import converted
-from data.households import acs, acs_rates, generated, nchs
+from data.households import acs, acs_rates, employment, generated, nchs, tracts
 from data.households.study import as_files
 from data.tables import write_tables
 from engine.errors import InputError
@@ -20,7 +20,7 @@ from engine.households.obesity import Bodies
 
 _PERSON_COLUMNS = [
     *("household", "person", "area", "weight", "relationship", "sex", "age", "marital_status"),
-    *("spouse", "mother", "father", "group_quarters", "race", "education"),
+    *("spouse", "mother", "father", "group_quarters", "race", "education", "employment_status"),
 ]
 
 
@@ -29,7 +29,7 @@ class Example:
     title: str
     start: int
     source: str
-    basis: tuple[tuple[str, str, str], ...]  # input, whether it is published, estimated or assumed, and how
+    basis: tuple[tuple[str, str, str], ...]  # input, whether it is published, estimated, assumed or the like, and how
     files: Callable[[], dict[str, bytes]]
     generated: bool = False
 
@@ -41,14 +41,19 @@ def _cache_key(name: str) -> str:
 
 def _convert_delaware() -> dict[str, np.ndarray]:
     paths = {name: sources.find(f"us/{name}") for name in ("delaware.rda", "survexp.rda", "brth.xlsx")}
-    sample = nchs.read_r(paths["delaware.rda"])["delaware"]["pums"]
-    survey = acs.survey_persons(sample["pums_p"], sample["pums_h"])
+    state = nchs.read_r(paths["delaware.rda"])["delaware"]
+    survey = acs.survey_persons(state["pums"]["pums_p"], state["pums"]["pums_h"])
     tables = {
         "persons": survey[_PERSON_COLUMNS],
         "mortality": nchs.mortality(paths["survexp.rda"]),
         "fertility": nchs.fertility(paths["brth.xlsx"]),
         "multiple_births": generated.multiple_births(),
         **acs_rates.estimated_tables(survey),
+        **employment.from_survey(survey),
+        "sites": tracts.sites(state),
+        "areas": pd.DataFrame(
+            {"area": acs.AREAS.values(), "region": [acs.COUNTIES[code // 100] for code in acs.AREAS]}
+        ),
     }
     return {name: np.frombuffer(content, np.uint8) for name, content in as_files(tables).items()}
 
@@ -69,9 +74,13 @@ EXAMPLES = {
         "US Census Bureau (ACS 2013) and NCHS; marriage, divorce and moves estimated or assumed",
         (
             ("People", "published", "The 2013 American Community Survey's 8,767 persons, group quarters included."),
-            ("Weights", "estimated", "Household weights raked to the survey's totals of persons and households."),
+            ("Weights", "estimated", "Raked to the survey's people by age, area, and size and type of household."),
             ("Parents and parity", "estimated", "From relationships in the household: children who left are missed."),
             ("Education", "estimated", "The level reached by 25. The younger draw it from ages 25–39 of their race."),
+            ("Ages over 90", "estimated", "The survey records them all as 93. They are spread by survival."),
+            ("Employment", "estimated", "Shares by sex, age and education, and job loss, as in the sample; no trend."),
+            ("Homes", "generated", "Random points in census tracts, in proportion to each tract's households."),
+            ("Urban or rural", "derived", "Urban in a tract with 200 dwellings or more per square mile of land."),
             ("Mortality", "published", "US life tables, 2013–2019, then held. Hispanic and other: all races."),
             ("Fertility", "published", "US birth rates by age and race, 2013–2019, then held. Other: all races."),
             (
@@ -86,7 +95,11 @@ EXAMPLES = {
                 "Smoothed from 108 and 52 events in the sample; no marriage under 18.",
             ),
             ("Choice of partner", "estimated", "Age gap, race and education of the couples with a wife under 45."),
-            ("Leaving home and moving in", "assumed", "Set so that as many of each age share a home as in the sample."),
+            (
+                "Leaving home and moving in",
+                "assumed",
+                "Set to keep sharing by age, and large households, as at the start.",
+            ),
             ("Arrivals", "estimated", "Copies of resident households, by age of head as last year's arrivals were."),
             (
                 "Departures",

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
+from data.households import employment
 from engine.households.obesity import Bodies
 
 START = 2025
@@ -17,6 +18,7 @@ SHARES_OF_BODIES = 400
 def tables(households: int = 2_000, weight: float = 10) -> dict[str, pd.DataFrame]:
     ages = np.arange(101)
     hazard = 0.0003 + 0.00002 * np.exp(0.098 * ages) + 0.004 * (ages == 0)
+    working = np.arange(employment.FIRST_AGE, 75)
     adult_bands = ["18-24", "25-34", "35-64", "65+"]
     return {
         "persons": _persons(households, weight),
@@ -54,6 +56,8 @@ def tables(households: int = 2_000, weight: float = 10) -> dict[str, pd.DataFram
         ),
         "arrival_weights": _by_age("weight", ["0-34", "35-64", "65+"], [8, 3, 1]),
         "group_quarters": _by_age("share", ["18-79", "80+"], [0.005, 0.1]),
+        **employment.tables(pd.DataFrame({"age": working}), _in_work(working - 1), _in_work(working), odds_ratio=40),
+        "sites": _sites(),
     }
 
 
@@ -114,7 +118,29 @@ def _persons(households: int, weight: float) -> pd.DataFrame:
             person = {"relationship": relationship, "sex": sex, "age": years, "marital_status": status}
             education = random.choice(list(EDUCATION), p=list(EDUCATION.values()))
             rows.append(shared | person | {"group_quarters": "yes" if in_care else "no", "education": education})
-    return pd.DataFrame(rows)
+    persons = pd.DataFrame(rows)
+    in_work = random.random(len(persons)) < _in_work(persons["age"].to_numpy())
+    return persons.assign(employment_status=np.where(in_work, employment.EMPLOYED, employment.NOT_EMPLOYED))
+
+
+def _in_work(age: np.ndarray) -> np.ndarray:
+    return np.interp(age, (15, 24, 35, 55, 67, 75), (0, 0.72, 0.82, 0.78, 0.2, 0))
+
+
+def _sites() -> pd.DataFrame:
+    """In the open sea, where no real place can be meant."""
+    return pd.DataFrame(
+        [
+            ("Centre", 0.0, 0.0, 0.9, 5, "urban"),
+            ("Centre", -0.006, 0.006, 1.6, 4, "urban"),
+            ("Harbour", 0.022, -0.016, 1.1, 7, "urban"),
+            ("Harbour", 0.04, -0.005, 1.0, 2, "rural"),
+            ("Uplands", -0.025, 0.035, 0.6, 2, "urban"),
+            ("Uplands", -0.045, 0.035, 2.6, 4, "rural"),
+            ("Uplands", 0.005, 0.045, 2.2, 3, "rural"),
+        ],
+        columns=["area", "longitude", "latitude", "radius", "weight", "urban_rural"],
+    )
 
 
 def _members(random: np.random.Generator, age: int, in_care: bool) -> list[tuple[str, str, int, str]]:

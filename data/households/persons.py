@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from data.households.homes import check_sizes, read_homes, read_weights
+from data.households.top_code import with_open_group
 from data.tables import OPEN, Table, match_labels
 from data.tables.headers import fold
 from data.tables.labels import loose_label
@@ -107,7 +108,7 @@ def read_persons(table: Table, labelled: Collection[str] = ()) -> Sample | None:
     check_sizes(table, home, in_quarters)
     shared = {"area": areas.codes, "weight": weight, "group_quarters": in_quarters}
     households = {name: _per_household(table, name, home, values) for name, values in shared.items()}
-    extras, labels = _extras(table, set(columns.values()), labelled)
+    extras, labels = read_extras(table, set(columns.values()), labelled)
     if table.problems:
         return None
     if not weight.any():
@@ -119,7 +120,8 @@ def read_persons(table: Table, labelled: Collection[str] = ()) -> Sample | None:
 
     order = np.argsort(home, kind="stable")
     new_row = np.append(np.argsort(order), NOBODY)  # so that NOBODY, as an index, stays NOBODY
-    persons = {"home": home, "age": age, "sex": sex, "marital_status": np.where(has_spouse, MARRIED, status)}
+    persons = {"home": home, "sex": sex, "marital_status": np.where(has_spouse, MARRIED, status)}
+    persons["age"], persons["open_age"] = with_open_group(table, age, table.ages(columns["age"])[1], weight)
     persons |= {"parity": np.minimum(parity, 30).astype(np.int8)} | {name: new_row[links[name]] for name in LINKS}
     return Sample(
         {name: values[order] for name, values in persons.items()},
@@ -227,7 +229,7 @@ def _per_household(table: Table, name: str, home: Column, values: Column) -> Col
     return values[first]
 
 
-def _extras(
+def read_extras(
     table: Table, used: set[str], labelled: Collection[str]
 ) -> tuple[dict[str, Column], dict[str, tuple[str, ...]]]:
     extras, labels = {}, {}

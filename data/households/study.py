@@ -10,15 +10,19 @@ from data.households.implied import note_implied
 from data.households.persons import read_persons
 from data.households.rates import read_choices, read_numbers, read_rates
 from data.households.rules import read_rules
+from data.households.sites import with_sites
+from data.households.targets import Places, read_places, read_targets
 from data.tables import Problems, Table, TableError, read_bundle, read_table, write_tables
 from engine.households.sample import Sample
 from engine.households.tables import RATED_EVENTS, Assumptions, ChoiceTable, NumberTable, Rule
+from engine.households.targets import Targets
 
 _WEIGHTS = ("fertility_weights", "arrival_weights")
 # A table of choices: the column of its outcomes, and the attribute whose labels they are.
 _CHOICES = {"multiple_births": ("babies", ""), "destinations": ("destination", "area"), "partner_age": ("gap", "")}
-TABLES = ("persons", *RATED_EVENTS, *_WEIGHTS, "group_quarters", *_CHOICES, "rules")
-_PREFIXES = ("partner_", "newborn_")
+_APART = ("persons", "sites", "areas")  # read before the others
+TABLES = (*_APART, *RATED_EVENTS, *_WEIGHTS, "group_quarters", *_CHOICES, "rules", "targets")
+_PREFIXES = ("partner_", "newborn_", "becomes_")
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,8 @@ class Study:
     tables: tuple[tuple[str, int], ...]  # what was read: name and rows
     notes: tuple[str, ...]
     first_year: int | None  # from which every rate is known, if any table has years
+    places: Places
+    targets: Targets | None
     warnings: tuple[str, ...] = ()  # readings that are likely not what the user meant
 
     @property
@@ -57,6 +63,9 @@ def read_study(files: Mapping[str, bytes]) -> Study:
     sample = read_persons(tables["persons"], labelled)
     problems.raise_if_any()
     assert sample is not None
+    if "sites" in tables:
+        sample = with_sites(tables["sites"], sample)
+    places, targets = read_places(tables.get("areas"), sample.labels["area"]), None
 
     read = tuple((table.name, len(table)) for table in tables.values())
     notes = [*problems.passed_over, *_add_defaults(tables)]
@@ -74,7 +83,9 @@ def read_study(files: Mapping[str, bytes]) -> Study:
                 numbers[name] = read_numbers(table, "share", sample, maximum=1)
             elif name == "rules":
                 rules = read_rules(table, sample)
-            elif name != "persons":
+            elif name == "targets":
+                targets = read_targets(table, places, len(sample.labels["area"]))
+            elif name not in _APART:
                 outcome, attribute = _CHOICES.get(name, (name, name.partition("_")[2]))
                 choices[name] = read_choices(table, outcome, attribute, sample)
         except TableError as error:
@@ -88,7 +99,8 @@ def read_study(files: Mapping[str, bytes]) -> Study:
     first_year = max((min(cell.low for cell in cells) for cells in dated), default=0)
     assumptions = Assumptions(numbers, choices, tuple(rules))
     warnings = tuple(warning for table in tables.values() for warning in table.named(table.warnings))
-    return Study(sample, assumptions, read, tuple(notes), int(first_year) if first_year > 0 else None, warnings)
+    known_from = int(first_year) if first_year > 0 else None
+    return Study(sample, assumptions, read, tuple(notes), known_from, places, targets, warnings)
 
 
 def as_files(frames: Mapping[str, pd.DataFrame]) -> dict[str, bytes]:

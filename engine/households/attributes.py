@@ -96,7 +96,11 @@ class Selection:
             return gather(households[_OF_HOUSEHOLD.get(name, "id")], self._pick(persons["home"]))
         if name in self.population.extras:
             return self._pick(self.population.extra(name))
-        known = ", ".join(sorted((*BUILT_IN, *self.population.extras)))
+        if (sites := self.population.sites) and name in sites.attributes:
+            if self.rows is None:
+                return gather(sites.values(name, households["id"], households["area"]), persons["home"])
+            return sites.values(name, self.values("household"), self.values("area"))
+        known = ", ".join(sorted((*BUILT_IN, *self.population.added)))
         raise InputError(f'Persons have no attribute "{name}". They have: {known}.')
 
     def _pick(self, column: Column) -> Column:

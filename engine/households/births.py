@@ -49,6 +49,7 @@ def _delivery_probability(step: Step, women: Rows, open_years: Array, room: Rows
     """Share out the babies due to all women of one age and kind among those who can give birth."""
     selection, numbers = step.select(women), step.assumptions.numbers
     rate = step.rate("fertility", selection)
+    rate *= step.level("births", selection, rate * step.clock.years)
     weight = rate * open_years
     if "fertility_weights" in numbers:
         weight *= numbers["fertility_weights"](selection)

@@ -24,7 +24,7 @@ def person_moves(step: Step) -> None:
     rows, targets = families(step, movers, spouses, targets)
     step.record("moved", rows[targets != away])
     homes.move(step, rows[targets != away], targets[targets != away])
-    _emigrate(step, rows[targets == away])
+    emigrate(step, rows[targets == away])
 
 
 def household_moves(step: Step) -> None:
@@ -41,32 +41,41 @@ def household_moves(step: Step) -> None:
     households["area"][moving[crossing]] = areas[crossing]
     step.record("entered the area", movers)
     step.record("moved", movers)
-    _emigrate(step, population.members(moving[abroad]))
+    emigrate(step, population.members(moving[abroad]))
 
 
 def immigration(step: Step) -> None:
-    """Copy households, picked at random, until the arrivals due are there."""
-    population = step.population
+    """Arrivals make up for departures and net migration, in the areas that no target binds."""
+    heads, weights = likely_migrants(step)
+    free = step.is_free(heads)
+    step.arrivals_due -= arrive(step, heads[free], weights[free], step.arrivals_due)
+
+
+def likely_migrants(step: Step) -> tuple[Rows, Array]:
+    """The heads whose like may arrive, and their relative chances."""
     heads = _heads(step)
     table = step.assumptions.numbers.get("arrival_weights")
     weights = table(step.select(heads, step.clock.last_moment)) if table else np.ones(len(heads))
-    heads, weights = heads[weights > 0], weights[weights > 0]
-    originals = population.persons["home"][heads].astype(np.intp)
-    sizes = population.households["size"][originals]
-    turn = 0
+    return heads[weights > 0], weights[weights > 0]
+
+
+def arrive(step: Step, heads: Rows, weights: Array, due: float) -> int:
+    """Copy these heads' households, picked at random, until the persons due are there. Returns how many came."""
+    originals = step.population.persons["home"][heads].astype(np.intp)
+    sizes = step.population.households["size"][originals]
+    turn = arrived = 0
     while len(heads):  # more than once only if more are due than there are residents
-        picked = _first_to_arrive(
-            -np.log(step.chance(f"immigration {turn}", heads)) / weights, sizes, step.arrivals_due
-        )
-        step.arrivals_due -= sizes[picked].sum()
+        picked = first_in_turn(-np.log(step.chance(f"immigration {turn}", heads)) / weights, sizes, due - arrived)
+        arrived += int(sizes[picked].sum())
         if len(picked):
             _copy(step, originals[picked], f"immigrant {turn}")
         if len(picked) < len(heads):
             break
         turn += 1
+    return arrived
 
 
-def _first_to_arrive(waits: Array, sizes: Rows, due: float) -> Rows:
+def first_in_turn(waits: Array, sizes: Rows, due: float) -> Rows:
     """The households with the shortest waits, as many as come nearest to `due` persons."""
     most = min(max(int(due) + 1, 1), len(waits))
     first = np.flatnonzero(waits <= np.partition(waits, most - 1)[most - 1])
@@ -85,9 +94,9 @@ def _destinations(step: Step, who: str, rows: Rows) -> tuple[Rows, Rows]:
     return chosen, chosen == len(areas)
 
 
-def _emigrate(step: Step, rows: Rows) -> None:
+def emigrate(step: Step, rows: Rows) -> None:
     step.record("emigrated", rows)
-    step.arrivals_due += len(rows)
+    step.arrivals_due += np.count_nonzero(step.is_free(rows))
     homes.remove(step, rows)
 
 

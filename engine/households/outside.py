@@ -40,6 +40,7 @@ class Outside:
             for name, values in columns.items():
                 if name in BUILT_IN or name in population.extras:
                     raise _fault(model.add_columns, f'adds "{name}", which persons have already. Choose another name')
+                population.labels.pop(name, None)  # of a site's attribute that the column hides
                 if isinstance(values, pd.Categorical):
                     population.labels[name] = tuple(map(str, values.categories))
                     kind: type = np.int32

@@ -26,6 +26,6 @@ def person_file(simulation: Simulation) -> pd.DataFrame:
     table["group_quarters"] = pd.Categorical.from_codes(in_quarters.astype(np.int8), ("no", "yes"))
     table["household_type"] = ordered["household_type"]
     table["weight"] = np.full(len(order), simulation.people_per_agent)
-    return pd.DataFrame({name: ordered[name] for name in population.extras} | table, copy=False)[
-        [*table, *(name for name in population.extras if name not in table)]
+    return pd.DataFrame({name: ordered[name] for name in population.added} | table, copy=False)[
+        [*table, *(name for name in population.added if name not in table)]
     ]

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.compiling import njit
+from engine.households.sites import Sites
 from engine.streams import Key, subkey, uniform
 
 Rows = NDArray[np.intp]
@@ -96,6 +97,12 @@ class Population:
     households: Columns
     labels: dict[str, tuple[str, ...]]  # of every attribute that is not a number
     extras: list[str]  # the user's and the outside models' columns, by attribute name
+    sites: Sites | None = None
+
+    @property
+    def added(self) -> list[str]:
+        """The attributes that are not built in. A column of the persons hides the sites' of that name."""
+        return list(dict.fromkeys((*self.extras, *(self.sites.attributes if self.sites else ()))))
 
     def __len__(self) -> int:
         return len(self.persons)

@@ -17,9 +17,11 @@ from engine.households.population import (
     Column,
     Columns,
     Population,
+    Rows,
     extra_column,
     keyed_uniforms,
 )
+from engine.households.sites import Sites
 from engine.summaries import FEMALE, SEXES
 
 
@@ -27,10 +29,16 @@ from engine.summaries import FEMALE, SEXES
 class Sample:
     """Persons, sorted by household, and their households. Links and heads are rows, or NOBODY."""
 
-    persons: Mapping[str, Column]  # home, age, sex, marital_status, parity and the LINKS
+    persons: Mapping[str, Column]  # home, age, open_age (it may be higher), sex, marital_status, parity and the LINKS
     households: Mapping[str, Column]  # weight, area, group_quarters and head
     extras: Mapping[str, Column]
     labels: Mapping[str, tuple[str, ...]]  # of area, and of the extras that are not numbers
+    sites: Sites | None = None
+
+    @property
+    def own_columns(self) -> list[str]:
+        """The attributes that the input adds, of persons and of sites."""
+        return [*self.extras, *(self.sites.columns if self.sites else ())]
 
     @property
     def people(self) -> float:
@@ -55,8 +63,11 @@ def copies_of(sample: Sample, agents: int | None) -> NDArray[np.int64]:
     return copies
 
 
-def expand(sample: Sample, copies: NDArray[np.int64], clock: Clock) -> Population:
-    """The population at the clock's start, with birthdays drawn. Its households have yet to be settled."""
+def expand(sample: Sample, copies: NDArray[np.int64], clock: Clock) -> tuple[Population, Rows]:
+    """The population at the clock's start, with birthdays drawn, and its rows of an open age.
+
+    Its households have yet to be settled.
+    """
     source_home = sample.persons["home"]
     sizes = np.bincount(source_home)
     first_member = np.cumsum(sizes) - sizes
@@ -105,7 +116,8 @@ def expand(sample: Sample, copies: NDArray[np.int64], clock: Clock) -> Populatio
         "relationship": RELATIONSHIPS,
         **sample.labels,
     }
-    return Population(Columns(persons), Columns(households), labels, list(sample.extras))
+    population = Population(Columns(persons), Columns(households), labels, list(sample.extras), sample.sites)
+    return population, np.flatnonzero(sample.persons["open_age"][source])
 
 
 def _last_births(born: Array, mother: Column, sex: Column) -> Array:

@@ -9,15 +9,26 @@ from engine.errors import InputError
 from engine.households import homes
 from engine.households.attributes import Clock, Selection
 from engine.households.births import births
+from engine.households.changes import birthday_changes
 from engine.households.deaths import deaths
+from engine.households.following import follow_targets
 from engine.households.interface import OutsideModel
 from engine.households.living import divorces, group_quarters, leaving_home, moving_in
 from engine.households.marriage import marriages
 from engine.households.migration import household_moves, immigration, person_moves
+from engine.households.open_ages import spread_by_survival
 from engine.households.outside import Outside
 from engine.households.sample import Sample, copies_of, expand
 from engine.households.step import Step
 from engine.households.tables import Assumptions
+from engine.households.targets import Targets, reweighted
+
+
+def _arrivals(step: Step) -> None:
+    immigration(step)
+    if step.bound.any():
+        follow_targets(step)
+
 
 ORDER_OF_EVENTS: dict[str, Callable[[Step], None]] = {
     "fertility": births,
@@ -28,7 +39,7 @@ ORDER_OF_EVENTS: dict[str, Callable[[Step], None]] = {
     "moving_in": moving_in,
     "person_moves": person_moves,
     "household_moves": household_moves,
-    "immigration": immigration,
+    "immigration": _arrivals,
     "group_quarters": group_quarters,
 }
 _YEARS_BETWEEN_SORTS = 4
@@ -46,13 +57,17 @@ class Scenario:
     agents: int | None = None  # as many as there are people, if None
     seed: int = 0
     models: Sequence[OutsideModel] = ()
+    targets: Callable[[int], Targets] | None = None  # by run
 
 
 class Simulation:
     def __init__(self, scenario: Scenario, run: int = 0) -> None:
         clock = Clock(scenario.seed, run, scenario.steps_per_year, scenario.start * scenario.steps_per_year)
-        self.population = expand(scenario.sample, copies_of(scenario.sample, scenario.agents), clock)
-        self.people_per_agent = 1.0 if scenario.agents is None else scenario.sample.people / len(self.population)
+        migrates = "immigration" in scenario.assumptions.events
+        self.targets = scenario.targets(run) if scenario.targets and migrates else None
+        sample = reweighted(scenario.sample, self.targets, scenario.start) if self.targets else scenario.sample
+        self.population, of_open_age = expand(sample, copies_of(sample, scenario.agents), clock)
+        self.people_per_agent = 1.0 if scenario.agents is None else sample.people / len(self.population)
         self.listeners: list[Callable[[str, Selection], None]] = []  # told what happens, and to whom
 
         assumptions, outside = scenario.assumptions, Outside(scenario.models)
@@ -69,7 +84,10 @@ class Simulation:
         self.step = Step(self.population, assumptions, outside, before, scenario.start, _announcer(self.listeners))
         homes.settle(self.step, np.arange(len(self.population.households)))
         homes.drop_empty(self.population)
+        spread_by_survival(self.step, of_open_age)
         outside.start(self.everyone)
+        if self.targets:
+            self.step.targets = self.targets.starting_from(self.everyone, self.people_per_agent)
 
     @property
     def everyone(self) -> Selection:
@@ -79,11 +97,15 @@ class Simulation:
     def advance(self) -> None:
         step = self.step
         step.clock = replace(step.clock, tick=step.clock.tick + 1)
-        step.arrivals_due += len(self.population) * ((1 + step.assumptions.net_migration) ** step.clock.years - 1)
+        if step.targets:
+            step.bound = np.append(~np.isnan(step.targets.at(step.clock.end)[:, 0]), False)
+        free = np.count_nonzero(step.is_free(None))
+        step.arrivals_due += free * ((1 + step.assumptions.net_migration) ** step.clock.years - 1)
         for name in self.events:
             if len(self.population):
                 ORDER_OF_EVENTS[name](step)
         homes.drop_empty(self.population)
+        birthday_changes(step)
         if len(self.population) >= _FEWEST_WORTH_SORTING and step.clock.end % _YEARS_BETWEEN_SORTS == 0:
             self.population.sort_by_household()
         step.outside.update(self.everyone)

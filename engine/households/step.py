@@ -1,15 +1,17 @@
 """What every event needs: the population, the date, its risks and its random numbers."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import Literal
 
 import numpy as np
 
 from engine.draws import Array
 from engine.households.attributes import Clock, Selection
 from engine.households.outside import Outside
-from engine.households.population import NOBODY, Population, Rows, keyed_uniforms
+from engine.households.population import NOBODY, Column, Population, Rows, gather, keyed_uniforms
 from engine.households.tables import Assumptions
+from engine.households.targets import Targets
 from engine.rates import probability_from_rate
 
 
@@ -25,6 +27,24 @@ class Step:
     on_event: Callable[[str, Selection], None]
     arrivals_due: float = 0.0  # carried from step to step, since households arrive whole
     births_short: float = 0.0  # babies due so far for whom no mother could be found
+    targets: Targets | None = None  # in agents
+    bound: Column = field(default_factory=lambda: np.zeros(1, np.bool_))  # by zone: whether a target binds it now
+
+    def is_free(self, rows: Rows | None) -> Column:
+        """Whether each lives where no target binds."""
+        if self.targets is None:
+            return np.ones(len(self.select(rows)), np.bool_)
+        return ~gather(self.bound, self.targets.zones_of(self.select(rows)))
+
+    def level(self, flow: Literal["births", "deaths"], persons: Selection, expected: Array) -> Array | float:
+        """For each, the factor that brings their zone's `expected` events in this step to those of the targets."""
+        counts = None if self.targets is None else getattr(self.targets, flow)
+        if self.targets is None or counts is None or not self.bound.any():
+            return 1.0
+        wanted = np.append(counts[int(self.clock.middle) - self.first_year], 0.0) * self.clock.years
+        zones = self.targets.zones_of(persons)
+        own = np.bincount(zones, expected, len(wanted))
+        return gather(np.divide(wanted, own, out=np.ones(len(own)), where=self.bound & (own > 0)), zones)
 
     def select(self, rows: Rows | None, date: float | None = None) -> Selection:
         return Selection(self.population, rows, self.clock.middle if date is None else date, self.clock)

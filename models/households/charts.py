@@ -9,7 +9,7 @@ import xarray as xr
 
 from components import cards, html
 from components.answers import estimate, headline, sentence_case
-from components.fan import fan_figure, fans_figure
+from components.fan import fan_figure, fans_figure, interval_kind
 from components.figure import BLUE, GREEN, MUTED, ORANGE, PALETTE, SKY, VERMILION, caption, figure, layer
 from components.pyramid import pyramid_axes, pyramid_bars
 from engine.households import series
@@ -76,7 +76,7 @@ def marital_pyramid(result: xr.Dataset) -> go.Figure:
 
 
 def attribute_name(attribute: str) -> str:
-    return attribute.replace("_", " ")
+    return "urban or rural" if attribute == "urban_rural" else attribute.replace("_", " ")
 
 
 def groups_of(result: xr.Dataset, attribute: str) -> list[str]:
@@ -97,7 +97,7 @@ def breakdown_fans(result: xr.Dataset, name: str, attribute: str, groups: Sequen
     fans = [(label, fan) for label, fan in fans if np.isfinite(fan.values).any()]
     note = result.attrs["interval_note"] if result.sizes["run"] > 1 else ""
     words = caption(result, _by(about, attribute), about.unit, note=note)
-    return fans_figure(fans, words, ["chance"] * len(fans))
+    return fans_figure(fans, words, [interval_kind(result)] * len(fans))
 
 
 def breakdown_card(result: xr.Dataset, name: str, attribute: str) -> html.Element:
@@ -113,7 +113,7 @@ def breakdown_card(result: xr.Dataset, name: str, attribute: str) -> html.Elemen
     ]
     heading = sentence_case(_by(about, attribute))
     table = cards.table([sentence_case(attribute_name(attribute)), *(str(years[at]) for at in shown)], rows, heading)
-    bands = ": median, and 80% chance interval" if result.sizes["run"] > 1 else ""
+    bands = f": median, and 80% {interval_kind(result)} interval" if result.sizes["run"] > 1 else ""
     return cards.card(heading, table, cards.note(f"{about.unit}{bands}."), wide=True)
 
 
@@ -124,7 +124,7 @@ def basis_card(basis: Sequence[Sequence[str]]) -> html.Element:
 
 
 def _by(about: series.Series, attribute: str) -> str:
-    shared = attribute in ("area", "household_type", "household_size")
+    shared = attribute in ("area", "household_type", "household_size", "urban_rural")
     whose = f"{about.counted_under}'s " if about.counted_under and not shared else ""
     return f"{about.what} by {whose}{attribute_name(attribute)}"
 

@@ -1,6 +1,7 @@
 """From settings to what the engine runs."""
 
 import functools
+from collections.abc import Callable
 from dataclasses import replace
 
 from data import uploads
@@ -11,6 +12,7 @@ from data.households.study import Study, read_study
 from engine.households.obesity import Obesity
 from engine.households.simulation import Scenario
 from engine.households.tables import EVENTS
+from engine.households.targets import Targets
 from models.households import outside_models
 from models.households.settings import STEPS_PER_YEAR, HouseholdSettings
 
@@ -53,4 +55,13 @@ def scenario_of(settings: HouseholdSettings, uptake: int = 0) -> Scenario:
             0, Obesity(generated.bodies() if has_generated_bodies(settings) else surveyed_bodies(), uptake / 100)
         )
     start, steps_per_year = years_of(settings)[0], STEPS_PER_YEAR[settings.step]
-    return Scenario(study.sample, assumptions, start, steps_per_year, settings.agents, settings.seed, models)
+    targets = targets_of(settings)
+    return Scenario(study.sample, assumptions, start, steps_per_year, settings.agents, settings.seed, models, targets)
+
+
+def targets_of(settings: HouseholdSettings) -> Callable[[int], Targets] | None:
+    """By run. Without immigration none can be met."""
+    own = study_of(settings.input).targets
+    if own is None or (settings.events and "immigration" not in settings.events):
+        return None
+    return lambda run: own

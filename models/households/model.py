@@ -48,7 +48,8 @@ MODEL = Model(
         # A link that names its runs was written by a run, which leaves the agents out only when it has them all.
         opening=lambda link: {} if "runs" in link else {"agents": PAGE_AGENTS, "runs": 20},
         tabs={
-            tab: tab.capitalize() for tab in ("projection", "breakdown", "programme", "persons", "answers", "inputs")
+            tab: tab.capitalize()
+            for tab in ("projection", "breakdown", "homes", "programme", "persons", "answers", "inputs")
         },
         sidebar=sidebar,
     ),

@@ -12,7 +12,7 @@ from components.areas.choice import token, tokens_in
 from components.change import change_figure
 from engine.households import series
 from models.answers import answer_outputs
-from models.households import charts, programme, story
+from models.households import charts, home_map, programme, story
 from models.households.tables import TABLES, has_programme
 from models.outputs import Choice, Output, view_of
 
@@ -101,6 +101,7 @@ OUTPUTS = (
     ),
     _of_programme("effects", card=programme.effects_card),
     *(_of_programme(name.replace("-", "_"), figure=chart) for name, chart in programme.CHARTS.items()),
+    *home_map.OUTPUTS,
     Output("outside_models", card=_outside_models, section="Outside models"),
     Output(
         "story",

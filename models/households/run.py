@@ -1,21 +1,25 @@
 """Batches of household runs, and the result that they make.
 
 Beside the variables that all results share it has the stocks and flows of engine.households.tally, each also by
-`group`; the outside models' indicators; the programme's outcomes by `uptake`; and in its attrs the first run's stories.
+`group`; the outside models' indicators; the programme's outcomes by `uptake`; with targets, `off_target`; and in its
+attrs the first run's stories and homes.
 """
 
 import itertools
 from collections.abc import Callable, Iterator
 
+import numpy as np
 import xarray as xr
 
 from data import limits
 from engine.errors import InputError
-from engine.households import programme
+from engine.households import programme, series
 from engine.households.breakdown import MOST_LABELS
+from engine.households.home_map import mapped_homes
 from engine.households.simulation import Scenario, Simulation
 from engine.households.stories import Stories
 from engine.households.tally import Tally
+from engine.households.targets import Targets
 from models.batches import checkpoint, split
 from models.households import words
 from models.households.inputs import resolved, scenario_of, years_of
@@ -38,7 +42,7 @@ def plan(settings: HouseholdSettings) -> list[range]:
     groups = (
         _BUILT_IN_GROUPS
         + len(labels["area"])
-        + sum(min(len(labels.get(name, "12345")), MOST_LABELS) for name in scenario.sample.extras)
+        + sum(min(len(labels.get(name, "12345")), MOST_LABELS) for name in scenario.sample.own_columns)
     )
     size = settings.runs * (end - start + 1) * (groups * _BYTES_PER_GROUP + _BYTES_OF_PYRAMIDS)
     limits.RESULT_MEGABYTES.check(size / limits.MEGABYTE, field="runs")
@@ -90,9 +94,22 @@ def _one_run(
             stories.note_members()
         after_step(simulation)
 
-    result = Tally(simulation, list(scenario.sample.extras), end).run(stepped)
+    homes = [mapped_homes(simulation.everyone)] if told and scenario.sample.sites else []
+    result = Tally(simulation, scenario.sample.own_columns, end).run(stepped)
+    if homes:
+        result.attrs["homes"] = [*homes, mapped_homes(simulation.everyone, homes[0])]
+    if simulation.targets:
+        result["off_target"] = _off_target(result, simulation.targets)
     simulation.listeners.clear()  # they point back at it, and would keep its persons in memory
     return result.assign_attrs(sizes | ({"stories": stories.told} if stories else {}))
+
+
+def _off_target(result: xr.Dataset, targets: Targets) -> xr.Variable:
+    """The people that a year's zones lack or have too many, as a share of their targets."""
+    by_area = series.by_group(result, "population", "area").values
+    people = by_area @ (targets.zone_of[:, None] == np.arange(len(targets.zones)))
+    wanted = np.array([targets.at(year).sum(axis=1) for year in result["year"].values])
+    return xr.Variable("year", np.nansum(np.abs(people - wanted), axis=1) / np.maximum(np.nansum(wanted, axis=1), 1))
 
 
 def sizes_of(simulation: Simulation) -> dict[str, object]:

@@ -24,6 +24,10 @@ _METHOD_NOTES = [
     "Birth rates count babies per woman, and are turned into deliveries per woman who can have one, so that twins, "
     "nine months' spacing and the cap of five leave the total as it is.",
 ]
+_TARGETS_WIN = (
+    "The number of people is given, so migration makes up for what rules, outside models or the programme add or take "
+    "away. Read their effects from a run that follows nothing."
+)
 _PROGRAMME = (
     "The programme is offered once to everyone aged 25+ with a BMI of 25 or more. Those who accept lose 3 kg over a "
     "year and keep that weight for a year; then their BMI changes as it would have, from the lower level."
@@ -83,7 +87,11 @@ def _in_words(rule: Rule) -> str:
 def _migration(settings: HouseholdSettings) -> list[str]:
     if settings.events and "immigration" not in settings.events:
         return ["Nobody arrives from outside."]
-    return [f"Net migration is {settings.net_migration:g}% of the population a year: arrivals make up for departures."]
+    usual = f"{settings.net_migration:g}% of the population a year: arrivals make up for departures."
+    if (targets := study_of(settings.input).targets) is None:
+        return [f"Net migration is {usual}"]
+    zones = ", ".join(targets.zones[:10]) + ", and others" * (len(targets.zones) > 10)
+    return [f"Migration meets the targets of {zones}, up to {targets.years[-1]}. Without a target it is {usual}"]
 
 
 def _obesity_basis(settings: HouseholdSettings) -> list[tuple[str, str, str]]:
@@ -120,7 +128,18 @@ def _warnings(settings: HouseholdSettings, result: xr.Dataset) -> list[str]:
     short, births = float(result["births_short"].mean()), float(result["births"].sum("step").mean())
     if short >= max(1, 0.005 * births):
         warnings.append(f"{short:,.0f} births were due at ages where no woman could give birth, and did not happen.")
-    if not settings.events or "immigration" in settings.events:
+    if "off_target" in result:
+        off = result["off_target"].mean("run")
+        if off.max() > 0.01:
+            warnings.append(
+                f"The targets are missed by {off.max().item():.1%} in {int(off.idxmax())}. Households arrive whole, as "
+                "copies of an area's own, so give small areas more agents."
+            )
+        if settings.uptake or settings.rules or settings.models:
+            warnings.append(_TARGETS_WIN)
+    elif study_of(settings.input).targets:
+        warnings.append("Without immigration, the targets are not followed.")
+    elif not settings.events or "immigration" in settings.events:
         due = float(result["population"][:, :-1].sum("year").mean()) * settings.net_migration / 100
         actual = float(result["net_migration"].sum("step").mean())
         if settings.net_migration < 0 and actual - due > max(0.1 * -due, 10 * result.attrs["people_per_agent"]):

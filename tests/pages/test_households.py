@@ -28,6 +28,8 @@ def test_projection_breakdown_story_and_person_file(visit):
     assert "university (median, 80% chance band)" in visit.traces("breakdown")
     expect(page.get_by_role("heading", name="Deaths by education")).to_be_visible()
 
+    assert set(visit.click("Homes").traces("homes")) == {"Urban", "Rural"}
+
     visit.click("Persons").click("Make the person file")
     expect(page.get_by_text("at home, in")).to_be_visible()
     expect(page.locator("#persons-status")).to_contain_class("finished")

@@ -1,4 +1,5 @@
 import io
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -142,9 +143,36 @@ def test_delaware_starts_as_the_survey_says(delaware):
     everyone, population = simulated.everyone, simulated.population
     assert len(everyone) == pytest.approx(925_749, rel=0.0005) and len(population.labels["area"]) == 6
     assert (everyone["household_type"] == "group quarters").sum() == pytest.approx(25_204, rel=0.001)
-    assert (~population.households["group_quarters"]).sum() == pytest.approx(339_073, rel=0.002)
     assert (everyone["area"] == "Sussex").sum() == pytest.approx(207_195, rel=0.002)
     assert ((everyone["marital_status"] == "married") & (population.persons["spouse"] < 0)).sum() > 20_000
+
+
+def test_delawares_people_are_the_surveys_by_size_type_age_and_area(delaware):
+    """The figures are sums of the survey's person weights."""
+    persons = person_file(Simulation(Scenario(delaware.sample, delaware.assumptions, 2013)))
+    private = persons["group_quarters"] == "no"
+    size = persons.groupby("household")["age"].transform("size").clip(upper=6)[private]
+    for groups, surveyed in (
+        (size, (87_110, 268_176, 162_344, 192_698, 103_780, 86_437)),
+        (persons["household_type"], (87_110, 184_596, 382_189, 142_854, 103_796, 25_204)),
+        (persons["age"] // 15, (170_335, 184_520, 171_429, 193_380, 145_932, 54_310, 5_843)),
+        (persons["area"].astype(str), (169_016, 104_795, 151_450, 143_065, 150_228, 207_195)),
+    ):
+        np.testing.assert_allclose(groups.value_counts().sort_index(), surveyed, rtol=0.005)
+    households = size[persons["relationship"] == "head"].value_counts()
+    assert households[1] == pytest.approx(87_132, rel=0.02) and households[6] == pytest.approx(12_022, rel=0.02)
+    urban = (persons["urban_rural"] == "urban").groupby(persons["area"]).mean()
+    assert urban["New Castle 101"] == 1 and urban["Sussex"] == pytest.approx(0.5, abs=0.02)
+    assert persons["latitude"].between(38.45, 39.84).all() and persons["longitude"].between(-75.79, -74.98).all()
+
+
+def test_delawares_oldest_thin_out_in_every_year(delaware):
+    assumptions = replace(delaware.assumptions, events=("mortality",))
+    simulated = Simulation(Scenario(delaware.sample, assumptions, 2013, agents=300_000))
+    for _ in range(10):
+        people = np.bincount(simulated.everyone["age"], minlength=101) * simulated.people_per_agent
+        assert 40 < people[100] < 160 and people[100] < people[97] < people[94]
+        simulated.advance()
 
 
 def test_delaware_keeps_its_published_rates(delaware):
@@ -155,7 +183,7 @@ def test_delaware_keeps_its_published_rates(delaware):
     assert 0.5 + np.exp(-hazard.cumsum()).sum() == pytest.approx(81.39, abs=0.1)
 
 
-def test_delawares_first_year_is_like_the_surveys_last_and_homes_stay_shared(delaware):
+def test_delawares_first_years_are_like_the_surveys_last_and_homes_stay_shared(delaware):
     simulated = Simulation(Scenario(delaware.sample, delaware.assumptions, 2013, agents=100_000))
 
     def sharing():
@@ -163,11 +191,18 @@ def test_delawares_first_year_is_like_the_surveys_last_and_homes_stay_shared(del
         bands = np.searchsorted((25, 35, 45, 65), everyone["age"], "right")
         return pd.Series(everyone["relationship"].isin(["child", "other"])).groupby(bands).mean()
 
-    at_start, happened = sharing(), advanced(simulated)
+    def in_work():
+        everyone = simulated.everyone
+        bands = np.searchsorted((16, 20, 25, 35, 55, 62, 67, 75), everyone["age"], "right")
+        return pd.Series(everyone["employment_status"] == "employed").groupby(bands).mean()
+
+    at_start, working, happened = sharing(), in_work(), advanced(simulated, 3)
     for happening, surveyed in (("married", 14_644), ("divorced", 5_354), ("immigrated", 43_959)):
-        assert happened[happening] * simulated.people_per_agent == pytest.approx(surveyed, rel=0.15)
-    advanced(simulated, 9)
+        assert happened[happening] / 3 * simulated.people_per_agent == pytest.approx(surveyed, rel=0.15)
+    advanced(simulated, 7)
     np.testing.assert_allclose(sharing(), at_start, atol=0.03)
+    np.testing.assert_allclose(in_work(), working, atol=0.04)
+    assert (simulated.population.households["size"] >= 6).mean() == pytest.approx(0.032, abs=0.004)
 
 
 def test_bmi_is_that_of_the_weighted_survey(shared_data):

@@ -70,7 +70,7 @@ def test_every_breakdown_adds_up_to_the_total():
     for name in (*STOCKS, *FLOWS):
         kind = "stock" if name in STOCKS else "flow"
         sums = result[f"group_{kind}s"].sel({kind: name}).groupby("group_attribute").sum()
-        assert sums.sizes["group_attribute"] == 9
+        assert sums.sizes["group_attribute"] == 11
         np.testing.assert_allclose(sums - result[name], 0, atol=1e-3)
     np.testing.assert_allclose(
         result["marital_pyramid"].sum(("sex", "age_group", "marital_status")), result["population"], rtol=1e-6

@@ -5,8 +5,9 @@ import plotly.graph_objects as go
 import pytest
 
 from engine.households import series
-from models.households import charts, programme, story
+from models.households import charts, home_map, programme, story
 from models.households.settings import HouseholdSettings
+from models.outputs import viewed
 from service import uploads
 from service.local import run_now
 from tests.households import files
@@ -37,8 +38,17 @@ def test_every_series_can_be_drawn_by_every_attribute(result):
     for name in series.available(result):
         for attribute in series.attributes(result):
             figure = charts.breakdown_fans(result, name, attribute, charts.largest_groups(result, attribute))
-            assert figure.data and attribute.replace("_", " ") in figure.layout.meta["title"]
+            assert figure.data and charts.attribute_name(attribute) in figure.layout.meta["title"]
     assert all(len(numbers(chart(result))) for chart in programme.CHARTS.values())
+
+
+def test_the_map_says_that_homes_are_generated_and_keeps_those_that_stand(result):
+    first, last = (home_map.home_map(viewed(result, {"colour": "area"}), which) for which in (0, 1))
+    assert "generated homes, 2025" in first.layout.meta["title"] and "not addresses" in last.layout.meta["note"]
+    assert {trace["name"] for trace in first.data} == {"Centre", "Harbour", "Uplands"}
+    at_start, at_end = numbers(first), numbers(last)
+    assert len(at_start) * result.attrs["people_per_agent"] == pytest.approx(result["households"][0, 0].item())
+    assert 0.3 < len(at_start.merge(at_end, on=["longitude", "latitude"])) / len(at_start) < 0.9
 
 
 def test_a_storys_bars_agree_with_who_was_at_home_each_year(result):

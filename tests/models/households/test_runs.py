@@ -8,7 +8,9 @@ from models.batches import Cancelled, on_checkpoint
 from models.households.model import MODEL
 from models.households.settings import HouseholdSettings
 from models.persons.model import PersonsSettings, persons_table
+from service import uploads
 from service.local import run_now
+from tests.households import files
 
 
 def settings(**values):
@@ -110,3 +112,13 @@ def test_no_link_can_name_a_models_file(tmp_path):
     with pytest.raises(InputError, match="runs only from the command line"):
         MODEL.plan(linked)
     assert not (tmp_path / "ran").exists()
+
+
+def test_a_run_says_whether_it_meets_its_targets():
+    persons = "household,sex,age,area,weight / 1,F,30,North,300 / 2,M,40,South,100"
+    upload = uploads.store(files(persons=persons, targets="area,year,count / South,2030,200"))
+    met = run_now(settings(input=upload, agents=None))
+    assert met["population"][0, -1] == pytest.approx(200 + 300 * 1.01**5, abs=1.5) and not met.attrs["warnings"]
+    assert "targets of South, up to 2030" in met.attrs["assumptions"][0]
+    assert "targets are missed" in run_now(settings(input=upload, agents=3)).attrs["warnings"][0]
+    assert "not followed" in run_now(settings(input=upload, events="mortality")).attrs["warnings"][0]
