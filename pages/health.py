@@ -20,7 +20,7 @@ health = Blueprint("health", __name__)
 def keep_up() -> None:
     """gunicorn may have been started without gunicorn.conf.py, which does this sooner."""
     if request.environ.get("SERVER_SOFTWARE", "").startswith("gunicorn"):
-        upkeep.start(prepare=True)
+        upkeep.start()
 
 
 @health.get("health")
