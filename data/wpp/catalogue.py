@@ -2,6 +2,7 @@
 
 import difflib
 import functools
+import logging
 import re
 import unicodedata
 from dataclasses import fields
@@ -17,9 +18,12 @@ from engine.errors import InputError
 REVISIONS = (2024, 2019)
 DEFAULT_REVISION = 2024
 
-_CONVERSION_VERSION = 2
+_CONVERSION_VERSIONS = {2019: 2, 2024: 3}
+_WITHOUT_ANNUAL_SERIES = 2  # the version that the first release kept
 _CONVERTERS = {2019: convert_2019, 2024: convert_2024}
 _PROJECTION_START = {2019: 2020, 2024: 2025}  # the first grid year that is a projection's or its base
+
+logger = logging.getLogger("cohortia")
 
 # Everyday names that neither the UN nor ISO lists.
 _EVERYDAY_NAMES = {
@@ -43,7 +47,8 @@ def is_converted(revision: int) -> bool:
 
 def is_ready(revision: int) -> bool:
     """Whether the revision loads without a download."""
-    return is_converted(revision) or sources.is_local(f"wpp{revision}")
+    earlier = _cache_key(revision, _WITHOUT_ANNUAL_SERIES)
+    return is_converted(revision) or cache.is_converted(earlier) or sources.is_local(f"wpp{revision}")
 
 
 @functools.cache
@@ -81,21 +86,30 @@ def load_country(name: str | int, revision: int = DEFAULT_REVISION) -> Country:
     place = find_country(name, revision)
     if place.generated:
         return example_country(place.key)
+    return _real_country(place, revision)
+
+
+@functools.lru_cache(maxsize=16)
+def _real_country(place: Place, revision: int) -> Country:
     arrays, row = _arrays(revision), countries(revision).index(place)
     tables = {field.name: arrays[field.name][row] for field in fields(Country) if field.name in arrays}
     source = f"United Nations, World Population Prospects {revision} (CC BY 3.0 IGO)"
     return Country(place, source, _PROJECTION_START[revision], **tables)
 
 
-def _cache_key(revision: int) -> str:
-    return f"wpp{revision}:{sources.fingerprint(f'wpp{revision}')}:{_CONVERSION_VERSION}"
+def _cache_key(revision: int, version: int | None = None) -> str:
+    return f"wpp{revision}:{sources.fingerprint(f'wpp{revision}')}:{version or _CONVERSION_VERSIONS[revision]}"
 
 
 @functools.cache
 def _arrays(revision: int) -> dict[str, np.ndarray]:
     if revision not in REVISIONS:
         raise InputError(f"There is no revision {revision}. Choose 2024 or 2019.", "revision")
-    arrays = cache.converted(_cache_key(revision), _CONVERTERS[revision])
+    key, earlier = _cache_key(revision), _cache_key(revision, _WITHOUT_ANNUAL_SERIES)
+    if not cache.is_converted(key) and cache.is_converted(earlier) and not sources.is_local(f"wpp{revision}"):
+        logger.warning("The files of WPP %d are gone, so years are only smoothed. Run `cohortia fetch`.", revision)
+        key = earlier
+    arrays = cache.converted(key, _CONVERTERS[revision])
     for values in arrays.values():
         values.setflags(write=False)
     return arrays

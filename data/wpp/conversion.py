@@ -9,8 +9,9 @@ import pandas as pd
 from data.sources import find
 from data.wpp.country import FIRST_YEAR, GRID_YEARS, LAST_YEAR
 from engine.country.assumptions import AGE_GROUPS, MOTHER_GROUPS
-from engine.country.forecast import BAND_SCORES, MEDIAN, midyear_intervals
+from engine.country.forecast import BAND_SCORES, MEDIAN
 from engine.country.life_table import ABRIDGED_AGES
+from engine.country.migration_rates import midyear_intervals
 from engine.draws import Array
 
 _THOUSANDS = 1000.0
@@ -80,6 +81,10 @@ def convert_2024() -> dict[str, np.ndarray]:
         _r_data("misc1dt", "miscproj1dt"), ["births", "deaths", "PopChange"], _CALENDAR_YEARS
     )
     net_migration = change - births + deaths
+    flows = np.stack([births, deaths, net_migration], axis=1)
+    # Only the projection's populations are listed, so the past is counted back from the last of them.
+    last = sum(columns(annual, ["popF", "popM"], _CALENDAR_YEARS[-1:]))
+    on_31_december = last - change[:, ::-1].cumsum(axis=1)[:, ::-1] + change
     migration = band(_r_data("migproj1dt"), "mig", _CALENDAR_YEARS)
     return places | {
         "population": population,
@@ -94,7 +99,9 @@ def convert_2024() -> dict[str, np.ndarray]:
         "migration_bands": np.where(np.isnan(migration), net_migration[..., None], migration) * _THOUSANDS,
         "population_bands": _band(totals, list(midyear_bounds * _THOUSANDS)),
         "population_variants": _filled(totals, [people(name).sum(axis=2) for name in ("pop_low", "pop_high")]),
-        "published_flows": midyear_intervals(np.stack([births, deaths, net_migration], axis=1)) * _THOUSANDS,
+        "published_flows": midyear_intervals(flows) * _THOUSANDS,
+        "annual_flows": (flows[..., :-1] + flows[..., 1:]) / 2 * _THOUSANDS,
+        "annual_population": (on_31_december - change / 2) * _THOUSANDS,
     }
 
 

@@ -1,14 +1,16 @@
 """One country's tables, from 1 July 1950 to 1 July 2100."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from engine.country.assumptions import INTERVAL, Assumptions
-from engine.country.benchmark import residual_migration
+from engine.country.assumptions import INTERVAL, Assumptions, Opening, Timing
+from engine.country.benchmark import project, residual_migration
+from engine.country.converted_rates import ages_behind_births, people_by_year
 from engine.country.forecast import MEDIAN, Bands
 from engine.country.life_table import life_table
+from engine.country.timing import mortality_trend, yearly_flows
 from engine.draws import Array
 from engine.rates import share_of_boys
 
@@ -44,6 +46,8 @@ class Country:
     population_bands: Array  # (grid year, bound)
     population_variants: Array  # (grid year, low and high)
     published_flows: Array  # (births, deaths and net migration; interval)
+    annual_flows: Array | None = None  # (the same three, year from 1 July), as published
+    annual_population: Array | None = None  # (year,), as published
 
     @property
     def total_fertility(self) -> Array:
@@ -60,13 +64,46 @@ class Country:
         survival = life_table(self.death_rates).survival_ratios
         return residual_migration(self.population, survival, self.fertility, share_of_boys(self.boys_per_girl))
 
-    @property
+    @cached_property
     def bands(self) -> Bands:
         migration = None if np.isnan(self.migration_bands).any() else self.migration_bands
-        return Bands(FIRST_YEAR, self.fertility_bands, self.life_expectancy_bands, migration)
+        medium = self.by_interval(FIRST_YEAR, LAST_YEAR)
+        return Bands(FIRST_YEAR, self.fertility_bands, self.life_expectancy_bands, migration, medium)
+
+    @cached_property
+    def timing(self) -> Timing:
+        """The medium variant's years: as published, or else smooth, and bent to meet its five-year totals."""
+        course = None if self.annual_flows is None else self.annual_flows.reshape(3, -1, INTERVAL)
+        medium = self.by_interval(FIRST_YEAR, LAST_YEAR)
+        flows = yearly_flows(course, project(medium))[0]
+        return Timing(flows, mortality_trend(self.death_rates), ages_behind_births(medium, flows[0, 0, 0]))
+
+    @cached_property
+    def people(self) -> Array:
+        """The medium variant by (year, sex, single age): the UN's groups, shared out as past births have left them."""
+        return people_by_year(self.assumptions())
 
     def assumptions(self, start: int = FIRST_YEAR, end: int = LAST_YEAR) -> Assumptions:
-        """The medium variant between two grid years."""
+        """The medium variant from any year to a grid year."""
+        grid_year = start - start % INTERVAL
+        single_ages = self.people[grid_year - FIRST_YEAR] if grid_year > FIRST_YEAR else self.timing.single_ages
+        return replace(
+            self.by_interval(grid_year, end),
+            timing=self.timing.during(intervals_between(start, end), single_ages),
+            opening=Opening(start, self.people[start - FIRST_YEAR]) if start > grid_year else None,
+        )
+
+    def published_between(self, start: int, end: int) -> Array:
+        """Births, deaths and net migration by interval, the first of them from `start` on."""
+        flows, skipped = self.published_flows[:, intervals_between(start, end)].copy(), start % INTERVAL
+        if self.annual_flows is None:
+            flows[:, 0] *= 1.0 - skipped / INTERVAL
+        else:
+            flows[:, 0] -= self.annual_flows[:, start - skipped - FIRST_YEAR : start - FIRST_YEAR].sum(axis=1)
+        return flows
+
+    def by_interval(self, start: int, end: int) -> Assumptions:
+        """The medium variant between two grid years, without the timing that only converted rates read."""
         span = intervals_between(start, end)
         return Assumptions(
             start,

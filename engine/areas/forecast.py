@@ -41,7 +41,7 @@ def paths_within_bands(projection: Projection, bands: Bands, size: float, seed: 
         "mortality": Factors(mortality=hazard_factors(projection, years_gained)),
     }
     if bands.migration is not None:
-        migrants = migration_paths(bands.migration, seed, runs)[:, np.clip(years, 0, len(bands.migration) - 1)]
+        migrants = migration_paths(bands, seed, runs)[:, np.clip(years, 0, len(bands.migration) - 1)]
         by_source["migration"] = migration_factors(projection, migrants * size)
     return by_source
 

@@ -24,21 +24,30 @@ class Benchmark:
 
 def project(assumptions: Assumptions) -> Benchmark:
     paths, intervals = assumptions.paths, assumptions.intervals
-    population = np.empty((paths, intervals + 1, *assumptions.population.shape))
+    population = np.empty((paths, intervals + 1, *assumptions.population.shape[-2:]))
     population[:, 0] = assumptions.population
     births = np.empty((paths, intervals))
     survivors = np.zeros_like(population[:, 1:])
     for interval in range(intervals):
-        start, alive = population[:, interval], survivors[:, interval]
-        survival, migration = assumptions.survival[:, interval], assumptions.migration[:, interval]
-        alive[..., 1:] = _surviving(start, survival)
-        # No mother is born within the interval, so its end can be found before its births.
-        births[:, interval] = _births(start, np.maximum(alive + migration, 0.0), assumptions.fertility[:, interval])
-        alive[..., 0] = births[:, interval, None] * by_sex(assumptions.boys[interval]) * survival[..., 0]
-        population[:, interval + 1] = np.maximum(alive + migration, 0.0)
+        survivors[:, interval], births[:, interval] = survivors_and_births(
+            assumptions, interval, population[:, interval], assumptions.migration[:, interval]
+        )
+        population[:, interval + 1] = np.maximum(survivors[:, interval] + assumptions.migration[:, interval], 0.0)
     deaths = (population[:, :-1] - survivors).sum(axis=(-2, -1)) + births
     possible = np.maximum(assumptions.migration, -survivors)
     return Benchmark(population, births, deaths, possible, (possible - assumptions.migration).sum(axis=(-2, -1)))
+
+
+def survivors_and_births(
+    assumptions: Assumptions, interval: int, start: Array, migration: Array
+) -> tuple[Array, Array]:
+    """One step: its survivors by (path, sex, age group at the end), to whom the migrants are still to be added."""
+    survival, alive = assumptions.survival[:, interval], np.zeros_like(start)
+    alive[..., 1:] = _surviving(start, survival)
+    # No mother is born within the interval, so its end can be found before its births.
+    births = _births(start, np.maximum(alive + migration, 0.0), assumptions.fertility[:, interval])
+    alive[..., 0] = births[:, None] * by_sex(assumptions.boys[interval]) * survival[..., 0]
+    return alive, births
 
 
 def residual_migration(populations: Array, survival: Array, fertility: Array, boys: Array) -> Array:

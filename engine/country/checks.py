@@ -16,8 +16,10 @@ BLOCK_YEARS = 50
 
 def by_interval(runs: Runs) -> Array:
     """Births, deaths and end-of-interval population, as (run, quantity, interval)."""
-    intervals = runs.pyramid.shape[1] - 1
-    births, deaths = (flow.reshape(len(flow), intervals, -1).sum(axis=2) for flow in (runs.births, runs.deaths))
+    intervals, steps = runs.pyramid.shape[1] - 1, runs.births.shape[1]
+    skipped = 0 if steps == intervals else INTERVAL * intervals - steps
+    flows = np.pad([runs.births, runs.deaths], ((0, 0), (0, 0), (skipped, 0)))
+    births, deaths = flows.reshape(*flows.shape[:2], intervals, -1).sum(axis=-1)
     return np.stack([births, deaths, runs.pyramid[:, 1:].sum(axis=(2, 3))], axis=1)
 
 
@@ -40,7 +42,7 @@ def block_errors(simulated: Array, benchmark: Array, start: int, end: int) -> di
     """
     errors: dict[str, list[Array]] = {"divergence": [], "direction": [], "per_run_error": []}
     for first, last in blocks(start, end):
-        span = slice((first - start) // INTERVAL, (last - start) // INTERVAL)
+        span = slice(first // INTERVAL - start // INTERVAL, last // INTERVAL - start // INTERVAL)
         runs, targets = simulated[..., span], benchmark[..., span]
         mean, target = runs.mean(axis=0), targets.mean(axis=0)
         errors["divergence"].append(divergence(mean, target))

@@ -23,11 +23,16 @@ def toward_target(course: Array, starts: np.ndarray, first_year: int, target: fl
 
 def from_table(course: Array, starts: np.ndarray, table: Mapping[int, float]) -> Array:
     """Each value holds from its year to the next one given, and an interval takes the mean of its five years."""
+    return table_by_year(course, starts, table).mean(axis=1)
+
+
+def table_by_year(course: Array, starts: np.ndarray, table: Mapping[int, float]) -> Array:
+    """By (interval, year). The years before the table's first keep the course."""
     years = starts[:, None] + np.arange(INTERVAL)
     annual = np.repeat(course[:, None], INTERVAL, axis=1)
     for year, value in sorted(table.items()):
         annual[years >= year] = value
-    return annual.mean(axis=1)
+    return annual
 
 
 def replacement_fertility(death_rates: Array, fertility_shares: Array, boys: Array) -> Array:

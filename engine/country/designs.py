@@ -1,6 +1,6 @@
 """The designs. Each is an ordered list of events, and a way to read the UN's rates."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from engine.country import schedules
@@ -9,19 +9,18 @@ from engine.country.benchmark import Benchmark
 from engine.country.converted_rates import converted_rates
 from engine.country.events import (
     ageing,
-    arrivals_and_departures,
     births,
     deaths_by_age,
     deaths_by_cohort,
-    deaths_by_cohort_and_age,
+    deaths_by_single_age,
     half_of_births,
     late_infant_deaths,
     migration_by_age,
     migration_by_cohort,
-    pick_emigrants,
+    migration_by_single_age,
 )
 from engine.country.half_year_events import deaths_at_central_rates, half_of_migrants, half_year_of_ageing
-from engine.country.state import Schedule, State
+from engine.country.state import Rates, State
 from engine.draws import Array
 
 
@@ -29,12 +28,12 @@ from engine.draws import Array
 class Design:
     name: str
     events: tuple[Callable[[State], None], ...]
-    schedule: Callable[[Assumptions, Benchmark, int, Array], Schedule]
+    schedule: Callable[[Assumptions, Benchmark, int, Array], Iterator[Rates]]
     steps: tuple[int, ...]
     summary: str
     source: str
     slots_per_step: int = 1
-    smooth_start: bool = False  # whether five-year groups are split along a curve, or evenly as in the references
+    smooth_start: bool = False  # whether five-year groups are split smoothly, or evenly as in the references
 
 
 INTUITIVE = Design(
@@ -75,17 +74,16 @@ SPLIT_MIGRATION = Design(
 CONVERTED_RATES = Design(
     "converted-rates",
     events=(
-        pick_emigrants,
         half_of_births,
-        deaths_by_cohort_and_age,
+        deaths_by_single_age,
         ageing,
-        arrivals_and_departures,
         half_of_births,
         late_infant_deaths,
+        migration_by_single_age,
     ),
     schedule=converted_rates,
     steps=(1,),
-    summary="Annual rates are solved so that five years add up to the UN's five-year step, in every country.",
+    summary="Smooth rates by single age and year are solved so that five years add up to the UN's five-year step.",
     source="Cohortia",
     smooth_start=True,
 )

@@ -7,8 +7,7 @@ import functools
 
 import numpy as np
 
-from engine.country.assumptions import AGE_GROUPS, INTERVAL, MOTHER_GROUPS, OLDEST_AGE, by_group
-from engine.country.converted_rates import AGES_LIVED, COHORTS
+from engine.country.assumptions import AGE_GROUPS, INTERVAL, MOTHER_GROUPS, OLDEST_AGE
 from engine.country.population import Pool
 from engine.country.state import State, Stream, share_due
 from engine.draws import Array
@@ -39,9 +38,9 @@ def deaths_by_cohort(state: State) -> None:
     die(state, _risk_classes(state.step, state.elapsed))
 
 
-def deaths_by_cohort_and_age(state: State) -> None:
-    """Deaths, by cohort and current age"""
-    die(state, _graded_risk_classes(state.elapsed))
+def deaths_by_single_age(state: State) -> None:
+    """Deaths, by single age"""
+    die(state, np.arange(1, OLDEST_AGE + 2))
 
 
 def ageing(state: State) -> None:
@@ -84,40 +83,23 @@ def late_infant_deaths(state: State) -> None:
         state.people.remove(Pool.RESIDENT, state.draw(infants, share, Stream.LATE_EMIGRANTS), "emigration")
 
 
-def pick_emigrants(state: State) -> None:
-    """Pick the interval's emigrants, in its first year"""
-    if state.elapsed:
-        return
-    residents = state.people[Pool.RESIDENT]
-    cohorts = by_group(residents)
-    cohorts[..., -2] += cohorts[..., -1]
-    present, due = cohorts[..., :-1], np.maximum(-state.migration[..., 1:], 0.0)
-    share = share_due(due, present)[..., np.minimum(np.arange(OLDEST_AGE + 1) // INTERVAL, _LAST_GROUP - 1)]
-    state.people.shortfall += np.maximum(due - present, 0.0).sum(axis=(1, 2))
-    state.people.move(Pool.RESIDENT, Pool.LEAVING, state.draw(residents, share, Stream.PICKED_EMIGRANTS))
-
-
-def arrivals_and_departures(state: State) -> None:
-    """Immigrants arrive, a fifth of the emigrants leave"""
-    groups, shares = _migration_slots(state.step, state.elapsed)
-    immigrants, emigrants = _flows(state, groups, shares)
-    state.people.immigrate(Pool.PROTECTED, immigrants)
-    leaving = state.people[Pool.LEAVING]
-    this_year = np.full((1, *leaving.shape[1:]), 1.0 / (INTERVAL - state.elapsed))
-    state.people.remove(Pool.LEAVING, state.draw(leaving, this_year, Stream.DEPARTURES), "emigration")
-    # Those born in the interval were not there to be picked, and leave from among the residents.
-    state.owed_newborn_emigrants = _emigrate(state, emigrants[..., : state.elapsed + 1]).sum(axis=2, keepdims=True)
+def migration_by_single_age(state: State) -> None:
+    """Migration, by single age"""
+    immigrants = state.draws.rounded(state.rates.immigrants / state.people_per_agent, Stream.IMMIGRANTS)
+    state.people.immigrate(Pool.RESIDENT, immigrants)
+    emigrants = state.draw(state.people[Pool.RESIDENT], state.rates.emigration, Stream.EMIGRANTS)
+    state.people.remove(Pool.RESIDENT, emigrants, "emigration")
 
 
 def die(state: State, risk_classes: np.ndarray) -> None:
     """Deaths of residents, each slot at the risk of its class, and of the newborn."""
-    deaths = state.draw(state.people[Pool.RESIDENT], state.risk.take(risk_classes, axis=-1), Stream.DEATHS)
+    deaths = state.draw(state.people[Pool.RESIDENT], state.rates.risk.take(risk_classes, axis=-1), Stream.DEATHS)
     state.people.remove(Pool.RESIDENT, deaths, "death")
     _newborn_deaths(state)
 
 
 def _newborn_deaths(state: State) -> None:
-    deaths = state.draw(state.people[Pool.NEWBORN], state.risk[..., :1], Stream.NEWBORN_DEATHS)
+    deaths = state.draw(state.people[Pool.NEWBORN], state.rates.risk[..., :1], Stream.NEWBORN_DEATHS)
     state.people.remove(Pool.NEWBORN, deaths, "death")
 
 
@@ -126,7 +108,7 @@ def _bear(state: State, share_of_step: float) -> None:
     women = state.people.present(FEMALE, slice(MOTHER_GROUPS.start * width, MOTHER_GROUPS.stop * width))
     # A woman can have several children in five years, so each year of the step is a trial of its own.
     trials = women.reshape(len(women), -1, width).sum(axis=2) * state.step
-    by_mothers_group = state.draw(trials, np.minimum(state.fertility * share_of_step, 1.0), Stream.BIRTHS)
+    by_mothers_group = state.draw(trials, np.minimum(state.rates.fertility * share_of_step, 1.0), Stream.BIRTHS)
     babies = by_mothers_group.sum(axis=1, keepdims=True)
     boys = state.draw(babies, np.array([[state.boys]]), Stream.SEX)
     state.people.bear(by_mothers_group, np.concatenate([babies - boys, boys], axis=1))
@@ -151,13 +133,6 @@ def _emigrate(state: State, due: Array) -> Array:
 def _risk_classes(step: int, years_back: int) -> np.ndarray:
     """Each slot's class of risk, by its age `years_back` ago. Those not yet born then are class 0."""
     return (np.arange(0, OLDEST_AGE + 1, step) - years_back) // INTERVAL + 1
-
-
-@functools.cache
-def _graded_risk_classes(elapsed: int) -> np.ndarray:
-    ages = np.arange(OLDEST_AGE + 1)
-    cohorts = np.minimum((ages - elapsed) // INTERVAL, COHORTS - 1)
-    return np.where(cohorts < 0, 0, 1 + cohorts * AGES_LIVED + ages - cohorts * INTERVAL)
 
 
 @functools.cache

@@ -1,7 +1,7 @@
 """Random paths of fertility, life expectancy and migration, read off the UN's prediction bands."""
 
 from dataclasses import dataclass, replace
-from functools import lru_cache, reduce
+from functools import cached_property, partial, reduce
 from itertools import pairwise
 
 import numpy as np
@@ -9,8 +9,11 @@ from numpy.typing import NDArray
 
 from engine.compiling import njit
 from engine.country.assumptions import INTERVAL, Assumptions
-from engine.country.life_table import life_table, rates_for_life_expectancy
+from engine.country.balanced_paths import balanced_paths
+from engine.country.benchmark import project
+from engine.country.life_table import rates_for_life_expectancy
 from engine.country.migration import migrant_profile
+from engine.country.migration_rates import MigrationRates, added_migrants, calibrated, fit_rates, midyear_intervals
 from engine.country.state import Stream
 from engine.draws import Array
 from engine.streams import normal, stream
@@ -23,9 +26,8 @@ MEDIAN = 2
 
 FERTILITY_PERSISTENCE = 0.9
 MORTALITY_PERSISTENCE = 1.0
-MIGRATION_PERSISTENCE = 0.9  # per year; fitted by benchmarks/forecast_bands.py
 
-_DRIFT_SAMPLE = 1_000
+_CALIBRATION_RUNS = 1_000
 _LOWEST_FERTILITY_FACTOR = 0.1
 _LIFE_EXPECTANCY_RANGE = (10.0, 130.0)
 
@@ -38,6 +40,26 @@ class Bands:
     fertility: Array  # (interval, bound), total fertility
     life_expectancy: Array  # (interval, sex, bound)
     migration: Array | None  # (calendar year, bound), net migrants
+    medium: Assumptions  # from `start` to the bands' end
+
+    @cached_property
+    def migration_rates(self) -> MigrationRates | None:
+        """Fitted to the band of migrants and the medium variant. No band of the population is read."""
+        if self.migration is None or not _widths(self.migration).any():
+            return None
+        published = self.migration[:, MEDIAN], _widths(self.migration), _people(self.medium)
+        rates = fit_rates(*published)
+        known = rates.known_years // INTERVAL
+        medium = self.medium.after(known, project(self.medium).population[0, known])
+        factors = _fertility_factors(self, 0, range(_CALIBRATION_RUNS))
+        # Death rates are slow to solve for, so ten runs share each path of them.
+        death_rates = _death_rates(medium, _years_gained(self, 0, range(_CALIBRATION_RUNS // 10))[:, known:])
+        sample = replace(
+            medium,
+            fertility=medium.fertility * factors[:, known:, None],
+            death_rates=np.tile(death_rates, (10, 1, 1, 1)),
+        )
+        return calibrated(rates, sample, medium, *published)
 
 
 @dataclass(frozen=True)
@@ -46,58 +68,43 @@ class Paths:
 
     fertility_factor: Array
     life_expectancy_change: Array  # years, by sex
-    migration_change: Array  # net migrants over the interval
+    migration_rate: Array | None  # net migrants over the interval, per person
 
 
-def draw_paths(bands: Bands, seed: int, runs: range, migration_persistence: float = MIGRATION_PERSISTENCE) -> Paths:
-    numbers = np.array(runs, dtype=np.int64)
-    median = bands.fertility[:, MEDIAN]
-    scores = correlated_scores(
-        _widths(bands.fertility), FERTILITY_PERSISTENCE, seed, numbers, int(Stream.FERTILITY_PATH)
+def draw_paths(bands: Bands, seed: int, runs: range) -> Paths:
+    rates = bands.migration_rates
+    return Paths(
+        _fertility_factors(bands, seed, runs),
+        _years_gained(bands, seed, runs),
+        midyear_intervals(rates.draw(seed, runs)) + rates.shift if rates else None,
     )
-    fertility = np.maximum(1.0 + departure(bands.fertility, scores) / median, _LOWEST_FERTILITY_FACTOR)
-
-    widths = _widths(bands.life_expectancy).mean(axis=1)
-    scores = correlated_scores(widths, MORTALITY_PERSISTENCE, seed, numbers, int(Stream.MORTALITY_PATH))
-    life_expectancy = departure(bands.life_expectancy, scores[..., None])
-
-    migration = np.zeros_like(fertility)
-    if bands.migration is not None:
-        migration = midyear_intervals(migration_paths(bands.migration, seed, runs, migration_persistence))
-    return Paths(fertility, life_expectancy, migration)
 
 
-def migration_paths(band: Array, seed: int, runs: range, persistence: float = MIGRATION_PERSISTENCE) -> Array:
-    """Net migrants beyond the median by (run, calendar year), centred so that the median run adds none over time.
-
-    The bands are skewed, so a sum of years read straight off them would drift away from the scenario.
-    """
-    numbers = np.array(runs, dtype=np.int64)
-    scores = correlated_scores(_widths(band), persistence, seed, numbers, int(Stream.MIGRATION_PATH))
-    return departure(band, scores) - _yearly_drift(tuple(map(tuple, band.tolist())), persistence)
-
-
-@lru_cache(maxsize=16)
-def _yearly_drift(rows: tuple[tuple[float, ...], ...], persistence: float) -> Array:
-    """From a fixed sample and its mirror image: the same in every batch, and none where a band is symmetric."""
-    band = np.array(rows)
-    sample = correlated_scores(_widths(band), persistence, 0, np.arange(_DRIFT_SAMPLE), int(Stream.MIGRATION_PATH))
-    added = departure(band, np.concatenate([sample, -sample])).cumsum(axis=1)
-    return np.diff(np.median(added, axis=0), prepend=0.0)
+def migration_paths(bands: Bands, seed: int, runs: range) -> Array:
+    """The country's net migrants beyond the median by (run, calendar year), for models that take counts."""
+    rates, paths, medium = bands.migration_rates, draw_paths(bands, seed, runs), bands.medium
+    if rates is None or paths.migration_rate is None or bands.migration is None:
+        return np.zeros((len(runs), INTERVAL * medium.intervals + 1))
+    varied = replace(medium, fertility=medium.fertility * paths.fertility_factor[..., None])
+    _, sizes = added_migrants(varied, medium, paths.migration_rate, np.ones(medium.intervals))
+    intervals = np.minimum(np.arange(len(bands.migration)) // INTERVAL, medium.intervals - 1)
+    drawn = (rates.draw(seed, runs) + rates.shift[intervals] / INTERVAL * (rates.scale > 0)) * _people(medium)
+    return (bands.migration[:, MEDIAN] + drawn) * sizes[:, intervals] - bands.migration[:, MEDIAN]
 
 
-def along_paths(assumptions: Assumptions, bands: Bands, paths: Paths, migration_weight: Array) -> Assumptions:
-    """One path per run around the assumptions. `migration_weight` scales each interval's change in migration."""
+def along_paths(assumptions: Assumptions, bands: Bands, paths: Paths, migration_varies: Array) -> Assumptions:
+    """One path per run around the assumptions. `migration_varies` is 1 or 0 for each interval."""
     first = (assumptions.start - bands.start) // INTERVAL
     span = slice(first, first + assumptions.intervals)
-    target = life_table(assumptions.death_rates).life_expectancy + paths.life_expectancy_change[:, span]
-    migrants = paths.migration_change[:, span] * migration_weight
-    return replace(
+    varied = replace(
         assumptions,
         fertility=assumptions.fertility * paths.fertility_factor[:, span, None],
-        death_rates=rates_for_life_expectancy(assumptions.death_rates, np.clip(target, *_LIFE_EXPECTANCY_RANGE)),
-        migration=assumptions.migration + migrants[..., None, None] * migrant_profile(),
+        death_rates=_death_rates(assumptions, paths.life_expectancy_change[:, span]),
     )
+    if paths.migration_rate is None:
+        return varied
+    migrants, _ = added_migrants(varied, assumptions, paths.migration_rate[:, span], migration_varies)
+    return replace(varied, migration=assumptions.migration + migrants[..., None, None] * migrant_profile())
 
 
 def one_source_at_a_time(central: Assumptions, varied: Assumptions) -> list[Assumptions]:
@@ -136,10 +143,41 @@ def departure(band: Array, scores: Array) -> Array:
     return reduce(np.add, parts)
 
 
-def midyear_intervals(annual: Array) -> Array:
-    """Sum calendar years (the last axis, from one grid year to another) into intervals from 1 July to 1 July."""
-    midyear = (annual[..., :-1] + annual[..., 1:]) / 2.0
-    return midyear.reshape(*annual.shape[:-1], -1, INTERVAL).sum(axis=-1)
+def _fertility_factors(bands: Bands, seed: int, runs: range) -> Array:
+    widths, median = _widths(bands.fertility), bands.fertility[:, MEDIAN]
+    lasting = widths / median * np.arange(len(widths), 0, -1)
+    scores = _scores(bands, widths, FERTILITY_PERSISTENCE, lasting, seed, runs, Stream.FERTILITY_PATH)
+    return np.maximum(1.0 + departure(bands.fertility, scores) / median, _LOWEST_FERTILITY_FACTOR)
+
+
+def _years_gained(bands: Bands, seed: int, runs: range) -> Array:
+    widths = _widths(bands.life_expectancy).mean(axis=1)
+    scores = _scores(bands, widths, MORTALITY_PERSISTENCE, widths, seed, runs, Stream.MORTALITY_PATH)
+    return departure(bands.life_expectancy, scores[..., None])
+
+
+def _death_rates(assumptions: Assumptions, years_gained: Array) -> Array:
+    target = np.clip(assumptions.life_table.life_expectancy + years_gained, *_LIFE_EXPECTANCY_RANGE)
+    return rates_for_life_expectancy(assumptions.death_rates, target)
+
+
+def _scores(
+    bands: Bands, widths: Array, persistence: float, weights: Array, seed: int, runs: range, event: Stream
+) -> Array:
+    """`weights` say roughly how much each period's score moves the last population."""
+    draw = partial(correlated_scores, widths, persistence, seed, event=int(event))
+    if bands.migration is None or not widths.any():
+        return draw(np.array(runs, dtype=np.int64))
+    # With migration the bands are so wide that independent runs would leave the median several per cent off.
+    correlations = np.clip(persistence * widths[:-1] / np.maximum(widths[1:], 1e-9), 1e-9, 1.0)
+    distance = np.cumsum(np.log([1.0, *correlations]))
+    covariance = np.exp(-np.abs(distance - distance[:, None]))
+    return balanced_paths(draw, covariance, weights, seed, runs, int(event))
+
+
+def _people(medium: Assumptions) -> Array:
+    """By calendar year."""
+    return np.interp(np.arange(medium.start, medium.grid_years[-1] + 1), medium.grid_years, project(medium).totals[0])
 
 
 def _widths(band: Array) -> Array:

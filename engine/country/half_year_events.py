@@ -35,7 +35,7 @@ def half_year_of_ageing(state: State) -> None:
 
 def half_of_migrants(state: State) -> None:
     """Half of the migrants"""
-    if state.elapsed == 0 and not state.late:
+    if state.year == state.since and not state.late:
         signs = np.sign(state.migration)
         arriving = state.draws.rounded(np.maximum(state.migration, 0.0), Stream.IMMIGRANTS)
         leaving = state.draws.rounded(np.maximum(-state.migration, 0.0), Stream.EMIGRANTS)

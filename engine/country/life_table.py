@@ -1,9 +1,11 @@
 """Abridged life tables, built as the UN builds them. Death rates end in the axes (sex, age 0, 1, 5 ... 100+)."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
+from engine.compiling import njit
 from engine.draws import Array
 
 ABRIDGED_AGES = np.array([0, 1, *range(5, 101, 5)])
@@ -43,44 +45,70 @@ class LifeTable:
 
 
 def life_table(death_rates: Array) -> LifeTable:
-    rates = np.maximum(death_rates, _SMALLEST_RATE)
-    closed = rates[..., :-1]
-    dying = np.clip(_WIDTHS * closed / (1.0 + (_WIDTHS - _years_lived_by_the_dying(rates)) * closed), 0.0, 1.0)
-    survivors = np.concatenate([np.ones_like(rates[..., :1]), np.cumprod(1.0 - dying, axis=-1)], axis=-1)
-    deaths = np.concatenate([survivors[..., :-1] * dying, survivors[..., -1:]], axis=-1)
-    return LifeTable(survivors, deaths / rates)
-
-
-def _years_lived_by_the_dying(rates: Array) -> Array:
-    infant = rates[..., 0]
-    high = infant >= _HIGH_INFANT_RATE
-    years = np.full_like(rates[..., :-1], 2.5)
-    years[..., 0] = np.where(high, _INFANT_AT_HIGH, _INFANT_BASE + _INFANT_SLOPE * infant)
-    years[..., 1] = np.where(high, _CHILD_AT_HIGH, _CHILD_BASE + _CHILD_SLOPE * infant)
-    # Greville's formula, from age 15.
-    rise = 0.1 * np.log(rates[..., 5:] / rates[..., 3:-2])
-    years[..., 4:] = np.clip(2.5 - 25.0 / 12.0 * (rates[..., 4:-1] - rise), 0.0, 5.0)
-    from_45 = ABRIDGED_AGES[:-1] >= 45
-    years[..., from_45] = np.maximum(years[..., from_45], 0.97)
-    return years
+    survivors, lived = _tables(*_by_row(death_rates))
+    return LifeTable(survivors.reshape(death_rates.shape), lived.reshape(death_rates.shape))
 
 
 def rates_for_life_expectancy(death_rates: Array, target: Array) -> Array:
     """Scale each table's death rates by the one factor that gives the target life expectancy."""
+    shape = np.broadcast_shapes(death_rates.shape[:-1], target.shape)
+    rates, rises = _by_row(death_rates)
+    tables = np.broadcast_to(np.arange(len(rates)).reshape(death_rates.shape[:-1]), shape).flatten()
+    factors = _factors(rates, rises, tables, np.broadcast_to(target, shape).astype(float).flatten())
+    return death_rates * factors.reshape(*shape, 1)
 
-    def gap(log_factor: Array) -> Array:
-        return np.log(life_table(death_rates * np.exp(log_factor)[..., None]).life_expectancy / target)
 
-    # Secant steps on the logarithms. Each table stops on its own, so its result does not depend on the others.
-    previous = np.zeros(np.broadcast_shapes(death_rates.shape[:-1], target.shape))
-    previous_gap = gap(previous)
-    current = np.where(np.abs(previous_gap) < 1e-9, 0.0, np.clip(previous_gap / 0.15, -1.0, 1.0))
-    for _ in range(40):
-        current_gap = gap(current)
-        unsettled = np.abs(current_gap) > 1e-6
-        if not unsettled.any():
-            break
-        slope = np.minimum((current_gap - previous_gap) / np.where(current == previous, 1.0, current - previous), -0.01)
-        previous, previous_gap = current, current_gap
-        current = np.where(unsettled, current - np.clip(current_gap / slope, -1.0, 1.0), current)
-    return death_rates * np.exp(current)[..., None]
+def _by_row(death_rates: Array) -> tuple[Array, Array]:
+    """A row per table, women's and men's in turn, and the rise with age that Greville's formula takes from 15."""
+    rates = np.array(death_rates, dtype=float, order="C").reshape(-1, len(ABRIDGED_AGES))
+    positive = np.maximum(rates, _SMALLEST_RATE)
+    return rates, 0.1 * np.log(positive[:, 5:] / positive[:, 3:-2])
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _tables(rates: Array, rises: Array) -> tuple[Array, Array]:
+    survivors, lived = np.empty(rates.shape), np.empty(rates.shape)
+    for row in range(len(rates)):
+        _fill(rates[row], 1.0, rises[row], row % 2, survivors[row], lived[row])
+    return survivors, lived
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _factors(rates: Array, rises: Array, tables: np.ndarray, targets: Array) -> Array:
+    """Secant steps on the logarithms."""
+    factors, survivors, lived = np.empty(len(targets)), np.empty(rates.shape[1]), np.empty(rates.shape[1])
+    for case in range(len(targets)):
+        row, current, previous, previous_gap = tables[case], 0.0, 0.0, 0.0
+        for step in range(41):
+            gap = math.log(_fill(rates[row], math.exp(current), rises[row], row % 2, survivors, lived) / targets[case])
+            if abs(gap) <= (1e-6 if step else 1e-9):
+                break
+            slope = min((gap - previous_gap) / (current - previous), -0.01) if step else -0.15
+            previous, previous_gap = current, gap
+            current -= min(max(gap / slope, -1.0), 1.0)
+        factors[case] = math.exp(current)
+    return factors
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _fill(rates: Array, factor: float, rises: Array, sex: int, survivors: Array, lived: Array) -> float:
+    """Fill in the table of the rates times a factor, and return its life expectancy."""
+    infant = max(rates[0] * factor, _SMALLEST_RATE)
+    high, alive, total = infant >= _HIGH_INFANT_RATE, 1.0, 0.0
+    for group in range(len(rates)):
+        rate, dying = max(rates[group] * factor, _SMALLEST_RATE), 1.0
+        if group < len(_WIDTHS):
+            if group == 0:
+                years = _INFANT_AT_HIGH[sex] if high else _INFANT_BASE[sex] + _INFANT_SLOPE[sex] * infant
+            elif group == 1:
+                years = _CHILD_AT_HIGH[sex] if high else _CHILD_BASE[sex] + _CHILD_SLOPE[sex] * infant
+            elif ABRIDGED_AGES[group] < 15:
+                years = 2.5
+            else:
+                fewest = 0.97 if ABRIDGED_AGES[group] >= 45 else 0.0
+                years = min(max(2.5 - 25.0 / 12.0 * (rate - rises[group - 4]), fewest), 5.0)
+            dying = min(max(_WIDTHS[group] * rate / (1.0 + (_WIDTHS[group] - years) * rate), 0.0), 1.0)
+        survivors[group], lived[group] = alive, alive * dying / rate
+        alive *= 1.0 - dying
+        total += lived[group]
+    return total

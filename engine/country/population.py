@@ -14,7 +14,6 @@ class Pool(Enum):
     RESIDENT = auto()  # at risk of death and emigration
     NEWBORN = auto()  # born in this step and not yet given an age; one slot
     PROTECTED = auto()  # immigrants who carry no risk until the interval ends
-    LEAVING = auto()  # emigrants picked at the interval's start, who carry no risk of death
 
 
 class Observer(Protocol):

@@ -1,6 +1,6 @@
 """All that an event sees: the people, the rates, the draws and the clock."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum, auto
 
 import numpy as np
@@ -30,11 +30,14 @@ class Stream(IntEnum):
 
 
 @dataclass(frozen=True)
-class Schedule:
-    """A design's reading of the assumptions. The first axes are (path, interval)."""
+class Rates:
+    """A design's reading of the assumptions for one step. The first axis is the path."""
 
     fertility: Array  # births per woman and year, by age group
-    risk: Array  # probability of death in a step, by sex and class; class 0 is the newborn
+    risk: Array  # probability of death, by sex and class; class 0 is the newborn
+    # By sex and age at the step's end, in a design that does not read the interval's net migration itself.
+    immigrants: Array = field(default_factory=lambda: np.empty(0))  # people
+    emigration: Array = field(default_factory=lambda: np.empty(0))  # probability
 
 
 @dataclass
@@ -43,12 +46,12 @@ class State:
     draws: Draws
     step: int  # years
     slots_per_group: int
-    # This interval's rates, with an axis of paths first.
-    fertility: Array
-    risk: Array
-    migration: Array  # net, in agents
+    people_per_agent: float
+    migration: Array  # the interval's, net and in agents, with an axis of paths first
     boys: float
-    year: int  # the step's first
+    since: int  # the first year that the run spends in this interval
+    year: int = field(init=False)  # the step's first
+    rates: Rates = field(init=False)
     late: bool = False  # whether the step's first births are over
     owed_newborn_emigrants: Array | float = 0.0
 

@@ -5,7 +5,7 @@ import threading
 
 import pytest
 
-from data import sources, wpp
+from data import cache, sources, wpp
 from data.wpp import catalogue
 from engine.errors import InputError
 
@@ -96,6 +96,15 @@ def test_a_revision_is_downloaded_and_converted_once(shared_data, bare_machine):
     for path in (bare_machine / "downloads" / "wpp2019").iterdir():
         path.unlink()
     assert catalogue._arrays.__wrapped__(2019)["code"].size == 201
+
+
+def test_what_the_first_release_converted_serves_when_the_files_are_gone(shared_data, request):
+    kept = {name: values for name, values in catalogue._arrays(2024).items() if not name.startswith("annual")}
+    request.getfixturevalue("bare_machine")
+    assert not wpp.is_ready(2024)
+    cache.converted("wpp2024:6ce908f3bcb099f9:2", lambda: kept)
+    assert wpp.is_ready(2024)
+    assert catalogue._arrays.__wrapped__(2024).keys() == kept.keys()
 
 
 def test_the_pins_are_those_of_the_data_folder(shared_data):

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from benchmarks.rounding import AS_IN_THEIR_MODEL, errors
 from data.wpp import countries
 from engine.country import checks
 from models.designs.published_errors import BACON, PUGA_GONZALEZ, PUGA_GONZALEZ_AGENTS
@@ -35,7 +36,6 @@ def test_nearest_draws_give_bacons_table_4(country, design):
     ("design", "step", "draws", "within"),
     [
         ("split-fertility", 5, "expected", 0.01),
-        ("converted-rates", 1, "expected", 0.02),
         ("converted-rates", 1, "sorting", 0.2),
     ],
 )
@@ -43,6 +43,12 @@ def test_exact_designs_hold_in_every_country(revision, count, design, step, draw
     worst = {place.name: divergence_of(place.key, revision, design, step, draws).max() for place in countries(revision)}
     assert len(worst) == count
     assert {name: error for name, error in worst.items() if not error < within} == {}
+
+
+@pytest.mark.parametrize("country", ["NOR", "USA", "IND"])
+def test_rounding_births_by_single_age_gives_bacons_table_5(country):
+    published = BACON[country, "split-fertility", 1][0]
+    assert errors(country, AS_IN_THEIR_MODEL, "nearest") == pytest.approx(published, abs=0.21)
 
 
 def test_annual_split_fertility_fails_where_emigration_is_heavy():

@@ -124,5 +124,5 @@ def test_seeded_results_are_pinned():
         ("split-fertility", 1): 21056,
         ("split-fertility", 5): 21310,
         ("split-migration", 1): 20995,
-        ("converted-rates", 1): 21076,
+        ("converted-rates", 1): 21032,
     }
