@@ -25,7 +25,7 @@ def country(country: str | int, *, revision: int = 2024, start: int = 1950, end:
     Args:
         country: a name, ISO code or UN code; or example-ageing, -young or -migration
         revision: of World Population Prospects
-        start: a year on the five-year grid
+        start: any year; with a step of 5, one on the five-year grid
         end: the last year
         draws: how chances become events
         agents: the starting sample (default 100000; all in a forecast)

@@ -20,7 +20,7 @@ def change_figure(
 ) -> go.Figure:
     """Yearly means over the runs, deaths downward. `lines` are further yearly series, a value for each bar."""
     steps, end = result["step"].values.astype(float), float(result["year"].values[-1])
-    bar_of_step = ((steps - steps[0] + 1e-9) // years_per_bar).astype(int)
+    bar_of_step = ((steps - steps[0] + steps[0] // 1 % years_per_bar + 1e-9) // years_per_bar).astype(int)
     first_steps = np.flatnonzero(np.diff(bar_of_step, prepend=-1))
     starts = steps[first_steps]
     widths = np.diff(starts, append=end)

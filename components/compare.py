@@ -84,7 +84,9 @@ def pyramids(runs: Sequence[Named], wanted: float | None) -> list[go.Figure]:
 
 
 def _answers(runs: Sequence[Named], question: Question) -> list[Answer]:
-    return [answer(run.result, question) for run in runs]
+    """Flows are means over the longest period that any of the runs needs, so that they are alike."""
+    years = max(run.result.attrs.get("period_years", 1) for run in runs)
+    return [answer(run.result.assign_attrs(period_years=years), question) for run in runs]
 
 
 def _common_years(answers: Sequence[Answer]) -> np.ndarray:

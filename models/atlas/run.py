@@ -10,6 +10,7 @@ from data.sources import DataUnavailable
 from data.wpp import Place, countries, load_country
 from data.wpp.examples import EXAMPLES
 from engine.country import checks
+from engine.country.designs import DESIGNS
 from engine.draws import DrawKind
 from models.batches import split
 from models.country import words
@@ -42,7 +43,9 @@ def plan(settings: AtlasSettings) -> list[range]:
 def run_batch(settings: AtlasSettings, batch: range) -> xr.Dataset:
     errors, migration = [], []
     for number, place in enumerate(places(settings)[batch.start : batch.stop]):
-        assumptions = load_country(place.key, settings.revision).assumptions(settings.start, settings.end)
+        country = load_country(place.key, settings.revision)
+        medium = country.assumptions if DESIGNS[settings.design].smooth_start else country.by_interval
+        assumptions = medium(settings.start, settings.end)
         measured = measure(assumptions, settings.design, settings.step, settings, (number, len(batch)))
         by_block = checks.block_errors(measured.simulated, measured.reference, settings.start, settings.end)
         errors.append([by_block["divergence"][0], by_block["direction"][0]])

@@ -11,6 +11,7 @@ from components.figure import GREEN, INK, PALETTE, VERMILION, caption, figure, t
 from components.pyramid import pyramid_figure
 from engine.country.assumptions import INTERVAL
 from engine.summaries import percent_of
+from models.country import annual
 
 _SOURCES = {"fertility": "Fertility", "mortality": "Life expectancy", "migration": "Migration", "chance": "Chance"}
 
@@ -25,7 +26,14 @@ def population_fan(result: xr.Dataset, un_bands: bool = False) -> go.Figure:
     if un_bands and has_un_bands(result):
         lines.append(Line("UN's 80% band", years, bounds[1], VERMILION, "dash", upper=bounds[3]))
         lines.append(Line("UN's 95% band", years, bounds[0], VERMILION, "dot", upper=bounds[4]))
-    return fan_figure(result, result["population"], "population", "People on 1 July", lines)
+    return fan_figure(
+        result,
+        result["population"],
+        "population",
+        "People on 1 July",
+        lines,
+        past=annual.past_line(result, "population"),
+    )
 
 
 def has_un_bands(result: xr.Dataset) -> bool:
@@ -33,18 +41,24 @@ def has_un_bands(result: xr.Dataset) -> bool:
 
 
 def flow_fan(result: xr.Dataset, quantity: str) -> go.Figure:
-    """Yearly means of five-year periods: the UN's rates change once a period, so single years only show the steps."""
-    middles = result["period"].values + INTERVAL / 2
-    yearly = result[["simulated", "un", "published"]].sel(quantity=quantity).assign_coords(period=middles) / INTERVAL
-    lines = [Line(result.attrs["medium_name"], middles, yearly["un"].values)]
+    """By single year, except in designs whose rates change once a period: their years would only show the steps."""
+    edges = result["pyramid_year"].values
+    middles, lengths = (edges[:-1] + edges[1:]) / 2, xr.DataArray(np.diff(edges), dims="period")
+    means = result[["simulated", "un", "published"]].sel(quantity=quantity).assign_coords(period=middles) / lengths
+    runs, medium, published = means.values()
+    unit, past = "a year, in five-year periods", None
+    if result.attrs["period_years"] == 1:
+        runs, medium = result[quantity], annual.in_run(result, "un_annual", quantity)
+        published = annual.in_run(result, "published_annual", quantity) if annual.is_published(result) else published
+        unit, past, middles = "in the year from 1 July", annual.past_line(result, quantity), middles - 0.5
+    lines = [Line(result.attrs["medium_name"], medium[medium.dims[0]].values, medium.values)]
     if _is_scenario(result):
-        benchmark = result[f"benchmark_{quantity}"].values.reshape(len(middles), -1).sum(axis=1) / INTERVAL
+        benchmark = result[f"benchmark_{quantity}"].sel(step=edges[:-1]).values / result.attrs["settings"]["step"]
         lines.append(Line(result.attrs["benchmark_name"], middles, benchmark, GREEN, "dot"))
-    if yearly["published"].notnull().all():
-        lines.append(Line("UN as published", middles, yearly["published"].values, VERMILION, "dot"))
-    return fan_figure(
-        result, yearly["simulated"], quantity, f"{quantity.capitalize()} a year, in five-year periods", lines
-    )
+    if published.notnull().all():
+        lines.append(Line("UN as published", published[published.dims[0]].values, published.values, VERMILION, "dot"))
+    note = annual.gap_note(result, quantity)
+    return fan_figure(result, runs, quantity, f"{quantity.capitalize()} {unit}", lines, note=note, past=past)
 
 
 def pyramid(result: xr.Dataset) -> go.Figure:
@@ -52,7 +66,7 @@ def pyramid(result: xr.Dataset) -> go.Figure:
 
 
 def components_of_change(result: xr.Dataset) -> go.Figure:
-    published = result["published_net_migration"].values / INTERVAL
+    published = result["published_net_migration"].values / np.diff(result["pyramid_year"].values)
     note = "Net migration is built on the residual in the UN's populations, not on its published figure."
     lines = {} if np.isnan(published).any() else {"UN's published net migration": published}
     return change_figure(result, INTERVAL, note if lines else "", lines)
@@ -61,7 +75,7 @@ def components_of_change(result: xr.Dataset) -> go.Figure:
 def sources_of_spread(result: xr.Dataset) -> go.Figure | None:
     if "variance" not in result or result.sizes["run"] == 1:
         return None
-    variance, years = result["variance"].values, result["period"].values + INTERVAL
+    variance, years = result["variance"].values, result["pyramid_year"].values[1:]
     shares = dict(zip(_SOURCES.values(), percent_of(variance, variance.sum(axis=0)), strict=True))
     traces = [
         trace("bar", name, years, share, marker={"color": color}, hovertemplate="%{y:.0f}%")

@@ -3,9 +3,8 @@
 from collections.abc import Collection
 from typing import Any
 
-from data.wpp import load_country
 from models.country import editor, un_controls
-from models.country.opening import FORECAST_RUNS
+from models.country.opening import FORECAST_RUNS, present
 from models.country.settings import SAMPLE_AGENTS, CountrySettings
 from models.form import Changes, Form, Sidebar, Values
 
@@ -27,10 +26,9 @@ def _adjust(values: Values, changed: Collection[str]) -> Changes:
     if "uncertainty" in changed:
         usual = {"start": "1950", "agents": SAMPLE_AGENTS, "runs": CountrySettings.default("runs")}
         if values["uncertainty"] == "forecast":
-            today = load_country(values["country"], int(values["revision"])).projection_start
-            usual = {"start": str(today), "agents": "", "runs": FORECAST_RUNS}
+            usual = {"start": str(present()), "agents": "", "runs": FORECAST_RUNS}
     changes = un_controls.adjust(values | usual, changed)
-    changes |= {name: changes.get(name, {}) | {"value": value} for name, value in usual.items()}
+    changes |= {name: {"value": value} | changes.get(name, {}) for name, value in usual.items()}
     return changes | {"view-note": {"children": _VIEW_NOTES[values["uncertainty"]]}}
 
 

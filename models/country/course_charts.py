@@ -6,7 +6,6 @@ import xarray as xr
 
 from components.fan import Line, median_line
 from components.figure import BLUE, caption, figure
-from engine.country.assumptions import INTERVAL
 
 ASSUMPTIONS = {
     "fertility": ("total fertility", "Children per woman"),
@@ -17,7 +16,7 @@ ASSUMPTIONS = {
 
 def assumption_figure(result: xr.Dataset, name: str) -> go.Figure:
     what, unit = ASSUMPTIONS[name]
-    middles = result["period"].values + INTERVAL / 2
+    middles = (result["period"].values + result["pyramid_year"].values[1:]) / 2
     own, un = (result[course].sel(assumption=name).values for course in ("course", "un_course"))
     traces = [median_line("Assumed", middles, own, BLUE), Line(result.attrs["medium_name"], middles, un).trace()]
     table = pd.DataFrame({"five years from": result["period"].values, "assumed": own, "medium variant": un})

@@ -7,7 +7,6 @@ import xarray as xr
 from components import cards, html
 from components.figure import BLUE, GREEN, VERMILION, caption, figure, line, projection_mark, tint
 from components.formatting import MINUS
-from engine.country.assumptions import INTERVAL
 from engine.summaries import divergence
 
 QUANTITY_STYLES = {"births": (BLUE, "solid"), "deaths": (VERMILION, "dash"), "population": (GREEN, "dashdot")}
@@ -56,13 +55,10 @@ def divergence_card(result: xr.Dataset) -> html.Element:
 
 
 def error_figure(result: xr.Dataset) -> go.Figure:
-    errors = result["signed_error"]
+    errors, ends = result["signed_error"], result["pyramid_year"].values[1:]
     traces = []
     for name, (color, dash) in QUANTITY_STYLES.items():
-        years, error = (
-            errors["period"] + (INTERVAL if name == "population" else INTERVAL / 2),
-            errors.sel(quantity=name),
-        )
+        years, error = ends if name == "population" else (errors["period"].values + ends) / 2, errors.sel(quantity=name)
         traces.append(line(name.capitalize(), years, error.round(4), color, dash=dash, hovertemplate="%{y:+.2f}%"))
     # An axis of at least ±1% keeps rounding noise from looking like drift.
     low, high = min(float(errors.min()) * 1.1, -1.0), max(float(errors.max()) * 1.1, 1.0)

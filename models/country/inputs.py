@@ -8,7 +8,7 @@ from data.wpp import Country, load_country
 from data.wpp.country import GRID_YEARS, intervals_between
 from engine.country import courses
 from engine.country.assumptions import AGE_GROUPS, INTERVAL, OLDEST_AGE, Assumptions, by_group, spread_evenly
-from engine.country.benchmark import project
+from engine.country.converted_rates import benchmark_of
 from engine.country.forecast import along_paths, draw_paths
 from engine.country.life_table import life_table, rates_for_life_expectancy
 from engine.country.migration import migrant_profile
@@ -28,31 +28,30 @@ class Inputs:
     country: Country
     central: Assumptions
     changes_from: int
-    migration_weight: Array  # by interval: how much of the UN's doubt about migration applies
+    migration_varies: Array  # by interval: zero where the UN's doubt about migration does not apply
     size_against_un: float
 
     def for_runs(self, settings: CountrySettings, runs: range) -> Assumptions:
         if settings.uncertainty == "chance":
             return self.central
         bands = self.country.bands
-        return along_paths(self.central, bands, draw_paths(bands, settings.seed, runs), self.migration_weight)
+        return along_paths(self.central, bands, draw_paths(bands, settings.seed, runs), self.migration_varies)
 
 
 def inputs_of(settings: CountrySettings) -> Inputs:
     country = load_country(settings.country, settings.revision)
     scenario = settings.scenario or Scenario()
-    first_year = scenario.start or max(settings.start, country.projection_start)
+    changes_from = scenario.start or max(settings.start, country.projection_start)
+    first_year = changes_from - changes_from % INTERVAL  # of the first interval that is changed
     span = intervals_between(settings.start, settings.end)
     assumptions = country.assumptions(settings.start, settings.end)
     if not scenario.changes_anything:
-        return Inputs(country, assumptions, first_year, np.ones(assumptions.intervals), 1.0)
+        return Inputs(country, assumptions, changes_from, np.ones(assumptions.intervals), 1.0)
 
     changed = first_year <= _STARTS
     size = 1.0
     if scenario.population:
-        single_ages = _single_ages(scenario.population, assumptions.population)
-        size = single_ages.sum() / assumptions.population.sum()
-        assumptions = replace(assumptions, population=by_group(single_ages), single_ages=single_ages)
+        assumptions, size = _with_base(assumptions, scenario.population)
     total_fertility = np.where(changed, _total_fertility(country, scenario, first_year), country.total_fertility)
     if total_fertility[span].max() > _HIGHEST_FERTILITY:
         message = (
@@ -61,16 +60,19 @@ def inputs_of(settings: CountrySettings) -> Inputs:
         raise InputError(message, "scenario.fertility.value")
     migration = country.migration * size
     migration = np.where(changed[:, None, None], _migration(migration, scenario.migration), migration)
+    timing, flows = assumptions.timing or country.timing, country.timing.flows * size
+    flows[2, changed] = _migration_by_year(flows[2], scenario.migration)[changed]
     assumptions = replace(
         assumptions,
         fertility=(total_fertility[:, None] * country.fertility_shares / INTERVAL)[None, span],
         death_rates=_death_rates(country, scenario.life_expectancy, first_year)[None, span],
         migration=migration[None, span],
+        timing=replace(timing, flows=flows[:, span]),
     )
     if scenario.migration.kind not in ("un", "zero"):
         _check_emigrants(assumptions, "table" if scenario.migration.table else "value")
     closed = changed & (scenario.migration.kind == "zero")
-    return Inputs(country, assumptions, first_year, np.where(closed, 0.0, size)[span], size)
+    return Inputs(country, assumptions, changes_from, np.where(closed, 0.0, 1.0)[span], size)
 
 
 def courses_of(assumptions: Assumptions) -> Array:
@@ -137,13 +139,33 @@ def _migration(un: Array, assumption: Assumption) -> Array:
     return un + INTERVAL * (_course(yearly, assumption, 0) - yearly)[:, None, None] * migrant_profile()
 
 
+def _migration_by_year(un: Array, assumption: Assumption) -> Array:
+    """By (interval, year). A planner's counts keep their own years, and take no timing from the UN's."""
+    if assumption.kind == "table":
+        return courses.table_by_year(un.mean(axis=1), _STARTS, assumption.table or {})
+    return np.zeros_like(un) if assumption.kind == "zero" else _course(un, assumption, 0)
+
+
+def _with_base(medium: Assumptions, base: BasePopulation) -> tuple[Assumptions, float]:
+    """The planner's people in place of the UN's, and their number over the UN's."""
+    un = by_group(medium.opening.people) if medium.opening else medium.population
+    people = _single_ages(base, un)
+    size = people.sum() / un.sum()
+    if medium.opening:
+        return replace(
+            medium, population=medium.population * size, opening=replace(medium.opening, people=people)
+        ), size
+    return replace(medium, population=by_group(people), single_ages=people), size
+
+
 def _check_emigrants(assumptions: Assumptions, field: str) -> None:
-    people = project(assumptions).totals[0, :-1]
-    emigrants = -assumptions.migration[0].sum(axis=(1, 2))
-    for year, leaving, present in zip(assumptions.grid_years, emigrants, people, strict=False):
+    people = benchmark_of(assumptions).totals[0, :-1]
+    dates = assumptions.dates
+    emigrants = -assumptions.migration[0].sum(axis=(1, 2)) * np.diff(dates) / INTERVAL
+    for year, end, leaving, present in zip(dates, dates[1:], emigrants, people, strict=False):
         if leaving > present:
             raise InputError(
-                f"{leaving:,.0f} people would leave in {year}–{year + INTERVAL}, but only {present:,.0f} are there "
+                f"{leaving:,.0f} people would leave in {year}–{end}, but only {present:,.0f} are there "
                 f"in {year}. Assume fewer emigrants, or end the run earlier.",
                 f"scenario.migration.{field}",
             )

@@ -1,6 +1,7 @@
 """What the pages on the UN's tables open on, with those tables or without them."""
 
 import logging
+from datetime import date
 
 from data import limits, wpp
 from data.sources import DataUnavailable
@@ -9,7 +10,7 @@ from models.country.settings import CountrySettings
 from models.outputs import View
 
 FORECAST_RUNS = 300
-_START = 2025
+_START_IN_LINKS = 2025  # what a link without a start has always meant
 
 logger = logging.getLogger("cohortia")
 
@@ -24,16 +25,23 @@ def opening_place() -> dict[str, object]:
     return {"country": "NOR", "revision": ready[0]} if ready else {"country": "example-ageing"}
 
 
-def opening_settings() -> CountrySettings:
-    """As large as the host's limits allow."""
-    end = min(wpp.LAST_YEAR, _START + limits.YEARS.value // INTERVAL * INTERVAL)
-    size = {"start": _START, "end": end, "runs": min(FORECAST_RUNS, limits.RUNS.value)}
+def present() -> int:
+    return min(date.today().year, wpp.LAST_YEAR - 1)
+
+
+def opening_settings(start: int | None = None) -> CountrySettings:
+    """From the present unless told otherwise, and as large as the host's limits allow."""
+    start = start or present()
+    end = min(wpp.LAST_YEAR, (start + limits.YEARS.value) // INTERVAL * INTERVAL)
+    size = {"start": start, "end": end, "runs": min(FORECAST_RUNS, limits.RUNS.value)}
     return CountrySettings.parse(opening_place() | size | {"uncertainty": "forecast"})
 
 
 def opening_values(link: View) -> dict[str, object]:
     """A link that names the kind of interval or a design is read as the command line would read it."""
-    return opening_place() if {"uncertainty", "design", "start"} & set(link) else opening_settings().stored()
+    if {"uncertainty", "design", "start"} & set(link):
+        return opening_place()
+    return opening_settings(_START_IN_LINKS if set(link) & set(CountrySettings.model_fields) else None).stored()
 
 
 def prepare() -> None:

@@ -10,7 +10,7 @@ from components import cards, html
 from components.answers import peak_headlines, year_headline
 from engine.answers import Question, answer
 from models.answers import answer_outputs
-from models.country import charts
+from models.country import annual, charts
 from models.country.course_charts import ASSUMPTIONS, assumption_figure
 from models.country.divergence import divergence_card, error_figure
 from models.outputs import Choice, Output, view_of
@@ -89,4 +89,12 @@ OUTPUTS = (
     ),
     _shown("divergence", card=divergence_card, section=_CHECK),
     _shown("error", figure=error_figure, section=_CHECK),
+    _shown(
+        "annual_gap",
+        table=annual.gap_table,
+        json=annual.gaps,
+        figure=annual.gap_figure,
+        when=annual.is_published,
+        section=_CHECK,
+    ),
 )

@@ -4,7 +4,8 @@ Beside the variables that all results share, it has, by five-year `period` and `
   simulated, reference   each run, and the cohort-component projection of that run's own rates
   signed_error           the runs' mean against the references' mean, in %
   un, published          the UN's medium variant by the cohort-component method, and as the UN publishes it
-and by `block` of years: divergence, direction and per_run_error.
+and by `block` of years: divergence, direction and per_run_error. A period runs from one `pyramid_year` to the next,
+so the first is shorter where a run starts off the UN's grid.
 """
 
 import math
@@ -14,17 +15,18 @@ import numpy as np
 import xarray as xr
 
 from data import limits
-from data.wpp.country import grid_years_between, intervals_between
+from data.wpp.country import GRID_YEARS, grid_years_between
 from engine.country import checks
 from engine.country.assumptions import AGE_GROUPS, INTERVAL, OLDEST_AGE
 from engine.country.benchmark import project
-from engine.country.designs import DESIGNS
+from engine.country.converted_rates import benchmark_of
+from engine.country.designs import CONVERTED_RATES, DESIGNS
 from engine.country.forecast import SOURCES, one_source_at_a_time
 from engine.country.simulation import simulate
 from engine.draws import Array, Draws
 from engine.summaries import SEXES, percent_of
 from models.batches import split
-from models.country import words
+from models.country import annual, words
 from models.country.inputs import Inputs, courses_of, inputs_of
 from models.country.settings import CountrySettings
 
@@ -72,7 +74,7 @@ def combine(settings: CountrySettings, parts: Iterator[xr.Dataset]) -> xr.Datase
     inputs = inputs_of(settings)
     result = xr.concat(list(parts), "run")
     years = np.arange(settings.start, settings.end + 1, settings.step)
-    grid_years = inputs.central.grid_years
+    grid_years = inputs.central.dates
     result = result.assign_coords(
         year=years,
         step=years[:-1],
@@ -90,6 +92,8 @@ def combine(settings: CountrySettings, parts: Iterator[xr.Dataset]) -> xr.Datase
     result = result.assign({name: (("block", "quantity"), values) for name, values in errors.items()})
     result["signed_error"] = _BY_PERIOD, percent_of((simulated - reference).mean(axis=0), reference.mean(axis=0))
     result = result.assign(_benchmark(settings, inputs, years) | _united_nations(settings, inputs))
+    own_base = settings.scenario is not None and settings.scenario.population is not None
+    result = result.assign(annual.variables(inputs.country, settings.start, settings.end, with_past=not own_base))
     if "population_by_source" in result:
         chance = (simulated - reference)[:, checks.QUANTITIES.index("population")]
         variances = np.vstack([result["population_by_source"].values.var(axis=0), chance.var(axis=0)])
@@ -100,15 +104,15 @@ def combine(settings: CountrySettings, parts: Iterator[xr.Dataset]) -> xr.Datase
 
 def _benchmark(settings: CountrySettings, inputs: Inputs, years: np.ndarray) -> dict[str, tuple[object, Array]]:
     """The benchmark has five-year steps. For annual ones its flows are divided and its population interpolated."""
-    benchmark = project(inputs.central)
-    steps = INTERVAL // settings.step
+    benchmark, dates = benchmark_of(inputs.central), inputs.central.dates
+    steps = np.diff(dates) // settings.step
     flows = {
         "births": benchmark.births,
         "deaths": benchmark.deaths,
         "net_migration": benchmark.migration.sum(axis=(2, 3)),
     }
     return {
-        "benchmark_population": ("year", np.interp(years, inputs.central.grid_years, benchmark.totals[0])),
+        "benchmark_population": ("year", np.interp(years, dates, benchmark.totals[0])),
         "benchmark_pyramid": (_PYRAMID, benchmark.population[0]),
         "course": (("assumption", "period"), courses_of(inputs.central)),
         **{f"benchmark_{name}": ("step", np.repeat(flow[0] / steps, steps)) for name, flow in flows.items()},
@@ -118,14 +122,16 @@ def _benchmark(settings: CountrySettings, inputs: Inputs, years: np.ndarray) -> 
 def _united_nations(settings: CountrySettings, inputs: Inputs) -> dict[str, tuple[object, Array]]:
     country = inputs.country
     medium = country.assumptions(settings.start, settings.end)
-    grid = grid_years_between(settings.start, settings.end)
-    births, deaths, net_migration = country.published_flows[:, intervals_between(settings.start, settings.end)]
+    benchmark, grid = benchmark_of(medium), grid_years_between(settings.start, settings.end)
+    pyramid = np.array([benchmark.population[0, 0], *country.population[grid][1:]])
+    bounds = np.array([np.interp(medium.dates, GRID_YEARS, bound) for bound in country.population_bands.T]).T
+    births, deaths, net_migration = country.published_between(settings.start, settings.end)
     return {
-        "un": (_BY_PERIOD, checks.benchmark_by_interval(project(medium))[0]),
-        "un_pyramid": (_PYRAMID, country.population[grid]),
-        "un_bands": (("pyramid_year", "bound"), country.population_bands[grid]),
+        "un": (_BY_PERIOD, checks.benchmark_by_interval(benchmark)[0]),
+        "un_pyramid": (_PYRAMID, pyramid),
+        "un_bands": (("pyramid_year", "bound"), bounds),
         "un_course": (("assumption", "period"), courses_of(medium)),
-        "published": (_BY_PERIOD, np.array([births, deaths, country.population[grid][1:].sum(axis=(1, 2))])),
+        "published": (_BY_PERIOD, np.array([births, deaths, pyramid[1:].sum(axis=(1, 2))])),
         "published_net_migration": ("period", net_migration),
     }
 
@@ -135,6 +141,7 @@ def _description(settings: CountrySettings, inputs: Inputs, result: xr.Dataset) 
     changed = scenario is not None and scenario.changes_anything
     medium = "Example's medium variant" if country.place.generated else "UN medium variant"
     shortfall = float(result["shortfall"].sum("step").mean())
+    gaps = [annual.gap_note(result, "deaths") or annual.gap_note(result, "births")]
     warnings = []
     # Less than this is rounding in the oldest groups, and would only teach readers to skip warnings.
     if shortfall >= max(1.0, 1e-3 * float(result["population"].mean())):
@@ -148,13 +155,13 @@ def _description(settings: CountrySettings, inputs: Inputs, result: xr.Dataset) 
         "source": country.source,
         "revision": settings.revision,
         "generated": country.place.generated,
-        "period_years": INTERVAL,
+        "period_years": 1 if settings.design == CONVERTED_RATES.name else INTERVAL,
         "projection_start": country.projection_start,
         "interval": settings.uncertainty if settings.runs > 1 else "none",
         "interval_note": words.interval_note(settings, inputs, result.attrs["people_per_agent"]),
         "benchmark_name": "Scenario's benchmark" if changed else medium,
         "medium_name": medium,
         "assumptions": words.assumptions(settings, inputs),
-        "method_notes": words.method_notes(settings),
+        "method_notes": [*words.method_notes(settings), *filter(None, gaps)],
         "warnings": warnings,
     }

@@ -1,6 +1,6 @@
 """The settings of a country projection."""
 
-from typing import Any, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 from pydantic import ValidationInfo, field_validator, model_validator
 
@@ -20,6 +20,8 @@ MOST_AGENTS = 10**11
 class SampleSettings(RunSettings):
     """What every kind of run on the UN's tables shares."""
 
+    starts_in_any_year: ClassVar[bool] = False
+
     revision: int = setting(DEFAULT_REVISION, "Revision", "of World Population Prospects", "2019|2024")
     start: int = setting(FIRST_YEAR, "From", "a year on the five-year grid", "Y")
     end: int = setting(LAST_YEAR, "To", "the last year", "Y")
@@ -38,7 +40,10 @@ class SampleSettings(RunSettings):
     @field_validator("start", "end")
     @classmethod
     def _on_the_grid(cls, year: int, info: ValidationInfo) -> int:
-        if year not in range(FIRST_YEAR, LAST_YEAR + 1, INTERVAL):
+        if info.field_name == "start" and cls.starts_in_any_year:
+            if not FIRST_YEAR <= year <= LAST_YEAR:
+                raise InputError(f"A run cannot start in {year}. Choose a year from {FIRST_YEAR} to {LAST_YEAR - 1}.")
+        elif year not in range(FIRST_YEAR, LAST_YEAR + 1, INTERVAL):
             raise InputError(f"A run cannot {info.field_name} in {year}. The UN's tables have 1950, 1955 ... 2100.")
         return year
 
@@ -108,7 +113,10 @@ class OneCountrySettings(SampleSettings):
 
 
 class CountrySettings(OneCountrySettings, OneDesignSettings):
+    starts_in_any_year: ClassVar[bool] = True
+
     kind: Literal["country"] = "country"
+    start: int = setting(FIRST_YEAR, "From", "any year; with a step of 5, one on the five-year grid", "Y")
     uncertainty: Literal["chance", "forecast"] = setting("chance", "View", "fixed rates, or a path per run")
     scenario: Scenario | None = setting(
         None,
@@ -125,6 +133,15 @@ class CountrySettings(OneCountrySettings, OneDesignSettings):
     def _everyone_in_a_forecast(cls, values: dict[str, Any]) -> dict[str, Any]:
         """A sample's noise would widen a forecast interval, and the full count costs no more."""
         return {"agents": "all"} | values if values.get("uncertainty") == "forecast" else values
+
+    @model_validator(mode="after")
+    def _whole_steps(self) -> Self:
+        if skipped := self.start % self.step:
+            earlier = self.start - skipped
+            raise InputError(
+                f"Five-year steps cannot start in {self.start}. Start in {earlier}, or use a step of 1.", "start"
+            )
+        return self
 
     @field_validator("scenario", mode="before")
     @classmethod

@@ -9,7 +9,9 @@ from components import controls
 from data import wpp
 from data.wpp.country import GRID_YEARS
 from data.wpp.examples import EXAMPLES
+from engine.country.assumptions import INTERVAL
 from engine.country.designs import DESIGNS
+from models.country.settings import CountrySettings
 from models.form import Changes, Form, Values
 
 _STEPS = {1: "1 year", 5: "5 years"}
@@ -26,10 +28,13 @@ def design(form: Form) -> list[Any]:
 
 def more(form: Form) -> html.Details:
     everyone = {"description": "The starting sample. Leave it empty for everyone.", "placeholder": "Everyone"}
+    starts = range(wpp.FIRST_YEAR, wpp.LAST_YEAR, 1 if isinstance(form.settings, CountrySettings) else INTERVAL)
     return controls.folded(
         "More",
         form("revision", labels={}),
-        controls.row(form("start", labels={year: str(year) for year in GRID_YEARS[:-1]}), form("end", labels={})),
+        controls.row(
+            form("start", labels={year: str(year) for year in starts}, searchable=True), form("end", labels={})
+        ),
         form("draws"),
         form("agents", thousandSeparator=" ", **everyone),
         form.row("runs", "seed"),
@@ -46,6 +51,8 @@ def adjust(values: Values, changed: Collection[str]) -> Changes:
         chosen = DESIGNS[values["design"]]
         steps = [step | {"disabled": int(step["value"]) not in chosen.steps} for step in controls.options(_STEPS)]
         changes["step"] = {"data": steps, "value": str(values["step"]) if int(values["step"]) in chosen.steps else "1"}
+        if skipped := int(values["start"]) % int(changes["step"]["value"]):
+            changes["start"] = {"value": str(int(values["start"]) - skipped)}
         changes["summary"] = {"children": chosen.summary}
     if not changed or "country" in changed:
         changes["revision"] = {"data": _revisions(values.get("country"))}

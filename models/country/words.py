@@ -2,6 +2,7 @@
 
 import xarray as xr
 
+from engine.country.assumptions import INTERVAL
 from engine.country.designs import DESIGNS
 from models.country.inputs import Inputs
 from models.country.scenario import Assumption
@@ -46,7 +47,7 @@ def interval_note(settings: CountrySettings, inputs: Inputs, people_per_agent: f
         noise = " There are more agents than people, so chance is understated."
     if settings.uncertainty == "chance":
         return f"Chance bands hold the rates fixed, and are no forecast intervals.{noise}"
-    if inputs.country.bands.migration is None or not inputs.migration_weight.any():
+    if inputs.country.bands.migration is None or not inputs.migration_varies.any():
         return f"Forecast bands vary fertility and life expectancy; they leave out doubt about migration.{noise}"
     return f"Forecast bands vary fertility, life expectancy and migration; they leave out errors in the base.{noise}"
 
@@ -62,8 +63,9 @@ def assumptions(settings: CountrySettings, inputs: Inputs) -> list[str]:
     subjects["Net migration"] = scenario.migration
     lines = [f"{subject}: {_course(assumption, inputs.changes_from)}." for subject, assumption in subjects.items()]
     if scenario.population:
+        people = sum(scenario.population.female + scenario.population.male)
         lines.append(
-            f"Base population: the planner's own, {inputs.central.population.sum():,.0f} people in {settings.start}. "
+            f"Base population: the planner's own, {people:,.0f} people in {settings.start}. "
             f"The UN's migration is scaled to it by {inputs.size_against_un:.3g}."
         )
     return lines
@@ -78,6 +80,11 @@ def method_notes(settings: CountrySettings) -> list[str]:
         "Years run from 1 July to 1 July. Net migration is the residual that births and deaths leave in the UN's "
         "populations, and can differ from the UN's published figure.",
     ]
+    if settings.start % INTERVAL:
+        notes.append(
+            f"The UN's tables by age have no {settings.start}, so the run starts from the medium variant carried to "
+            "that year, or from the planner's base. Up to the next of their years the benchmark takes annual steps."
+        )
     if settings.uncertainty == "forecast":
         notes.append(
             "Each run draws its own paths around the assumptions, with the spread of the published 80% and 95% "

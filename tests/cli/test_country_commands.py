@@ -101,7 +101,9 @@ def test_without_json_a_command_prints_a_table(capsys, command, words):
     [
         ("--design converted-rates --step 5", "no 5-year step"),
         ("--step 2", "no 2-year step"),
-        ("--start 1952", "cannot start in 1952"),
+        ("--start 1952 --step 5", "cannot start in 1952"),
+        ("--start 1949", "cannot start in 1949"),
+        ("--end 2052", "cannot end in 2052"),
         ("--start 2050 --end 2000", "not after its start"),
         ("--agents 0", "or 'all'"),
         ("--runs many", "'many'"),

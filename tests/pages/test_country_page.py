@@ -1,6 +1,7 @@
 import io
 import shutil
 import struct
+from datetime import date
 
 import pandas as pd
 import pytest
@@ -34,11 +35,21 @@ def test_the_page_opens_on_a_finished_forecast_of_everyone(visit, shared_data):
     assert first_answer.value.json()["state"] == "finished"
     assert "uncertainty=forecast" in visit.page.url
     assert "agents=all" in visit.page.url
+    assert f"start={date.today().year}" in visit.page.url
+    traces = visit.traces("population")
+    past, median = traces[f"UN up to {date.today().year}"], traces["Median"]
+    assert (past["x"][-1], past["y"][-1]) == pytest.approx((median["x"][0], median["y"][0]), rel=1e-4)
     expect(visit.card("sources")).to_contain_text("Migration")
     expect(visit.page.locator(".mantine-Notification-root")).to_have_count(0)
     assert "UN's 80% band" not in visit.traces("population")
     visit.click("Show the UN's own 80% and 95% bands")
     assert {"80% forecast band", "UN's 80% band", "UN's 95% band"} < set(visit.traces("population"))
+
+
+def test_a_link_without_a_start_keeps_2025_and_five_year_steps_go_back_to_the_grid(visit):
+    assert "start=2025" in visit.open("/?country=example-young&end=2040&runs=4").page.url
+    assert "start=2033" in visit.click("More").choose("From", "2033").finish().page.url
+    assert "start=2030" in visit.choose("Design", "split-fertility").click("5 years").finish().page.url
 
 
 def test_a_link_shows_another_visitor_the_same_run_and_view(visitors):

@@ -146,7 +146,7 @@ def test_a_real_place_gives_the_same_totals(cohortia, shared_data, name):
     [
         "project",
         "country Atlantis",
-        "country example-young --start 1951",
+        "country example-young --start 1951 --step 5",
         "country example-young --lives-run 2",
         "country example-young --out out.pdf",
         "designs example-young --runs 0",

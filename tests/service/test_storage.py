@@ -192,6 +192,7 @@ def test_the_opening_run_keeps_within_a_hosts_limits(monkeypatch):
     monkeypatch.setenv("COHORTIA_MAX_RUNS", "50")
     monkeypatch.setenv("COHORTIA_MAX_YEARS", "32")
     monkeypatch.setattr(opening, "ready_revisions", list)
+    monkeypatch.setattr(opening, "present", lambda: 2027)
     prepare_opening()
     result = results.load(run_id(opening.opening_settings()))
-    assert result.sizes["run"] == 50 and result["year"].values[[0, -1]].tolist() == [2025, 2055]
+    assert result.sizes["run"] == 50 and result["year"].values[[0, -1]].tolist() == [2027, 2055]
