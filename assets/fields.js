@@ -5,7 +5,8 @@ document.addEventListener("paste", (event) => {
   const text = event.clipboardData.getData("text");
   if (table && /[\t\n;]/.test(text.trim())) {
     event.preventDefault();
-    dash_clientside.set_props(table.dataset.pasteTo, { data: { text, pasted: Date.now() } });
+    const [row, column] = ["row-index", "col-id"].map((name) => document.activeElement.closest(`[${name}]`)?.getAttribute(name));
+    dash_clientside.set_props(table.dataset.pasteTo, { data: { text, row, column, pasted: Date.now() } });
   }
 });
 

@@ -42,7 +42,9 @@ def country(country: str | int, *, revision: int = 2024, start: int = 1950, end:
 def forecast(input: Input, *, role: str | Sequence[str] | Mapping[str, Any] | None = None,
         pick: str | Sequence[str] | Mapping[str, Any] | None = None, parent: str | Sequence[str] | None = None,
         keep: str | Sequence[str] | None = None, female: str | None = None, unit: str | None = None,
-        decimal: str | None = None, country: str | None = None, start: int | None = None, end: int | None = None,
+        decimal: str | None = None, country: str | None = None, plan: Input | None = None, plan_name: str | None = None,
+        housing_weight: float = 1.0, newcomers: Literal['outside', 'areas'] = 'outside',
+        target_spread: Literal['keep', 'remove'] = 'keep', start: int | None = None, end: int | None = None,
         bands: str | Sequence[str] | None = None, runs: int = 200, seed: int = 1,
         cells: str | PathLike[str] | None = None, rates: str | PathLike[str] | None = None,
         out: str | PathLike[str] | None = None, progress: bool = True) -> Result:
@@ -58,6 +60,11 @@ def forecast(input: Input, *, role: str | Sequence[str] | Mapping[str, Any] | No
         unit: what the numbers count: persons, hundreds, thousands, millions
         decimal: the decimal mark: point, comma
         country: whose UN schedules to use (default: a ready place's own, or none)
+        plan: a folder, workbook or file with any of dwellings, targets, adjustments, special, vacancy, household_size, households, headship, newcomers
+        plan_name: for charts and the report
+        housing_weight: of the dwellings against the trend, from 0 to 1
+        newcomers: where those who fill new homes come from
+        target_spread: whether targets bind the median alone, or every run
         start: the year whose counts it starts from (default: the last observed)
         end: the last year (default: 30 years on)
         bands: to keep beside the planning bands, like 3-4,67+
@@ -101,7 +108,9 @@ def areas(input: Input, *, role: str | Sequence[str] | Mapping[str, Any] | None 
         mortality: float = 1.0, migration: float = 1.0, moves: float = 1.0,
         uncertainty: Literal['chance', 'forecast'] = 'chance', country: str | None = None,
         fertility_range: str | Sequence[float] | None = None, mortality_range: str | Sequence[float] | None = None,
-        migration_range: str | Sequence[float] | None = None, runs: int = 100, seed: int = 1,
+        migration_range: str | Sequence[float] | None = None, plan: Input | None = None, plan_name: str | None = None,
+        housing_weight: float = 1.0, newcomers: Literal['outside', 'areas'] = 'outside',
+        target_spread: Literal['keep', 'remove'] = 'keep', runs: int = 100, seed: int = 1,
         cells: str | PathLike[str] | None = None, lives: str | PathLike[str] | None = None,
         lives_run: int | None = None, lives_area: str | None = None, out: str | PathLike[str] | None = None,
         progress: bool = True) -> Result:
@@ -131,6 +140,11 @@ def areas(input: Input, *, role: str | Sequence[str] | Mapping[str, Any] | None 
         fertility_range: your own 80% interval of fertility in the last year, as factors
         mortality_range: your own 80% interval of mortality in the last year, as factors
         migration_range: your own 80% interval of migration in the last year, as factors
+        plan: a folder, workbook or file with any of dwellings, targets, adjustments, special, vacancy, household_size, households, headship, newcomers
+        plan_name: for charts and the report
+        housing_weight: of the dwellings against the trend, from 0 to 1
+        newcomers: where those who fill new homes come from
+        target_spread: whether targets bind the median alone, or every run
         runs: how many seeded runs
         seed: the same seed gives the same runs
         cells: write every cell's mean and variance: .csv, .parquet

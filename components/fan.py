@@ -61,6 +61,7 @@ def fan_figure(
     note: str = "",
     from_zero: bool = False,
     past: Line | None = None,
+    finding: str = "",
 ) -> go.Figure:
     """`per_run` has the dimensions run and one of time. `result` supplies the words. `past` runs into the fan."""
     years, runs = _years_and_runs(per_run)
@@ -78,7 +79,11 @@ def fan_figure(
         columns |= other.columns()
     notes = " ".join(filter(None, (note, result.attrs.get("interval_note") if len(runs) > 1 else "")))
     words = caption(
-        result, what, unit, note=notes, finding=findings.course(result.attrs["place"], what, unit, years, runs)
+        result,
+        what,
+        unit,
+        note=notes,
+        finding=finding or findings.course(result.attrs["place"], what, unit, years, runs),
     )
     axis = {"rangemode": "tozero" if from_zero else "normal"}
     return figure(traces, words, _table(columns), meta={"overlay": True}, yaxis=axis, **projection_mark(result))

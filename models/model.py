@@ -15,6 +15,7 @@ from models.words import heading
 
 if TYPE_CHECKING:
     from models.form import Sidebar
+    from models.plans.planner import Planner
 
 Settings = TypeVar("Settings", bound=RunSettings)
 Files = dict[str, bytes]
@@ -110,6 +111,7 @@ class Model(Generic[Settings]):
     # Quick runs have a worker kept free for them, and get no previews.
     is_quick: Callable[[Settings], bool] = lambda settings: False
     source: Source | None = None
+    planner: "Planner[Any] | None" = None  # where its settings hold a plan
     side_runs: Sequence[SideRun] = ()
     path: str = "/"  # of the page that shows its runs
     page: Page | None = None

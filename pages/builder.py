@@ -16,6 +16,7 @@ from models.settings import RunSettings
 from pages import cards
 from pages.outputs import Outputs
 from pages.page import from_link, remember, two_columns
+from pages.plan import PlanPanel
 from pages.run_panel import RunPanel, is_pinned, load
 from pages.side_runs import SidePanel
 from pages.source import SourcePanel
@@ -45,6 +46,7 @@ class ModelPage:
         ]
         self._tabs = {key: page.tabs.get(key, key[:1].upper() + key[1:]) for key in tabs}
         self._source = source and SourcePanel(name, model, source, list(self._tabs))
+        self._plan = model.planner and PlanPanel(name, model, model.planner)
         self._fields = [field for field in model.settings.shown() if field not in self._sidebar.own]
         self._inputs = {field: Input(f"{name}-{field}", "value") for field in self._fields} | dict(self._sidebar.inputs)
         remember(tab=tab)
@@ -95,6 +97,7 @@ class ModelPage:
         heads, panels = [], []
         for tab, label in self._tabs.items():
             blocks = self._source.panel(form) if self._source and tab == self._source.tab else []
+            blocks += self._plan.layout(form) if self._plan and tab == self._plan.tab else []
             blocks += self._outputs.layout(tab, link)
             blocks += [block for panel in self._sides if panel.side.tab == tab for block in panel.layout(link)]
             heads.append(dmc.TabsTab(label, value=tab, id=form.id(f"tab-{tab}")))

@@ -15,7 +15,7 @@ from engine.errors import InputError
 from models.model import Model
 from models.settings import RunSettings, Setting
 from service.exports import BUNDLES, SUFFIXES, export
-from service.inputs import stored_input
+from service.inputs import given_plan, stored_input
 from service.local import run_now
 
 _ONE_TABLE = (".csv", ".parquet")
@@ -66,6 +66,8 @@ def settings_from(model: Model[Any], given: Mapping[str, Any]) -> tuple[RunSetti
                 check_output(Path(value), flag.suffixes)
     if model.source:
         values["input"] = stored_input(model.source, values)
+    if model.planner and "plan" in values:
+        values["plan"] = given_plan(values["plan"])
     for side in (side for side in model.side_runs if side.flag and side.name not in values):
         for name in side.own.keys() & values.keys():
             raise InputError(f"--{name.replace('_', '-')} chooses the run for --{side.name}. Add --{side.name} FILE.")

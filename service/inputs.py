@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from data import limits
+from data.plans.files import inline, tables_of
 from data.tables import read_files, write_tables
 from data.uploads import is_upload
 from engine.errors import InputError
@@ -39,6 +40,21 @@ def stored_input(source: Source, values: Mapping[str, Any]) -> str:
         files = files_in(parts, source.table)
     limits.UPLOAD_MEGABYTES.check(sum(map(len, files.values())) / limits.MEGABYTE, "The input")
     return uploads.store(files)
+
+
+def given_plan(given: Any) -> str | None:
+    """From a path, DataFrames (a lone one is the dwellings), or the setting as a run's command has it."""
+    if isinstance(given, str) and (not given or is_upload(given) or given.startswith('{"')):
+        return given
+    return stored_plan(files_in(given, "dwellings"))
+
+
+def stored_plan(files: Files) -> str | None:
+    if not files:
+        return None
+    limits.UPLOAD_MEGABYTES.check(sum(map(len, files.values())) / limits.MEGABYTE, "The plan")
+    tables_of("", plan := inline(files) or uploads.store(files))  # refuses what is no plan
+    return plan
 
 
 def files_in(given: Any, table: str) -> Files:

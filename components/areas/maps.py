@@ -35,18 +35,20 @@ def area_map(
     unit: str = "",
     diverging: bool = False,
     chosen: Sequence[str] = (),
+    scale: Array | None = None,
 ) -> go.Figure | None:
     """`values`, the hover `details` and the CSV's `table` have one item per area. Without boundaries, areas are tiles.
 
-    A diverging map is centred on zero. Each area's trace has its token as `meta`, for assets/areas.js.
+    A diverging map is centred on zero, with classes to suit `scale` or else all values.
+    Each area's trace has its token as `meta`, for assets/areas.js.
     """
     if result.sizes["area"] == 1:
         return None
     labels = area_labels(result)
     outlines, centres, sizes = _shapes(result)
     # Where every area grows, a scale about zero would spend most of its colours on nothing.
-    centred = diverging and not (values[np.isfinite(values)] > 0).all()
-    breaks = _diverging_breaks(values) if centred else _even_breaks(values)
+    centred = diverging and not (scale is None and (values[np.isfinite(values)] > 0).all())
+    breaks = _diverging_breaks(values if scale is None else scale) if centred else _even_breaks(values)
     colours = _DIVERGING if centred else sample_colorscale(_SEQUENTIAL, np.linspace(0, 1, len(breaks) + 1).tolist())
     classes = np.searchsorted(breaks, values, side="right")
     fills = [colours[rank] if np.isfinite(value) else _NO_VALUE for rank, value in zip(classes, values, strict=True)]

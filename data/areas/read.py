@@ -20,6 +20,7 @@ from data.areas.rows import LAYOUTS, Rows, read_rows, without_excess
 from data.areas.study import DEFAULT_SPAN, Study, TableRead
 from data.counts import NO_CHOICES, Choices, Counts
 from data.outlines import outline_files
+from data.plans.files import COLUMNS as PLAN_TABLES
 from data.tables import Problem, Problems, Table, TableError, read_bundle, unpack
 from data.tables.reading import read_grids
 from engine.areas.inputs import NOBODY, ONE_GROUP, AreaInputs, Order, Schedule
@@ -44,7 +45,8 @@ def read_study(
 ) -> Study:
     """Read CSV files, a zip or a workbook, given as file name -> bytes. `start` picks among the population's years."""
     files, problems, read = unpack(files), Problems(), functools.cache(read_grids)
-    tables = read_bundle(files, problems, [name for name in TABLE_NAMES if name != "population"], read=read)
+    rates = [name for name in TABLE_NAMES if name != "population"]
+    tables = read_bundle(files, problems, rates, read=read, read_elsewhere=PLAN_TABLES)
     counts = read_population(files, read, tables, problems, choices, start)
     return study_from_tables(tables, problems, order, outline_files(files), counts)
 

@@ -76,10 +76,13 @@ def read_bundle(
     wanted: Collection[str] | None = None,
     text_only: Collection[str] = (),
     read: Callable[[bytes, str], dict[str, Grid]] = read_grids,
+    with_totals: Collection[str] = (),
+    read_elsewhere: Collection[str] = (),
 ) -> dict[str, Table]:
     """Tables by the name of their file or sheet, in lower case with underscores. Only the `wanted` ones, if given.
 
-    A sheet without numbers is taken for notes, unless it is `wanted` or known to be `text_only`.
+    A sheet without numbers is taken for notes, unless it is `wanted` or known to be `text_only`. Tables
+    `with_totals` keep their rows of totals. Those `read_elsewhere` are passed over without a note.
     """
     found = Problems() if problems is None else problems
     tables: dict[str, Table] = {}
@@ -94,12 +97,13 @@ def read_bundle(
             try:
                 if key in tables:
                     raise refusal(grid.name, f'{tables[key].name} is the table "{key}" too. Keep one of them.')
-                tables[key] = find_table(grid, of_persons=key in TABLES_OF_PERSONS)
+                tables[key] = find_table(grid, of_persons=key in TABLES_OF_PERSONS, with_totals=key in with_totals)
                 tables[key].problems = problems
             except TableError as error:
                 found.found.extend(error.problems)
     if problems is None:
         found.raise_if_any()
+    skipped = [name for name in skipped if table_key(name.rpartition(", sheet ")[2]) not in read_elsewhere]
     found.passed_over += [f"{name}: not read, since no table has such a name.{_hint(name, wanted)}" for name in skipped]
     return tables
 

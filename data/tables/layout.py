@@ -20,7 +20,7 @@ BOTH = re.compile("both", re.IGNORECASE)
 COMMENT = re.compile(r"#(?: .*)?", re.DOTALL)
 
 
-def find_table(grid: Grid, unheaded: Sequence[str] = (), of_persons: bool = False) -> Table:
+def find_table(grid: Grid, unheaded: Sequence[str] = (), of_persons: bool = False, with_totals: bool = False) -> Table:
     """In a table `of_persons`, a row that has a sex and an age is a person, whatever its other cells say."""
     filled = np.array([~column.equals("") for column in grid.columns])
     if not filled.any():
@@ -47,7 +47,7 @@ def find_table(grid: Grid, unheaded: Sequence[str] = (), of_persons: bool = Fals
         raise refusal(grid.name, "there are no rows below the header.")
     named = _name_columns(grid, headers, filled, body, notes)
     body = body[~np.all([grid.columns[at].equals(headers[at])[body] for at in named.values()], axis=0)]
-    body = _without_totals(grid, named, filled, body, notes, of_persons)
+    body = body if with_totals else _without_totals(grid, named, filled, body, notes, of_persons)
     if not len(body):
         raise refusal(grid.name, "there are no rows below the header, other than totals.")
     return Table(

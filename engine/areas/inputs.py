@@ -1,13 +1,16 @@
 """What a regional projection starts from. Cells are area × group × sex × single age; the top age is open."""
 
 from dataclasses import dataclass, field, fields
-from typing import Literal, Self
+from typing import TYPE_CHECKING, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from engine.areas.destinations import Destinations
 from engine.draws import Array
+
+if TYPE_CHECKING:
+    from engine.areas.year import Measure
 
 Order = Literal["age-first", "age-last"]
 ONE_GROUP = ("all",)
@@ -132,6 +135,7 @@ class Projection:
     order: Order = "age-first"
     share_of_boys: float | None = None  # None: that of the order's paper
     factors: Factors = field(default_factory=Factors)
+    plan: tuple["Measure", ...] = ()
 
     @property
     def boys(self) -> float:

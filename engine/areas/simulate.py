@@ -59,8 +59,12 @@ def years(
     for number in range(projection.start, projection.end):
         year = Year(projection, factors, draws, people, number)
         year.observer = observer
+        for measure in projection.plan:
+            measure.before(year)
         for event in ORDERS[projection.order]:
             event(year)
+        for measure in projection.plan:
+            measure.after(year)
         yield year
 
 

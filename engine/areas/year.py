@@ -32,11 +32,27 @@ class Event(IntEnum):
     NATIONAL_ERROR = 11
     DEPARTURE = 20
     TURNOVER = 30
+    PLAN = 40
+    DISTANCE = 41
 
 
 # "mothers" counts babies by their mother's cell, "birth" by their own sex, and "move" the movers by their origin.
 Change = Literal["ageing", "mothers", "birth", "death", "emigration", "move", "immigration"]
 Observer = Callable[["Year", Change, Array], None]
+Vital = Literal["fertility", "mortality"]
+
+
+class Measure:
+    """One part of a plan. The first pass through a year must be the expected course: that is when it is worked out."""
+
+    def before(self, year: "Year") -> None:
+        """Ahead of the year's events."""
+
+    def rates(self, year: "Year", event: Vital, rates: Array) -> Array:
+        return rates
+
+    def after(self, year: "Year") -> None:
+        """When they are over."""
 
 
 class Year:
@@ -73,7 +89,12 @@ class Year:
         if (factor != 1).any():
             # A hazard f times as high is as deadly as f years of it.
             risk = np.concatenate([probability_over(risk, 1.0, times) for times in factor.ravel()])
-        return self.inputs.mortality.by_area(risk)
+        return self.planned("mortality", self.inputs.mortality.by_area(risk))
+
+    def planned(self, event: Vital, rates: Array) -> Array:
+        for measure in self.projection.plan:
+            rates = measure.rates(self, event, rates)
+        return rates
 
     def net_rate(self) -> Array:
         """What the exchange is to add per resident, by run and area."""
@@ -98,7 +119,7 @@ def births(year: Year) -> None:
     """Children take their mother's area and group."""
     women = year.people[:, :, :, FEMALE : FEMALE + 1]
     rates = year.scaled(year.inputs.fertility, year.factors.fertility)
-    rates = np.minimum(rates * year.factor(year.factors.local_fertility), 1.0)
+    rates = year.planned("fertility", np.minimum(rates * year.factor(year.factors.local_fertility), 1.0))
     mothers = draw_events(women, rates, year.draws, Event.BIRTH, year.year)
     year.tell("mothers", mothers)
     children = mothers.sum(axis=(3, 4))

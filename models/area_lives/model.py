@@ -16,7 +16,8 @@ from engine.country.state import Stream
 from engine.draws import Array
 from engine.errors import InputError
 from engine.streams import generator
-from models.areas.inputs import paths_of, projection_of, resolved
+from models.areas.inputs import paths_of, resolved
+from models.areas.run import PLANNER
 from models.areas.settings import AreaSettings
 from models.batches import checkpoint
 from models.lives.lexis import lexis_figure
@@ -59,7 +60,7 @@ def _chosen(study: Study, name: str | None) -> np.ndarray:
 
 
 def run_batch(settings: AreaLivesSettings, batch: range) -> xr.Dataset:
-    study, projection, observers = settings.study(), projection_of(settings), []
+    study, projection, observers = settings.study(), PLANNER.projection(settings), []
 
     def observe(start: Array) -> LifeHistories:
         random = generator(settings.seed, batch.start, Stream.PERSONS)

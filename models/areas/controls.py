@@ -13,7 +13,7 @@ from data.wpp import load_country
 from engine.areas.bands import PLANNING_BANDS, Band, cut_ages
 from engine.country.forecast import SOURCES
 from engine.errors import InputError
-from models.areas.settings import FACTORS, AreaSettings, one_spelling_of_bands
+from models.areas.settings import FACTORS, ProjectionSettings, one_spelling_of_bands
 from models.country.un_controls import countries
 from models.form import Changes, Form, Sidebar, Values, offer_template, template_fold
 from models.reading import READING
@@ -28,7 +28,7 @@ _REGION = "region"
 
 
 def projection_sidebar(page: str, first: Callable[[Form], list[Any]]) -> Sidebar:
-    def feedback(settings: AreaSettings | None, blame: Mapping[str, str]) -> Changes:
+    def feedback(settings: ProjectionSettings | None, blame: Mapping[str, str]) -> Changes:
         years: Changes = {
             f"{page}-{name}": {"placeholder": str(getattr(settings, name, ""))} for name in ("start", "end")
         }
@@ -128,7 +128,11 @@ def band_field(form: Form) -> Any:
 
 
 def _top_age(values: Values) -> int:
-    return AreaSettings.from_typed({name: values[name] for name in ("input", "order", *READING)}).study().inputs.top_age
+    return (
+        ProjectionSettings.from_typed({name: values[name] for name in ("input", "order", *READING)})
+        .study()
+        .inputs.top_age
+    )
 
 
 def keep_band(values: Values, top_age_of: Callable[[Values], int] = _top_age) -> Changes:

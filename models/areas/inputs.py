@@ -15,9 +15,9 @@ from engine.areas.inputs import Factors, Projection
 from engine.country.forecast import SOURCES
 from engine.errors import InputError
 from engine.forecast.one_date import local_errors
-from models.areas.settings import AreaSettings
+from models.areas.settings import ProjectionSettings
 
-Settings = TypeVar("Settings", bound=AreaSettings)
+Settings = TypeVar("Settings", bound=ProjectionSettings)
 
 
 def resolved(settings: Settings) -> Settings:
@@ -28,7 +28,7 @@ def resolved(settings: Settings) -> Settings:
     return settings.model_copy(update=filled)
 
 
-def projection_of(settings: AreaSettings) -> Projection:
+def projection_of(settings: ProjectionSettings) -> Projection:
     study = settings.study()
     start = settings.start or study.start
     end = settings.end or start + study.end - study.start
@@ -50,11 +50,11 @@ def check_bands(bands: tuple[Band, ...], top_age: int) -> None:
             )
 
 
-def bands_of(settings: AreaSettings) -> tuple[Band, ...]:
+def bands_of(settings: ProjectionSettings) -> tuple[Band, ...]:
     return (*PLANNING_BANDS, *settings.own_bands)
 
 
-def varied_sources(settings: AreaSettings) -> list[str]:
+def varied_sources(settings: ProjectionSettings) -> list[str]:
     """Which of fertility, mortality and migration differ from run to run."""
     if settings.uncertainty == "chance":
         return []
@@ -76,7 +76,7 @@ def varied_sources(settings: AreaSettings) -> list[str]:
     return [source for source in given if source != "migration" or migrates]
 
 
-def paths_of(settings: AreaSettings, runs: range) -> Factors | None:
+def paths_of(settings: ProjectionSettings, runs: range) -> Factors | None:
     """National paths and local errors. The user's low and high take the place of the UN's band for that source."""
     if settings.uncertainty == "chance":
         return None

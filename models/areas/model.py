@@ -6,11 +6,12 @@ from models.area_lives.model import LIVES
 from models.areas import view
 from models.areas.inputs import resolved
 from models.areas.outputs import OUTPUTS
-from models.areas.run import combine, plan, run_batch
+from models.areas.run import PLANNER, combine, plan, run_batch
 from models.areas.settings import AreaSettings
 from models.areas.source import SOURCE
 from models.areas.words import describe
 from models.model import Model, Page
+from models.plans.outputs import PLAN_OUTPUTS, with_plan
 
 
 def sidebar() -> Any:
@@ -28,8 +29,9 @@ MODEL = Model(
     plan=plan,
     run=run_batch,
     combine=combine,
-    outputs=OUTPUTS,
-    describe=describe,
+    outputs=(*OUTPUTS, *PLAN_OUTPUTS),
+    describe=with_plan(describe),
+    planner=PLANNER,
     is_quick=lambda settings: settings.runs == 1,
     side_runs=[LIVES],
     path="/regions",
@@ -38,7 +40,13 @@ MODEL = Model(
         "Project every municipality of a country, or any set of areas, with prediction intervals.",
         variant="Jia et al.: your own rates, and chance",
         opening=lambda link: {"runs": 200},
-        tabs={"projection": "Projection", "answers": "Answers", "checks": "Against the benchmark", "lives": "Lives"},
+        tabs={
+            "projection": "Projection",
+            "plan": "Plan",
+            "answers": "Answers",
+            "checks": "Against the benchmark",
+            "lives": "Lives",
+        },
         choices=[view.AREAS, view.GROUPS, view.YEAR, view.BAND],
         sidebar=sidebar,
     ),

@@ -15,6 +15,7 @@ from engine.country.forecast import SOURCES
 from engine.draws import DrawKind
 from engine.errors import InputError
 from models.areas.studies import study_of
+from models.plans.settings import PlanSettings
 from models.reading import ReadingSettings
 from models.settings import draws_setting, input_setting, setting
 
@@ -49,7 +50,7 @@ def one_spelling_of_bands(text: str) -> str | None:
     return ",".join(map(str, sorted(bands, key=lambda band: sorted(band.cuts)))) or None
 
 
-class AreaSettings(ReadingSettings):
+class ProjectionSettings(ReadingSettings):
     """Years, order and country that are None come from the input."""
 
     kind: Literal["areas"] = "areas"
@@ -135,3 +136,7 @@ class AreaSettings(ReadingSettings):
     def factors(self) -> Factors:
         border = dict.fromkeys(("immigration", "emigration"), self.migration)
         return Factors.constant(fertility=self.fertility, mortality=self.mortality, moves=self.moves, **border)
+
+
+class AreaSettings(PlanSettings, ProjectionSettings):
+    kind: Literal["areas"] = "areas"

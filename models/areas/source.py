@@ -11,7 +11,7 @@ from data.areas.examples import EXAMPLES, GENERATED
 from data.areas.templates import template_file
 from data.uploads import is_upload
 from engine.errors import InputError
-from models.areas.settings import AreaSettings
+from models.areas.settings import ProjectionSettings
 from models.model import Reading, Source
 
 
@@ -20,7 +20,7 @@ def offered() -> dict[str, str]:
     return real | {GENERATED: "Generated example, 12 areas"}
 
 
-def what_was_read(settings: AreaSettings) -> Reading:
+def what_was_read(settings: ProjectionSettings) -> Reading:
     study, is_own = settings.study(), is_upload(settings.input)
     lines = [f"{study.title}, 1 January {settings.start} to 1 January {settings.end}"]
     lines += [f"  {read.table} ({read.origin}): {read.content}" for read in study.tables]

@@ -14,7 +14,7 @@ from engine.areas.selection import by_area
 from engine.country.forecast import SOURCES
 from engine.summaries import interval
 from models.areas.inputs import varied_sources
-from models.areas.settings import AreaSettings
+from models.areas.settings import ProjectionSettings
 from models.words import heading, population_lines
 
 ORDER_NOTES = {
@@ -32,7 +32,9 @@ _FACTOR_SUBJECTS = {
 }
 
 
-def description(settings: AreaSettings, study: Study, projection: Projection, result: xr.Dataset) -> dict[str, Any]:
+def description(
+    settings: ProjectionSettings, study: Study, projection: Projection, result: xr.Dataset
+) -> dict[str, Any]:
     """`settings` are resolved ones."""
     runs = result.sizes["run"]
     draws = "expected values" if settings.draws == "expected" else f"{settings.draws} draws, full count"
@@ -70,7 +72,7 @@ def table_lines(study: Study) -> list[str]:
     return [f"{read.table.replace('_', ' ').capitalize()} ({read.origin}): {read.content}." for read in study.tables]
 
 
-def _interval_note(settings: AreaSettings) -> str:
+def _interval_note(settings: ProjectionSettings) -> str:
     if settings.uncertainty == "chance":
         return (
             "Chance bands hold every rate fixed. They leave out doubt about future fertility, mortality and "
@@ -84,7 +86,7 @@ def _interval_note(settings: AreaSettings) -> str:
     return f"Forecast bands vary {national}each area's own migration and fertility.{left_out}"
 
 
-def _path_notes(settings: AreaSettings) -> list[str]:
+def _path_notes(settings: ProjectionSettings) -> list[str]:
     notes = []
     varied = varied_sources(settings)
     if settings.country and (from_bands := [source for source in varied if source not in settings.ranges]):

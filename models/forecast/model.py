@@ -9,12 +9,13 @@ from models.areas import view
 from models.areas.settings import AreaSettings
 from models.forecast.inputs import resolved
 from models.forecast.outputs import AREAS, OUTPUTS
-from models.forecast.run import combine, plan, run_batch
+from models.forecast.run import PLANNER, combine, plan, run_batch
 from models.forecast.settings import ForecastSettings
 from models.forecast.source import SOURCE
 from models.forecast.words import describe
 from models.model import Model, Page
 from models.outputs import View
+from models.plans.outputs import PLAN_OUTPUTS, with_plan
 
 
 def sidebar() -> Any:
@@ -38,8 +39,9 @@ MODEL = Model(
     plan=plan,
     run=run_batch,
     combine=combine,
-    outputs=OUTPUTS,
-    describe=describe,
+    outputs=(*OUTPUTS, *PLAN_OUTPUTS),
+    describe=with_plan(describe),
+    planner=PLANNER,
     path="/regions",
     page=Page(
         "Regions",
@@ -48,6 +50,7 @@ MODEL = Model(
         claims=_claims,
         tabs={
             "projection": "Forecast",
+            "plan": "Plan",
             "answers": "Answers",
             "backtest": "How good is it here?",
             "estimates": "Estimates",

@@ -1,7 +1,8 @@
 """Batches of a forecast's runs, then a few launches from its own past, and the result that they make."""
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,13 @@ import xarray as xr
 from components.areas.choice import token
 from data.forecast.estimates import estimate_tables
 from data.forecast.place import Place
-from data.forecast.study import Forecast
+from data.forecast.study import Forecast, forecast_of
+from data.plans.special import past_without
 from engine.areas import results
 from engine.areas.bands import Band
+from engine.areas.inputs import AreaInputs, Projection
 from engine.areas.simulate import benchmark, simulate
+from engine.plans.plan import Special
 from models.areas.storage import allocate, plan_batches, with_places
 from models.backtest.launches import joined, launched, recent_launches
 from models.batches import checkpoint
@@ -21,13 +25,30 @@ from models.forecast.inputs import bands_of, forecast_in, place_in, resolved
 from models.forecast.settings import ForecastSettings
 from models.forecast.words import description
 from models.frames import has_frame, variables_of
+from models.plans.planner import Planner, Trend
 
 _LAUNCH_RUNS = (20, 100)  # the fewest and the most
 _MOST_PYRAMID_NUMBERS = 30e6
 
 
+def _trend(settings: ForecastSettings) -> Trend:
+    forecast = forecast_in(settings)
+    study, paths = forecast.study, functools.partial(forecast.paths, settings.seed)
+
+    def without(special: Special) -> AreaInputs:
+        past = past_without(forecast.history, special)
+        others = replace(place_in(settings), history=past, names=study.names, boundaries=None)
+        return forecast_of(others, study.country, study.start, study.end).projection.inputs
+
+    return Trend(study, forecast.projection, bands_of(settings), paths, without=without)
+
+
+PLANNER = Planner(_trend)
+
+
 def plan(settings: ForecastSettings) -> list[range]:
     """The batches of the launches are numbered on from the last run."""
+    PLANNER.read(settings)
     batches = plan_batches(forecast_in(settings).projection, settings.runs, bands_of(settings))
     return batches + [range(number, number + 1) for number, _ in enumerate(_launches(settings), settings.runs)]
 
@@ -37,19 +58,25 @@ def run_batch(settings: ForecastSettings, runs: range) -> xr.Dataset:
         launch, end = _launches(settings)[runs.start - settings.runs]
         return launched(settings, launch, end, int(np.clip(settings.runs, *_LAUNCH_RUNS)))
     forecast = forecast_in(settings)
-    return simulate(
-        forecast.projection,
+    paths = forecast.paths(settings.seed, runs)
+    part = simulate(
+        PLANNER.projection(settings),
         "random",
         settings.seed,
         runs,
         bands_of(settings),
-        forecast.paths(settings.seed, runs),
+        paths,
         progress=checkpoint,
         pyramid_years=_pyramid_years(forecast, settings.runs),
     )
+    return PLANNER.paired(settings, part, runs, paths)
 
 
 def combine(settings: ForecastSettings, parts: Iterator[xr.Dataset]) -> xr.Dataset:
+    return PLANNER.combined(settings, parts, functools.partial(_result_of, settings))
+
+
+def _result_of(settings: ForecastSettings, parts: Iterable[xr.Dataset]) -> xr.Dataset:
     settings, launches = resolved(settings), list[xr.Dataset]()
     place, forecast = place_in(settings), forecast_in(settings)
 
@@ -60,7 +87,7 @@ def combine(settings: ForecastSettings, parts: Iterator[xr.Dataset]) -> xr.Datas
             else:
                 yield part
 
-    expected, estimates = _without_chance(forecast, bands_of(settings))
+    expected, estimates = _without_chance(forecast, PLANNER.projection(settings, expected=True), bands_of(settings))
     study, result = forecast.study, results.combine(of_runs(), settings.runs, expected, allocate)
     result = with_places(result, study.names, study.regions, study.boundaries)
     result = result.assign(_observed(place, forecast) | estimates | (joined(launches) if launches else {}))
@@ -94,7 +121,9 @@ def _observed(place: Place, forecast: Forecast) -> dict[str, Any]:
 
 
 @functools.lru_cache(maxsize=1)  # every preview of a run needs them
-def _without_chance(forecast: Forecast, bands: tuple[Band, ...]) -> tuple[xr.Dataset, dict[str, Any]]:
+def _without_chance(
+    forecast: Forecast, projection: Projection, bands: tuple[Band, ...]
+) -> tuple[xr.Dataset, dict[str, Any]]:
     tables = estimate_tables(forecast).items()
     estimates = {key: values for name, table in tables for key, values in variables_of(name, table).items()}
-    return benchmark(forecast.projection, bands), estimates
+    return benchmark(projection, bands), estimates

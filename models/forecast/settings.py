@@ -12,6 +12,7 @@ from data.wpp import find_country
 from engine.areas.bands import Band
 from engine.errors import InputError
 from models.areas.settings import bands_setting, one_spelling_of_bands
+from models.plans.settings import PlanSettings
 from models.reading import ReadingSettings
 from models.settings import runs_setting, setting
 
@@ -60,7 +61,7 @@ class PlaceSettings(ReadingSettings):
         return PLACES.get(self.place)
 
 
-class ForecastSettings(PlaceSettings):
+class ForecastSettings(PlanSettings, PlaceSettings):
     kind: Literal["forecast"] = "forecast"
     runs: int = runs_setting(200)
     start: int | None = year_setting("From", "the year whose counts it starts from (default: the last observed)")

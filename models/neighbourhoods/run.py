@@ -29,7 +29,7 @@ _STARTS = {
 
 
 def plan(settings: NeighbourhoodSettings) -> list[range]:
-    batches = areas.plan(settings)
+    batches = areas.batches(settings)
     if settings.neighbourhoods().synthesiser.is_fitted and _start(settings) in ("fresh", "shuffled"):
         size = _MOST_FITTED_RUNS
         return [batch[first : first + size] for batch in batches for first in range(0, len(batch), size)]
@@ -60,7 +60,7 @@ def _population_of(settings: NeighbourhoodSettings) -> Callable[[int], Array] | 
 
 
 def combine(settings: NeighbourhoodSettings, parts: Iterator[xr.Dataset]) -> xr.Dataset:
-    result = areas.combine(settings, parts).assign(_beside_the_runs(settings))
+    result = areas.result_of(settings, parts).assign(_beside_the_runs(settings))
     if settings.input in EXAMPLES:
         names = EXAMPLES[settings.input].group_names
         result = result.assign_coords(group=[names.get(group, group) for group in result["group"].values.tolist()])

@@ -11,14 +11,14 @@ from data.neighbourhoods.read import DEFAULT_SPAN, Neighbourhoods, read_neighbou
 from data.once import read_once
 from engine.areas.inputs import Order
 from engine.errors import InputError
-from models.areas.settings import AreaSettings
+from models.areas.settings import ProjectionSettings
 from models.settings import setting
 from models.synthesis.sources import census_setting, group_setting, trust_setting
 
 _STARTS = {"fresh": "Fresh in each run", "shuffled": "Fresh and shuffled: wider bands", "once": "The same in all runs"}
 
 
-class NeighbourhoodSettings(AreaSettings):
+class NeighbourhoodSettings(ProjectionSettings):
     kind: Literal["neighbourhoods"] = "neighbourhoods"  # type: ignore[assignment]
     input: str = census_setting("census tables, with fertility, mortality and any migration")
     synthesis: Literal["fresh", "shuffled", "once"] = setting(

@@ -1,0 +1,1 @@
+"""What a population needs, as rates by age and sex."""

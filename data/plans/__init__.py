@@ -1,0 +1,1 @@
+"""The tables of a plan, as `docs/plans.md` describes them."""

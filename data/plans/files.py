@@ -1,0 +1,131 @@
+"""Where a plan's tables come from. The setting `plan` holds small files itself, so that a link carries them."""
+
+import json
+import re
+from collections.abc import Collection, Mapping
+from pathlib import PurePosixPath
+
+import pandas as pd
+
+from data import uploads
+from data.tables import Problems, Table, read_bundle, unpack
+from data.tables.bundles import table_key
+from engine.errors import InputError
+
+COLUMNS = {
+    "dwellings": ("area", "year", "count"),
+    "targets": ("area", "year", "sex", "age", "count"),
+    "adjustments": ("area", "year", "until", "sex", "age", "component", "factor", "count"),
+    "special": ("area", "year", "sex", "age", "count"),
+    "vacancy": ("area", "year", "rate"),
+    "household_size": ("area", "year", "size"),
+    "households": ("area", "year", "count"),
+    "headship": ("area", "year", "sex", "age", "rate"),
+    "newcomers": ("sex", "age", "share"),
+}
+IN_RESULTS = "plan_"  # before their names in a run's workbook, which can thus serve as a plan
+LONGEST_INLINE = 1200  # characters: with its escapes, a link must stay within what servers take
+_WITH_TOTALS = (
+    "targets",
+    "adjustments",
+    "vacancy",
+    "household_size",
+    "households",
+    "headship",
+)  # where a row for all is no sum to leave out
+_THREE_DECIMALS = re.compile(r"(-?\d+\.\d{3})(e0)?")  # as a workbook's numbers arrive
+_NO_ROWS = ("it is empty.", "there are no rows below the header.")
+
+
+def inline(files: Mapping[str, bytes]) -> str | None:
+    """None where the files must be kept as an upload."""
+    if sum(map(len, files.values())) > LONGEST_INLINE:
+        return None
+    try:
+        text = json.dumps({name: files[name].decode("utf-8-sig") for name in sorted(files)}, separators=(",", ":"))
+    except UnicodeDecodeError:
+        return None
+    return text if len(text) <= LONGEST_INLINE else None
+
+
+def checked(plan: str) -> str:
+    """Cheap, for the validation of settings."""
+    if not uploads.is_upload(plan):
+        files_of(plan)
+    return plan
+
+
+def files_of(plan: str | None) -> dict[str, bytes]:
+    if not plan:
+        return {}
+    if uploads.is_upload(plan):
+        return uploads.load(plan)
+    try:
+        return {name: text.encode() for name, text in json.loads(plan).items()}
+    except (ValueError, AttributeError, RecursionError):
+        raise InputError("The plan is cut short or damaged. Copy the whole link or command again.", "plan") from None
+
+
+def tables_of(
+    input: str, plan: str | None, names: Collection[str] = COLUMNS, problems: Problems | None = None
+) -> dict[str, Table]:
+    """Those of the input's bundle, each replaced by the plan's of that name. One without rows stands for none."""
+    found = Problems() if problems is None else problems
+    tables = _read(uploads.load(input), names, Problems(), found) if uploads.is_upload(input) else {}
+    if files := {_by_table(name): content for name, content in unpack(files_of(plan)).items()}:
+        reading = Problems()
+        own = _read(files, COLUMNS, reading, found)
+        if not own and not found:
+            raise InputError(
+                f"{', '.join(files)[:200]} holds no table of a plan. Name each file or sheet as one of "
+                f"{', '.join(COLUMNS)}.",
+                "plan",
+            )
+        if not any(IN_RESULTS in table.name for table in own.values() if table is not None):
+            found.passed_over += reading.passed_over
+        tables |= own
+    if problems is None:
+        found.raise_if_any()
+    kept = {name: table for name, table in tables.items() if table is not None and name in names}
+    for table in kept.values():
+        table.problems = problems
+    return kept
+
+
+def as_text(table: Table) -> pd.DataFrame:
+    """The cells as written, except that three decimals get a fourth, which tells them from thousands anywhere."""
+
+    def plain(text: str) -> str:
+        decimals = _THREE_DECIMALS.fullmatch(text)
+        return f"{decimals[1]}0" if decimals and (decimals[2] or table.separator == ",") else text
+
+    columns = {table.headers[name]: column for name, column in table.cells.items()}
+    return pd.DataFrame({header: [plain(cells[row]) for row in range(len(table))] for header, cells in columns.items()})
+
+
+def as_file(cells: pd.DataFrame) -> bytes:
+    return cells.to_csv(sep="\t", index=False, lineterminator="\n").encode()
+
+
+def _read(
+    files: Mapping[str, bytes], names: Collection[str], reading: Problems, found: Problems
+) -> dict[str, Table | None]:
+    wanted = [*names, *(IN_RESULTS + name for name in names)]
+    with_totals = [prefix + name for name in _WITH_TOTALS for prefix in ("", IN_RESULTS)]
+    tables: dict[str, Table | None] = {**read_bundle(files, reading, wanted, with_totals=with_totals)}
+    for problem in reading.found:
+        name = table_key(problem.file.rpartition(", sheet ")[2])
+        if problem.cause in _NO_ROWS:
+            tables.setdefault(name, None)
+        elif name in wanted or len(files) == 1:
+            found.found.append(problem)
+    exported = {name.removeprefix(IN_RESULTS): table for name, table in tables.items() if name.startswith(IN_RESULTS)}
+    return exported or tables
+
+
+def _by_table(name: str) -> str:
+    """ "Dwellings, option B.csv" is the table dwellings."""
+    key, suffix = table_key(name), PurePosixPath(name).suffix.lower()
+    named = [table for table in COLUMNS if table in key]
+    is_plain = key.removeprefix(IN_RESULTS) in COLUMNS
+    return name if is_plain or len(named) != 1 else named[0] + suffix

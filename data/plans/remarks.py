@@ -1,0 +1,131 @@
+"""What a plan assumes, in sentences for the report, and where it should be doubted."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from data.forecast.history import listed
+from data.plans.entries import LAST_YEAR
+from engine.draws import Array
+from engine.plans.plan import Entries, Plan
+
+_MOST_LISTED = 8
+_LARGE = 50_000  # people, from which building was the better guide in benchmarks/plans.py
+
+
+def assumptions(plan: Plan, years: range, tables: Collection[str]) -> list[str]:
+    return [*_special(plan, years), *_adjustments(plan), *_housing(plan, years, tables), *_targets(plan)]
+
+
+def doubts(plan: Plan, trend: Array) -> list[str]:
+    """`trend` has the expected people by year and area."""
+    if plan.weight == 0 or not (led := _led(plan)).any():
+        return []
+    shrinking = led & (trend[-1] < trend[0])
+    small = led & ~shrinking & (trend[0] < _LARGE)
+    lines = []
+    if shrinking.any():
+        lines.append(
+            f"Building is a poor guide where people leave, as they do on trend in {_names(plan, shrinking)}: new homes "
+            "may empty old ones. Try a housing weight of 0.5 or less too."
+        )
+    if small.any() and plan.weight > 0.5:
+        lines.append(
+            f"In US counties under {_LARGE:,} people, building permits were a poorer guide than the trend. For "
+            f"{_names(plan, small)}, try a housing weight of 0.5 too."
+        )
+    return lines
+
+
+def _led(plan: Plan) -> np.ndarray:
+    return ~np.isnan(plan.dwellings.values).all(axis=0).ravel() if plan.dwellings else np.zeros(0, bool)
+
+
+def _names(plan: Plan, areas: np.ndarray) -> str:
+    numbers = np.flatnonzero(areas) if areas.dtype == bool else areas
+    return listed([plan.places[number].name for number in numbers.tolist()], str, 3)
+
+
+def _housing(plan: Plan, years: range, tables: Collection[str]) -> list[str]:
+    if not plan.dwellings:
+        return []
+    led, yearly = _led(plan), plan.dwellings.values[..., 0, 0, 0]
+    first, last = plan.dwellings.years[~np.isnan(yearly).all(axis=1)][[0, -1]]
+    blend = (
+        "in place of the trend's growth" if plan.weight == 1 else f"at a weight of {plan.weight:g} against the trend"
+    )
+    lines = [f"Housing: {np.nansum(yearly):,.0f} net dwellings in {_names(plan, led)}, {first} to {last}, {blend}."]
+    if still := np.nansum(yearly[-1]):
+        lines[0] += f" In {years[-1]}, the last year, building still goes on at {still:,.0f} a year."
+    vacant, size = (
+        np.broadcast_to(each.at(first).ravel(), led.shape)[led] for each in (plan.homes.vacant, plan.homes.size)
+    )
+    share = f"{vacant.min():.1%}" + f" to {vacant.max():.1%}" * bool(vacant.max() > vacant.min())
+    assumed = " (assumed)" * ("vacancy" not in tables)
+    headship = "your headship rates" if "headship" in tables else "assumed headship rates"
+    headship += ", scaled to the known households," * ("households" in tables)
+    sizes = f"follows from {headship} on each year's ages"
+    if not np.isnan(size).all():
+        sizes = "is as given" + f", and elsewhere {sizes}" * bool(np.isnan(size).any())
+    lines.append(f"{share} of dwellings stand empty{assumed}. Household size {sizes}.")
+    origin = "from the other areas, so the whole keeps its trend" if plan.from_other_areas else "from outside"
+    ages = "the assumed ages of people who move into new homes" if plan.newcomers is None else "the ages given"
+    lines.append(f"Newcomers come {origin}. They have {ages}.")
+    if plan.from_other_areas and led.all():
+        lines.append("Every area has dwellings, so they only share out the trend's households.")
+    if plan.counts or plan.factors:
+        lines.append("Housing comes after the adjustments: where both act, homes that fill or empty can undo them.")
+    return lines
+
+
+def _adjustments(plan: Plan) -> list[str]:
+    def line(component: str, entries: Entries, row: int, change: str) -> str:
+        first, last = entries.year[row], entries.until[row]
+        when = f"in {first}" if first == last else f"from {first} " + ("on" if last == LAST_YEAR else f"to {last}")
+        who = plan.who(entries, row)
+        among = f", among {who}" * (who != "people")
+        return f"Adjustment: {component} in {plan.places[entries.place[row]].name} {change} {when}{among}."
+
+    lines = [
+        line(name, entries, row, change.format(entries.value[row]))
+        for given, change in ((plan.factors, "× {:g}"), (plan.counts, "{:+,.10g} people a year"))
+        for name, entries in given.items()
+        for row in range(min(len(entries), _MOST_LISTED))
+    ][:_MOST_LISTED]
+    rest = sum(len(entries) for given in (plan.factors, plan.counts) for entries in given.values()) - len(lines)
+    return lines + [f"There are {rest:,} more adjustments, which the workbook lists."] * (rest > 0)
+
+
+def _targets(plan: Plan) -> list[str]:
+    if not (targets := plan.targets):
+        return []
+    named = np.unique(targets.place)
+    lines = [
+        f"Targets: {_names(plan, named)} in {listed(np.unique(targets.year), str, 4)}, met through migration from "
+        f"outside, with the years between filled in. {spread_note(plan)}"
+    ]
+    touched = np.zeros(len(plan.places), bool)
+    touched[np.flatnonzero(_led(plan))] = True
+    for entries in (*plan.factors.values(), *plan.counts.values()):
+        touched[np.concatenate([plan.places[place].areas for place in np.unique(entries.place)])] = True
+    if len(overruled := np.array([place for place in named if touched[plan.places[place].areas].any()], int)):
+        lines.append(f"In {_names(plan, overruled)} the target comes last, and wins over housing and adjustments.")
+    return lines
+
+
+def spread_note(plan: Plan) -> str:
+    if not plan.targets:
+        return ""
+    return (
+        "Targets bind the median, and keep the spread."
+        if plan.keeps_spread
+        else "Targets bind every run, so what they cover has no spread."
+    )
+
+
+def _special(plan: Plan, years: range) -> list[str]:
+    if not (special := plan.special):
+        return []
+    first, last = (special.people.at(year).sum() for year in (years.start, years.stop))
+    later = f" ({last:,.0f} by {years.stop})" * bool(abs(last - first) >= 0.5)
+    return [f"Special populations: {first:,.0f} people{later} in {_names(plan, special.areas)} keep their ages."]

@@ -1,0 +1,34 @@
+"""A plan's effect on the expected course, which needs no runs, so that a page can say it at once."""
+
+from typing import Any
+
+import xarray as xr
+
+from components.areas.choice import place_name, selection_of
+from data.areas.study import Study
+from engine.areas.selection import Selection
+from models.plans.effect import finding, people
+from models.plans.planner import Planner
+from models.plans.settings import PlanSettings
+
+
+def picked_in(study: Study, tokens: list[str] | None) -> Selection:
+    labels = {
+        "area_name": ("area", list(study.names)),
+        "area_region": ("area", list(study.regions or [""] * len(study.names))),
+    }
+    return selection_of(xr.Dataset(labels, {"area": list(study.inputs.areas)}, {"place": study.title}), tokens)
+
+
+def expected_effect(planner: Planner[Any], settings: PlanSettings, tokens: list[str] | None, year: object) -> str:
+    settings = settings.model_copy(update={"runs": 1, "seed": 1, "plan_name": None})
+    solved, picked = planner.solved(settings), picked_in(planner.trend_of(settings).study, tokens)
+    start, end = solved.expected.start, solved.expected.end
+    year = min(max(year, start + 1), end) if isinstance(year, int) else end
+    areas = picked.result.indexes["area"].get_indexer(picked.areas) if picked.areas else slice(None)
+    planned, trend = (float(each[year - start, areas].sum()) for each in (solved.people, solved.trend_people))
+    implied = people(float(solved.trend_dwellings[: year - start, areas].sum()) / (year - start))
+    place = place_name(picked)
+    if not planner.read(settings).plan:
+        return f"There is no plan yet. The trend implies {implied} dwellings a year in {place} up to {year}."
+    return f"Expected: {finding(place, year, planned - trend, trend)}, which implies {implied} dwellings a year."

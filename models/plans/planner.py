@@ -1,0 +1,129 @@
+"""What a regional model calls to run under a plan. Without one, every number stays as it is."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Generic, NamedTuple, TypeVar
+
+import numpy as np
+import xarray as xr
+
+from data.areas.study import Study
+from data.once import read_once
+from data.plans import remarks
+from data.plans.files import as_file, as_text, tables_of
+from data.plans.read import read_plan
+from data.tables import Problems
+from engine.areas.bands import Band
+from engine.areas.inputs import AreaInputs, Factors, Projection
+from engine.draws import DrawKind
+from engine.errors import InputError
+from engine.plans.distances import Paths
+from engine.plans.paired import TREND, set_aside, with_trend
+from engine.plans.plan import Plan, Special
+from engine.plans.solve import Solved, solve
+from models.plans.settings import PlanSettings
+
+Settings = TypeVar("Settings", bound=PlanSettings)
+UNNAMED = "Your plan"
+
+
+class Trend(NamedTuple):
+    """A model's run without a plan."""
+
+    study: Study
+    projection: Projection
+    bands: Sequence[Band]
+    paths: Paths
+    draws: DrawKind = "random"
+    without: Callable[[Special], AreaInputs] | None = None  # where rates are estimated: those of the other residents
+
+
+@dataclass(frozen=True, eq=False)
+class Read:
+    plan: Plan
+    tables: dict[str, str]  # as text, for the result to carry
+    notes: list[str]
+    warnings: list[str]
+
+
+class Planner(Generic[Settings]):
+    def __init__(self, trend_of: Callable[[Settings], Trend]) -> None:
+        self.trend_of = trend_of
+        self._reads = read_once(3)(self._read)
+        self._solutions = read_once(3)(self._solve)
+
+    def read(self, settings: Settings) -> Read:
+        """Raises what is wrong with the tables."""
+        return self._reads(settings)
+
+    def solved(self, settings: Settings) -> Solved:
+        return self._solutions(settings)
+
+    def projection(self, settings: Settings, expected: bool = False) -> Projection:
+        """What to simulate in place of the trend's, or to take the benchmark of."""
+        if not self.read(settings).plan:
+            return self.trend_of(settings).projection
+        return self.solved(settings).expected if expected else self.solved(settings).in_runs
+
+    def paired(self, settings: Settings, part: xr.Dataset, runs: range, paths: Factors | None) -> xr.Dataset:
+        if not self.read(settings).plan:
+            return part
+        trend = self.trend_of(settings)
+        return with_trend(part, trend.projection, trend.draws, settings.seed, runs, trend.bands, paths)
+
+    def combined(
+        self, settings: Settings, parts: Iterable[xr.Dataset], combine: Callable[[Iterable[xr.Dataset]], xr.Dataset]
+    ) -> xr.Dataset:
+        """`combine` gives the model's own result, with its words."""
+        trends: list[xr.DataArray] = []
+        result = combine(set_aside(parts, trends))
+        read, solved = self.read(settings), self.solved(settings)
+        result = result.assign(trend_dwellings=(("step", "area"), solved.trend_dwellings.astype(np.float32)))
+        if read.plan.dwellings:
+            result = result.assign(plan_dwellings=(("step", "area"), read.plan.dwellings.values[..., 0, 0, 0]))
+        if trends:
+            result = result.assign({TREND: xr.concat(trends, "paired_run")})
+        return result.assign_attrs(_words(settings, read, solved, result.attrs))
+
+    def _read(self, settings: Settings) -> Read:
+        study, projection, *_ = self.trend_of(settings)
+        problems = Problems()
+        tables = tables_of(settings.input, settings.plan, problems=problems)
+        texts = {name: as_file(as_text(table)).decode() for name, table in tables.items()}
+        plan = read_plan(tables, problems, study, range(projection.start, projection.end))
+        plan = replace(
+            plan,
+            weight=settings.housing_weight,
+            from_other_areas=settings.newcomers == "areas",
+            keeps_spread=settings.target_spread == "keep",
+        )
+        if plan.dwellings and plan.from_other_areas and len(study.names) == 1:
+            raise InputError("There is one area, so its newcomers can only come from outside.", "newcomers")
+        notes = [note for table in tables.values() for note in table.named(table.notes)]
+        warnings = [warning for table in tables.values() for warning in table.named(table.warnings)]
+        return Read(plan, texts, notes, [*problems.passed_over, *warnings])
+
+    def _solve(self, settings: Settings) -> Solved:
+        trend, plan, rest = self.trend_of(settings), self.read(settings).plan, None
+        if plan.special and trend.without:
+            inputs = replace(trend.without(plan.special), population=trend.projection.inputs.population)
+            rest = replace(trend.projection, inputs=inputs)
+        seed = settings.seed if trend.draws == "random" else None
+        return solve(trend.projection, plan, rest, trend.paths, seed, settings.runs)
+
+
+def _words(settings: PlanSettings, read: Read, solved: Solved, attrs: dict[str, Any]) -> dict[str, Any]:
+    plan, years = read.plan, range(solved.expected.start, solved.expected.end)
+    words: dict[str, Any] = {"plan_tables": read.tables} if read.tables else {}
+    words["warnings"] = [*attrs["warnings"], *read.warnings, *remarks.doubts(plan, solved.trend_people)]
+    if not plan:
+        return words
+    name, assumed = settings.plan_name or UNNAMED, remarks.assumptions(plan, years, read.tables)
+    return words | {
+        "plan": name,
+        "plan_assumptions": assumed,
+        "special_areas": plan.special.areas.tolist() if plan.special else [],
+        "scenario": ", ".join(filter(None, (name, attrs["scenario"]))),
+        "assumptions": [*assumed, *read.notes, *attrs["assumptions"]],
+        "interval_note": f"{attrs['interval_note']} {remarks.spread_note(plan)}".strip(),
+    }

@@ -1,0 +1,44 @@
+"""A plan on top of a forecast from counts."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+import cohortia
+from tests.histories import COUNTRY, place_of
+from tests.plans import plan_text
+
+CAMPUS = "campus 0"
+
+
+@pytest.fixture(scope="module")
+def counts():
+    history = place_of(range(2015, 2021, 5), ("campus", "plain"), growth=0.005).history
+    axes = {"year": history.years, "area": history.areas, "sex": ["F", "M"], "age": history.ages}
+    return pd.DataFrame({"count": history.people.ravel()}, pd.MultiIndex.from_product(axes.values(), names=axes))
+
+
+def run(given, **settings):
+    return cohortia.forecast(given, **{"country": COUNTRY, "end": 2030, "runs": 4, "progress": False} | settings)
+
+
+def test_an_empty_plan_changes_no_number(counts):
+    xr.testing.assert_equal(run(counts, plan=plan_text(targets="year,count")).dataset, run(counts).dataset)
+
+
+def test_a_bundles_target_is_met_by_the_median_and_keeps_its_band(counts):
+    targets = pd.DataFrame({"year": [2030], "count": [47_000]})
+    people = run({"population": counts, "targets": targets}, runs=31).dataset["population"].values[:, -1]
+    assert np.median(people) == pytest.approx(47_000, rel=1e-3)
+    assert people.std() == pytest.approx(run(counts, runs=31).dataset["population"].values[:, -1].std(), rel=0.3)
+
+
+def test_students_are_pointed_out_and_once_entered_are_not_estimated_twice(counts):
+    trend = run(counts)
+    assert [sign["area"] for sign in trend.summary()["special_signs"]] == [CAMPUS]
+    students = counts.loc[2020, CAMPUS, :, 19:22].sum().item() * 0.8
+    planned = run(counts, plan=plan_text(special=f"area,age,count|{CAMPUS},19-22,{students:.0f}"))
+    assert not planned.summary()["special_signs"]
+    held, carried = (each.dataset["benchmark_cells"].values[-1, 0, ..., 19:23].sum() for each in (planned, trend))
+    assert students < held == pytest.approx(carried, rel=0.15)

@@ -1,0 +1,127 @@
+"""What must hold of a plan in whole runs, from Python."""
+
+import json
+import shlex
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+import cohortia
+from cli.main import main
+from data.areas.examples import GENERATED
+from engine.plans.paired import TREND
+from models.areas.model import MODEL
+from tests.plans import plan_text
+
+FORECAST = {"uncertainty": "forecast", "fertility_range": "0.8,1.2", "mortality_range": "0.9,1.1"}
+
+
+def run(**settings):
+    return cohortia.areas(GENERATED, **{"end": 2035, "runs": 8, "progress": False} | settings)
+
+
+@pytest.fixture(scope="module")
+def trend():
+    return run().dataset
+
+
+@pytest.fixture(scope="module")
+def everything(trend):
+    first, second, third = trend["area"].values[:3]
+    people, children = int(trend["area_population"][0, 0, 1].sum() * 1.1), int(trend["people_by_age"][0, 0, :5].sum())
+    return plan_text(
+        dwellings=f"area,year,count|{first},2026,60",
+        targets=f"area,year,age,count|{second},2033,,{people}|,2030,0-4,{children}",
+        adjustments=f"area,year,component,factor,count|{third},2027-2030,migration,,-20|{third},2026+,fertility,1.2,|{first},2028,departures,2,",
+        special=f"area,age,count|{third},20-24,15",
+    )
+
+
+@pytest.mark.parametrize("plan", [plan_text(dwellings="area,year,count"), plan_text(vacancy="rate|0.03"), {}])
+def test_an_empty_plan_changes_no_number(trend, plan):
+    xr.testing.assert_equal(run(plan=plan).dataset, trend)
+
+
+def test_a_weight_of_nothing_changes_no_run(trend):
+    planned = run(plan=plan_text(dwellings="year,count|2026,900"), housing_weight=0).dataset
+    xr.testing.assert_equal(planned["area_segments"], trend["area_segments"])
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [{}, FORECAST, {"draws": "sorting"}, {"draws": "expected"}, {"order": "age-last"}, {"newcomers": "areas"}],
+)
+def test_the_accounts_close_in_every_run(everything, settings):
+    result = run(plan=everything, **settings).dataset
+    people, births, deaths, migrants = (
+        result[f"area_{name}"].values.astype(float) for name in ("population", "births", "deaths", "net_migration")
+    )
+    assert np.diff(people, axis=1) == pytest.approx(births - deaths + migrants, abs=1e-6)
+    assert result["cell_mean"].min() >= 0
+    assert settings.get("draws") == "expected" or (people == people.round()).all()
+
+
+def test_the_trend_beside_a_plan_is_the_run_without_it(trend, everything):
+    paired = run(plan=everything).dataset[TREND]
+    assert (paired.values == trend["area_segments"].sel(run=paired["paired_run"].values).values).all()
+
+
+def test_batches_do_not_change_a_run(everything):
+    settings = MODEL.resolve(MODEL.settings.parse({"input": GENERATED, "end": 2035, "runs": 12, "plan": everything}))
+    whole, cut = (
+        [MODEL.run(settings, runs) for runs in batches]
+        for batches in ([range(12)], [range(1), range(1, 3), range(3, 7), range(7, 12)])
+    )
+    xr.testing.assert_equal(*(MODEL.combine(settings, iter(parts)) for parts in (whole, cut)))
+
+
+def test_the_difference_has_a_narrow_band(trend):
+    area = trend["area"].values[0]
+    result = run(plan=plan_text(dwellings=f"area,year,count|{area},2026,100"), runs=64, **FORECAST)
+    own, change = (each["areas"][area]["quantiles"] for each in (result.summary(), result.summary()["plan"]))
+    assert change["0.9"][-1] - change["0.1"][-1] < 0.3 * (own["0.9"][-1] - own["0.1"][-1])
+
+
+@pytest.mark.parametrize("settings", [{}, FORECAST])
+def test_the_median_meets_its_targets_and_the_band_stays_or_goes(trend, settings):
+    region = trend["area_region"].values[0]
+    free = run(runs=150, **settings).dataset
+
+    def people(result):
+        areas = result["area_population"].sel(year=2033).sum("group", dtype=float).values
+        return np.array([areas[:, 0], areas[:, result["area_region"].values == region].sum(axis=1), areas.sum(axis=1)])
+
+    goals = (np.median(people(free), axis=1) * [1.05, 0.98, 1.02]).round()
+    rows = "|".join(
+        f"{place},2033,{goal:.0f}" for place, goal in zip((trend["area"].values[0], region, ""), goals, strict=True)
+    )
+    kept, removed = (
+        people(
+            run(plan=plan_text(targets=f"area,year,count|{rows}"), runs=150, target_spread=spread, **settings).dataset
+        )
+        for spread in ("keep", "remove")
+    )
+    assert np.median(kept, axis=1) == pytest.approx(goals, rel=1e-3)
+    assert kept.std(axis=1) == pytest.approx(people(free).std(axis=1), rel=0.3)
+    assert pytest.approx(np.tile(goals, (150, 1)), rel=1e-3) == removed.T
+
+
+def test_a_plan_is_the_same_from_a_frame_a_bundle_its_command_and_its_workbook(trend, tmp_path, capsys):
+    homes = pd.DataFrame({"area": trend["area_name"].values[:2], "year": 2027, "count": [80, 1.125]})
+    planned = run(plan=homes, plan_name="=Option <b>A</b>")
+    planned.save(tmp_path / "run.cohortia")
+    assert cohortia.load(tmp_path / "run.cohortia").summary()["plan"] == planned.summary()["plan"]
+    main([*shlex.split(planned.dataset.attrs["command"])[1:], "--json", "--out", str(tmp_path / "out.xlsx")])
+    assert json.loads(capsys.readouterr().out)["plan"] == planned.summary()["plan"]
+    xr.testing.assert_equal(run(plan=tmp_path / "out.xlsx").dataset, planned.dataset)
+
+    cohortia.template("areas", tmp_path / "tables.zip")
+    bundled, apart = (
+        cohortia.areas(given, plan=plan, end=2035, runs=2, progress=False).dataset
+        for given, plan in (([tmp_path / "tables.zip", {"dwellings": homes}], None), (tmp_path / "tables.zip", homes))
+    )
+    xr.testing.assert_equal(bundled, apart)
+    assert TREND in bundled
+    assert not [line for line in bundled.attrs["assumptions"] if "not read" in line]

@@ -1,0 +1,66 @@
+import io
+
+import pandas as pd
+from playwright.sync_api import expect
+
+from tests.pages.test_regions_page import HOSTILE
+
+PAGE = "/regions?kind=areas&input=example-region&runs=16&end=2035&tab=plan"
+_PASTE = """text => {
+    const clipboardData = new DataTransfer();
+    clipboardData.setData("text", text);
+    document.activeElement.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true }));
+}"""
+
+
+def cell(visit, row, column):
+    return visit.page.locator(f'.plan [row-index="{row}"] [col-id="{column}"]')
+
+
+def paste(visit, row, column, text):
+    cell(visit, row, column).click()
+    visit.page.evaluate(_PASTE, text)
+    return visit.settle()
+
+
+def pick(visit, name):
+    label = visit.card("plan-map").locator(".textpoint text", has_text=name)
+    label.scroll_into_view_if_needed()
+    label.hover(force=True)
+    visit.page.wait_for_timeout(200)
+    label.click(force=True)
+    return visit.settle()
+
+
+def test_a_plan_is_typed_for_a_picked_area_pasted_linked_and_downloaded(visit, visitors):
+    visit.open(PAGE)
+    said = visit.page.locator(".plan [role=status]")
+    expect(said).to_contain_text("There is no plan yet. The trend implies")
+
+    pick(visit, "Island")
+    expect(cell(visit, 0, 0)).to_have_text("Island")
+    cell(visit, 0, 2).click()
+    visit.page.keyboard.type("40", delay=200)
+    visit.page.keyboard.press("Enter")
+    expect(said).to_contain_text("more people in 2035 than on trend")
+    visit.enter("Name of the plan", HOSTILE).finish()
+    expect(visit.page.get_by_role("heading", name=f"{HOSTILE}: Island has")).to_be_visible()
+    assert visit.traces("trend-dwellings")["Plan"]["y"] == [40] * 10
+    assert visit.traces("plan-effect")["Median"]["y"][-1] > 500
+
+    paste(visit, 1, 0, "Forrest\t2027\t1,200\r\nIsland\t2030\t0\r\n")
+    expect(said).to_contain_text('Did you mean "Forest"?')
+    paste(visit, 1, 0, "Forest\t2027\r\n").finish()
+    visit.choose("Table", "Targets")
+    paste(visit, 0, 0, "Area\t2030\t2035\nIsland\t900\t1000\n").finish()
+    assert visit.traces("plan-and-trend")["Median"]["y"][-1] == 1000
+
+    colleague = visitors().open(visit.page.url.removeprefix(visit.address))
+    expect(cell(colleague, 1, 2)).to_have_text("1,200")
+    _, workbook = colleague.download(colleague.page.get_by_role("button", name="Download the plan"))
+    assert pd.read_excel(io.BytesIO(workbook), None).keys() == {"dwellings", "targets"}
+    colleague.click("Empty this table").finish()
+    assert "Plan" not in colleague.traces("trend-dwellings")
+    upload = {"name": "mine.xlsx", "mimeType": "application/octet-stream", "buffer": workbook}
+    colleague.page.locator(".plan input[type=file]").set_input_files(upload)
+    assert colleague.finish().traces("trend-dwellings")["Plan"]["y"] == [40] * 5 + [0] * 5
