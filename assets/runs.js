@@ -135,7 +135,7 @@ window.cohortiaLink = (() => {
     if (button.dataset.export) {
       // The address carries the view, so that a report shows what the page does.
       const link = document.createElement("a");
-      link.href = route(`_runs/${panels.get(button.dataset.panel).result}/${button.dataset.export}`) + location.search;
+      link.href = route(`_runs/${(panels.get(button.dataset.panel) ?? panels.values().next().value).result}/${button.dataset.export}`) + location.search;
       link.download = "";
       link.click();
     } else if (navigator.clipboard) {

@@ -47,6 +47,7 @@ def forecast(input: Input, *, role: str | Sequence[str] | Mapping[str, Any] | No
         target_spread: Literal['keep', 'remove'] = 'keep', start: int | None = None, end: int | None = None,
         bands: str | Sequence[str] | None = None, runs: int = 200, seed: int = 1,
         cells: str | PathLike[str] | None = None, rates: str | PathLike[str] | None = None,
+        report: str | PathLike[str] | None = None, report_for: str | Sequence[str] | None = None,
         out: str | PathLike[str] | None = None, progress: bool = True) -> Result:
     """Forecast any set of areas from their past counts. Long runs show their `progress`.
 
@@ -60,7 +61,7 @@ def forecast(input: Input, *, role: str | Sequence[str] | Mapping[str, Any] | No
         unit: what the numbers count: persons, hundreds, thousands, millions
         decimal: the decimal mark: point, comma
         country: whose UN schedules to use (default: a ready place's own, or none)
-        plan: a folder, workbook or file with any of dwellings, targets, adjustments, special, vacancy, household_size, households, headship, newcomers
+        plan: a folder, workbook or file with any of dwellings, targets, adjustments, special, vacancy, household_size, households, headship, newcomers, services, capacities
         plan_name: for charts and the report
         housing_weight: of the dwellings against the trend, from 0 to 1
         newcomers: where those who fill new homes come from
@@ -72,6 +73,8 @@ def forecast(input: Input, *, role: str | Sequence[str] | Mapping[str, Any] | No
         seed: the same seed gives the same runs
         cells: write every cell's mean and variance: .csv, .parquet
         rates: write the estimates as tables that `cohortia areas` runs: .xlsx, .zip
+        report: write a committee's report: .docx, .html, .xlsx
+        report_for: an area or region to give a page, or "each" (default: one page for all)
         out: write tidy tables, or the whole run: .csv, .xlsx, .parquet, .zip, .cohortia"""
 
 def backtest(input: Input, *, role: str | Sequence[str] | Mapping[str, Any] | None = None,
@@ -111,7 +114,8 @@ def areas(input: Input, *, role: str | Sequence[str] | Mapping[str, Any] | None 
         migration_range: str | Sequence[float] | None = None, plan: Input | None = None, plan_name: str | None = None,
         housing_weight: float = 1.0, newcomers: Literal['outside', 'areas'] = 'outside',
         target_spread: Literal['keep', 'remove'] = 'keep', runs: int = 100, seed: int = 1,
-        cells: str | PathLike[str] | None = None, lives: str | PathLike[str] | None = None,
+        cells: str | PathLike[str] | None = None, report: str | PathLike[str] | None = None,
+        report_for: str | Sequence[str] | None = None, lives: str | PathLike[str] | None = None,
         lives_run: int | None = None, lives_area: str | None = None, out: str | PathLike[str] | None = None,
         progress: bool = True) -> Result:
     """Project many areas and groups. Long runs show their `progress`.
@@ -140,7 +144,7 @@ def areas(input: Input, *, role: str | Sequence[str] | Mapping[str, Any] | None 
         fertility_range: your own 80% interval of fertility in the last year, as factors
         mortality_range: your own 80% interval of mortality in the last year, as factors
         migration_range: your own 80% interval of migration in the last year, as factors
-        plan: a folder, workbook or file with any of dwellings, targets, adjustments, special, vacancy, household_size, households, headship, newcomers
+        plan: a folder, workbook or file with any of dwellings, targets, adjustments, special, vacancy, household_size, households, headship, newcomers, services, capacities
         plan_name: for charts and the report
         housing_weight: of the dwellings against the trend, from 0 to 1
         newcomers: where those who fill new homes come from
@@ -148,6 +152,8 @@ def areas(input: Input, *, role: str | Sequence[str] | Mapping[str, Any] | None 
         runs: how many seeded runs
         seed: the same seed gives the same runs
         cells: write every cell's mean and variance: .csv, .parquet
+        report: write a committee's report: .docx, .html, .xlsx
+        report_for: an area or region to give a page, or "each" (default: one page for all)
         lives: write one run's persons, with a row for each stay in an area: .csv, .parquet
         lives_run: which run --lives replays (default 1)
         lives_area: an area or region: --lives keeps those who ever live there

@@ -12,15 +12,14 @@ import pandas as pd
 import plotly.graph_objects as go
 import xarray as xr
 
-from components.areas.choice import token
 from components.standalone import standalone
 from data.files import check_output, read_input, write_output
 from engine.errors import InputError
 from models.catalogue import model_for
 from models.model import Model
-from models.outputs import view_of, viewed
 from service import run_file
 from service.exports import SUFFIXES, export, json_text, settings_table
+from service.views import strictly_viewed
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -64,6 +63,18 @@ class Result:
         whole = suffix == run_file.SUFFIX
         write_output(Path(path), run_file.write(self.dataset, self._inputs) if whole else export(self.dataset, suffix))
 
+    def report(self, path: str | PathLike[str], **view: Any) -> None:
+        """A committee's report of a forecast or of areas: .docx, .html, or its numbers as .xlsx.
+
+        It has one page for `areas` (by default all), up to `map_year`; `pages="each"` adds one for each of them.
+        """
+        for output in self._model.outputs:
+            if output.document:
+                check_output(Path(path), output.suffixes)
+                chosen = strictly_viewed(self._model, self.dataset, view)
+                return write_output(Path(path), output.document(chosen, Path(path).suffix.lower()))
+        raise InputError(f"{self._model.name} has no report for a committee. Its page offers a report of all charts.")
+
     def __repr__(self) -> str:
         notes = [f"Note: {warning}" for warning in self.dataset.attrs.get("warnings", ())]
         names = f"Tables: {', '.join(self.tables)}\nFigures: {', '.join(self.figures)}"
@@ -95,32 +106,7 @@ class Result:
         outputs = self._outputs(part)
         if (name := name or next(iter(outputs), "")) not in outputs:
             raise InputError(f"This run has no {part} {name!r}. It has {', '.join(outputs)}.")
-        return outputs[name](self._viewed(view))
-
-    def _viewed(self, view: Mapping[str, Any]) -> xr.Dataset:
-        """A page passes over what an old link asks for in vain. A script must hear of it."""
-        model, words = self._model, dict(view_of(self.dataset))
-        choices = [
-            *(model.page.choices if model.page else ()),
-            *(one for each in model.outputs for one in each.choices),
-        ]
-        if unknown := view.keys() - {choice.name for choice in choices}:
-            raise InputError(f"There is no view {min(unknown)!r}. There are: {', '.join(one.name for one in choices)}.")
-        for choice in (choice for choice in choices if view.get(choice.name) is not None):
-            given = view[choice.name]
-            wanted = [str(one) for one in (given if isinstance(given, list | tuple) else [given])]
-            options = choice.offer(viewed(self.dataset, words)) if choice.offer else choice.options
-            if choice.kind in ("one", "several") and options is not None:
-                keys = {token(label.removeprefix("All of ")): key for key, label in options.items()} | {
-                    key: key for key in options
-                }
-                if lacking := [one for one in wanted if token(one) not in keys]:
-                    raise InputError(
-                        f"{lacking[0]!r} is no choice of {choice.name}. Some are: {', '.join(list(options)[:20])}."
-                    )
-                wanted = [keys[token(one)] for one in wanted]
-            words[choice.name] = "true" if given is True else ",".join(wanted)
-        return viewed(self.dataset, words)
+        return outputs[name](strictly_viewed(self._model, self.dataset, view))
 
 
 def load(path: str | PathLike[str]) -> Result:

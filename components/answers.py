@@ -12,7 +12,7 @@ import xarray as xr
 from components import cards, html
 from components.fan import interval_kind
 from components.formatting import digits_for, number, span
-from engine.answers import AGE_RANGES, DEPENDENCY_RATIOS, Answer, Question, answer, peaks
+from engine.answers import AGE_RANGES, DEPENDENCY_RATIOS, Answer, Question, answer, first_years_above, peaks
 from engine.errors import InputError
 from engine.summaries import interval, quantile_columns
 
@@ -68,7 +68,18 @@ def answer_figures(
         year = nearest_year(found.per_run["year"].values, wanted_year)
         above = found.per_run.sel(year=year).values > threshold
         figures.append((f"Chance above {threshold:,.10g} in {year:g}", *chance_above(above, interval_kind(result))))
+        figures.append((f"Median year of passing {threshold:,.10g}", *passing(found.per_run, threshold)))
     return cards.key_figures(figures)
+
+
+def passing(per_run: xr.DataArray, threshold: float) -> tuple[str, str]:
+    """The year by which half of the runs have been above a threshold or a capacity, and the chance that it comes."""
+    firsts, (start, end) = first_years_above(per_run, threshold), per_run["year"].values[[0, -1]]
+    usual = np.quantile(firsts, 0.5, method="inverted_cdf")
+    when = "Already" if usual == start else f"{usual:.0f}" if np.isfinite(usual) else f"Not by {end:.0f}"
+    if len(firsts) == 1 or usual == start:
+        return when, ""
+    return when, f"{chance_above(np.isfinite(firsts), '')[0]} chance by {end:.0f}"
 
 
 def indicators_card(result: xr.Dataset, question: Question) -> html.Element:

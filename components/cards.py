@@ -5,6 +5,8 @@ from typing import Any
 
 from components import html
 
+GENERATED = "These figures come from generated data. They describe no real place."
+
 
 def card(heading: str, *children: Any, wide: bool = False) -> html.Element:
     return html.Section([html.H2(heading), *children], className="card" + (" wide" if wide else ""))
@@ -51,9 +53,7 @@ def notice(*children: Any, kind: str = "warning") -> Any:
 
 def result_notices(attrs: dict[str, Any]) -> list[html.Element]:
     """A result's warnings, and the label that generated data must carry."""
-    generated = (
-        ["These figures come from generated data. They describe no real place."] if attrs.get("generated") else []
-    )
+    generated = [GENERATED] if attrs.get("generated") else []
     return [notice(text) for text in (*generated, *attrs.get("warnings", ()))]
 
 

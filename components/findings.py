@@ -5,7 +5,7 @@ import numpy as np
 from components.formatting import digits_for, number
 from engine.summaries import interval
 
-_COUNTED = ("People", "Births", "Deaths", "Households", "Private households")
+_COUNTED = ("People", "Births", "Deaths", "Households", "Private households", "Needed")
 _LEVEL = 0.005  # a change below this is none
 
 

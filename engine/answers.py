@@ -100,6 +100,12 @@ def peaks(per_run: xr.DataArray) -> tuple[np.ndarray, np.ndarray]:
     return per_run["year"].values[values.argmax(axis=1)], values.max(axis=1)
 
 
+def first_years_above(per_run: xr.DataArray, threshold: float) -> np.ndarray:
+    """Each run's first year above the threshold, or infinity."""
+    above = per_run.transpose("run", "year").values > threshold
+    return np.where(above.any(axis=1), per_run["year"].values[above.argmax(axis=1)], np.inf)
+
+
 def paired_difference(runs: np.ndarray, baseline: np.ndarray) -> np.ndarray:
     """Run k against run k, so that luck they share cancels. A single run stands against each of the other's."""
     pairs = None if min(len(runs), len(baseline)) == 1 else min(len(runs), len(baseline))

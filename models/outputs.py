@@ -54,6 +54,8 @@ class Output:
     click: Literal["", "pick", "open"] = ""  # on a map: pick the area, or open the place's link
     flag: str = ""  # the help of --<name> FILE, for a table that is too large for the workbook
     bundle: Callable[[xr.Dataset], dict[str, pd.DataFrame]] | None = None  # several tables, which `flag` writes
+    document: Callable[[xr.Dataset, str], bytes] | None = None  # in their place: a file with one of the `suffixes`
+    suffixes: tuple[str, ...] = ()
 
     def tables(self, result: xr.Dataset) -> dict[str, pd.DataFrame]:
         return self.bundle(result) if self.bundle else {self.name: self.table(result)} if self.table else {}

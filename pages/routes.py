@@ -107,6 +107,15 @@ def bundle(result_id: str, name: str) -> Response:
     return _attachment(write_tables(make(result), ".zip"), result.attrs, f"-{name}.zip")
 
 
+@routes.get("_runs/<result_id>/documents/<name>.<ending>")
+def document(result_id: str, name: str, ending: str) -> Response:
+    result = viewed(results.load(result_id), request.args.to_dict())
+    output = next((each for each in model_for(result.attrs["kind"]).outputs if each.name == name), None)
+    if not output or not output.document or f".{ending}" not in output.suffixes:
+        abort(404)
+    return _attachment(output.document(result, f".{ending}"), result.attrs, f"-committee.{ending}")
+
+
 @routes.errorhandler(InputError)
 def refuse(error: InputError) -> Response:
     return Response(str(error), 404 if isinstance(error, results.ResultGone) else 400, mimetype="text/plain")

@@ -17,6 +17,7 @@ from models.settings import RunSettings, Setting
 from service.exports import BUNDLES, SUFFIXES, export
 from service.inputs import given_plan, stored_input
 from service.local import run_now
+from service.views import strictly_viewed
 
 _ONE_TABLE = (".csv", ".parquet")
 
@@ -50,7 +51,14 @@ def flags_of(model: Model[Any]) -> list[Flag]:
     flags = [of_setting(model.settings, name) for name in model.settings.shown()]
     flags.sort(key=lambda flag: (not flag.about.positional, flag.name in ("runs", "seed")))
     flags += [file(name, help, ()) for name, help in (model.source.files.items() if model.source else ())]
-    flags += [file(one.name, one.flag, BUNDLES if one.bundle else _ONE_TABLE) for one in model.outputs if one.flag]
+    flags += [
+        file(one.name, one.flag, one.suffixes or (BUNDLES if one.bundle else _ONE_TABLE))
+        for one in model.outputs
+        if one.flag
+    ]
+    for name in (f"{one.name}_for" for one in model.outputs if one.document):
+        about = Setting(name, 'an area or region to give a page, or "each" (default: one page for all)', "AREA")
+        flags.append(Flag(name, name, about, [tuple]))
     for side in (side for side in model.side_runs if side.flag):
         flags += [file(side.name, side.flag), *(of_setting(side.settings, name) for name in side.own)]
     return [*flags, file("out", "write tidy tables, or the whole run", SUFFIXES)]
@@ -86,8 +94,18 @@ def run_and_write(
         write_output(values["out"], export(result, values["out"].suffix.lower()))
     for output in model.outputs:
         if output.flag and (path := values.get(output.name)):
-            write_output(path, write_tables(output.tables(result), path.suffix))
+            if output.document:
+                view = _report_view(values.get(f"{output.name}_for", []))
+                write_output(path, output.document(strictly_viewed(model, result, view), path.suffix.lower()))
+            else:
+                write_output(path, write_tables(output.tables(result), path.suffix))
     return result
+
+
+def _report_view(given: str | list[str]) -> dict[str, Any]:
+    names = [given] if isinstance(given, str) else given
+    areas = [name for name in names if name != "each"]
+    return {"areas": areas or None, "pages": "each" if "each" in names or len(areas) > 1 else None}
 
 
 def write_template(model: Model[Any], path: Path, values: Mapping[str, Any]) -> None:

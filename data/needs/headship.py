@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from data.areas.study import Study
+from data.needs.rates import schedule_of
 from data.plans.entries import Places, counts_in, entries_of, refuse_repeats
 from data.tables import Table
 from engine.areas.inputs import Schedule
@@ -14,27 +15,20 @@ _USUAL = {15: 0.0, 18: 0.05, 22: 0.27, 27: 0.44, 32: 0.52, 42: 0.56, 60: 0.59, 7
 
 
 def headship_of(tables: Mapping[str, Table], study: Study) -> Schedule:
-    """From the tables `headship` and `households`. A row holds from its year on, and a first row also before."""
+    """From the tables `headship` and `households`."""
     places, top_age, people = Places(study), study.inputs.top_age, study.inputs.population
     usual = np.interp(np.arange(top_age + 1), list(_USUAL), list(_USUAL.values()))
-    years, rates = np.zeros(1, np.int64), np.tile(usual, (1, len(people), 1, 2, 1))
+    headship = Schedule(np.zeros(1, np.int64), np.tile(usual, (1, len(people), 1, 2, 1)))
     if (table := tables.get("headship")) is not None:
         table.require("age")
         entries = entries_of(table, table.numbers(table.require("rate"), 0, 1), places, top_age)
         refuse_repeats(table, entries)
-        years = np.unique(entries.year)
-        rates = np.repeat(rates, len(years), axis=0)
-        for place in np.unique(entries.place)[::-1].tolist():
-            own, areas = entries.where(entries.place == place), places.all[place].areas
-            rates[:, areas] = 0.0
-            for row in own.year.argsort().tolist():
-                since = int(np.searchsorted(years, own.year[row])) * (own.year[row] > own.year.min())
-                rates[(slice(since, None), areas, slice(None), *own.cells(row))] = own.value[row]
+        headship = schedule_of(entries, places, study, usual)
     if (table := tables.get("households")) is not None:
         known = entries_of(table, counts_in(table, table.require("count", "households"), 1), places, top_age, False)
         refuse_repeats(table, known)
         table.notes.append(f"Each place's latest households were taken for those of {study.start}.")
-        expected = (people * Schedule(years, rates).at(study.start)[0]).sum(axis=(1, 2, 3))
+        expected = (people * headship.at(study.start)[0]).sum(axis=(1, 2, 3))
         levels, free = np.ones(len(people)), np.ones(len(people), bool)
         for place in np.unique(known.place).tolist():
             own, areas = known.where(known.place == place), places.all[place].areas
@@ -42,5 +36,5 @@ def headship_of(tables: Mapping[str, Table], study: Study) -> Schedule:
             areas = areas[free[areas]]
             if left > 0 and expected[areas].sum() > 0:
                 levels[areas], free[areas] = left / expected[areas].sum(), False
-        rates = rates * levels[:, None, None, None]
-    return Schedule(years, rates)
+        headship = Schedule(headship.years, headship.values * levels[:, None, None, None])
+    return headship

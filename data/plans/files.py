@@ -22,17 +22,13 @@ COLUMNS = {
     "households": ("area", "year", "count"),
     "headship": ("area", "year", "sex", "age", "rate"),
     "newcomers": ("sex", "age", "share"),
+    "services": ("service", "area", "year", "sex", "age", "rate"),
+    "capacities": ("service", "area", "count"),
 }
 IN_RESULTS = "plan_"  # before their names in a run's workbook, which can thus serve as a plan
 LONGEST_INLINE = 1200  # characters: with its escapes, a link must stay within what servers take
-_WITH_TOTALS = (
-    "targets",
-    "adjustments",
-    "vacancy",
-    "household_size",
-    "households",
-    "headship",
-)  # where a row for all is no sum to leave out
+# Where a row for all is no sum to leave out.
+_WITH_TOTALS = COLUMNS.keys() - {"dwellings", "special", "newcomers"}
 _THREE_DECIMALS = re.compile(r"(-?\d+\.\d{3})(e0)?")  # as a workbook's numbers arrive
 _NO_ROWS = ("it is empty.", "there are no rows below the header.")
 

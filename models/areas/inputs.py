@@ -7,6 +7,7 @@ from typing import TypeVar
 import numpy as np
 
 from data import limits
+from data.needs.services import STAGES
 from data.wpp import load_country
 from data.wpp.country import GRID_YEARS
 from engine.areas.bands import PLANNING_BANDS, Band
@@ -15,7 +16,7 @@ from engine.areas.inputs import Factors, Projection
 from engine.country.forecast import SOURCES
 from engine.errors import InputError
 from engine.forecast.one_date import local_errors
-from models.areas.settings import ProjectionSettings
+from models.areas.settings import AreaSettings, ProjectionSettings
 
 Settings = TypeVar("Settings", bound=ProjectionSettings)
 
@@ -51,7 +52,8 @@ def check_bands(bands: tuple[Band, ...], top_age: int) -> None:
 
 
 def bands_of(settings: ProjectionSettings) -> tuple[Band, ...]:
-    return (*PLANNING_BANDS, *settings.own_bands)
+    stages = STAGES.values() if isinstance(settings, AreaSettings) else ()
+    return (*PLANNING_BANDS, *stages, *settings.own_bands)
 
 
 def varied_sources(settings: ProjectionSettings) -> list[str]:

@@ -11,6 +11,7 @@ from models.areas.settings import AreaSettings
 from models.areas.source import SOURCE
 from models.areas.words import describe
 from models.model import Model, Page
+from models.needs.outputs import NEED_OUTPUTS
 from models.plans.outputs import PLAN_OUTPUTS, with_plan
 
 
@@ -29,7 +30,7 @@ MODEL = Model(
     plan=plan,
     run=run_batch,
     combine=combine,
-    outputs=(*OUTPUTS, *PLAN_OUTPUTS),
+    outputs=(*OUTPUTS, *PLAN_OUTPUTS, *NEED_OUTPUTS),
     describe=with_plan(describe),
     planner=PLANNER,
     is_quick=lambda settings: settings.runs == 1,
@@ -43,7 +44,9 @@ MODEL = Model(
         tabs={
             "projection": "Projection",
             "plan": "Plan",
+            "needs": "Needs",
             "answers": "Answers",
+            "report": "Report",
             "checks": "Against the benchmark",
             "lives": "Lives",
         },

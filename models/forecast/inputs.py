@@ -6,6 +6,7 @@ from data.counts import Choices
 from data.forecast.place import Place
 from data.forecast.read import read_place
 from data.forecast.study import Forecast, checked_start, forecast_of
+from data.needs.services import STAGES
 from data.once import read_once
 from data.places.catalogue import PLACES
 from engine.areas.bands import PLANNING_BANDS, Band
@@ -36,7 +37,7 @@ def resolved(settings: ForecastSettings) -> ForecastSettings:
 
 
 def bands_of(settings: ForecastSettings) -> tuple[Band, ...]:
-    return (*PLANNING_BANDS, *settings.own_bands)
+    return (*PLANNING_BANDS, *STAGES.values(), *settings.own_bands)
 
 
 @read_once(kept=3)

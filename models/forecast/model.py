@@ -14,6 +14,7 @@ from models.forecast.settings import ForecastSettings
 from models.forecast.source import SOURCE
 from models.forecast.words import describe
 from models.model import Model, Page
+from models.needs.outputs import NEED_OUTPUTS
 from models.outputs import View
 from models.plans.outputs import PLAN_OUTPUTS, with_plan
 
@@ -39,7 +40,7 @@ MODEL = Model(
     plan=plan,
     run=run_batch,
     combine=combine,
-    outputs=(*OUTPUTS, *PLAN_OUTPUTS),
+    outputs=(*OUTPUTS, *PLAN_OUTPUTS, *NEED_OUTPUTS),
     describe=with_plan(describe),
     planner=PLANNER,
     path="/regions",
@@ -51,7 +52,9 @@ MODEL = Model(
         tabs={
             "projection": "Forecast",
             "plan": "Plan",
+            "needs": "Needs",
             "answers": "Answers",
+            "report": "Report",
             "backtest": "How good is it here?",
             "estimates": "Estimates",
         },

@@ -5,6 +5,7 @@ import io
 
 import pandas as pd
 
+from data.needs.services import USUAL
 from data.plans.entries import years_across
 from data.plans.files import COLUMNS, as_file, as_text, files_of, tables_of
 from data.tables import read_table
@@ -21,6 +22,8 @@ LABELS = {
     "households": "Known households",
     "headship": "Headship rates",
     "newcomers": "Newcomers' ages",
+    "services": "Rates of services",
+    "capacities": "Capacities",
 }
 HINTS = {
     "dwellings": "Net additions a year, from that year until the area's next row. A count of 0 stops building, and "
@@ -34,8 +37,12 @@ HINTS = {
     "households": "A counted total, to which the headship rates are scaled.",
     "headship": "Households per person, by age. Without a row they are assumed.",
     "newcomers": "The ages of those who move into new homes, such as 0-4 or 65+, with shares or counts.",
+    "services": f"Users per person, by age, for {', '.join(USUAL)}, or a service of your own. "
+    "Without a row they are assumed.",
+    "capacities": "How many a service, such as Primary pupils or Dwellings needed, has room for. "
+    "Leave the area empty for the whole.",
 }
-_KEYS = ("area", "year", "until", "sex", "age", "component")  # a row with only these is not finished
+_KEYS = ("service", "area", "year", "until", "sex", "age", "component")  # a row with only these is not finished
 
 
 def cells_of(input: str, plan: str | None, name: str) -> pd.DataFrame:
@@ -55,7 +62,7 @@ def cells_of(input: str, plan: str | None, name: str) -> pd.DataFrame:
     )
     usual = [column if column in cells or not own else table.headers[own] for column, own in found.items()]
     if not any(found[column] for column in found if column not in _KEYS):
-        usual = [column for column in usual if column in cells or column in _KEYS[:-1]]
+        usual = [column for column in usual if column in cells or column in _KEYS[1:-1]]
     return cells.reindex(columns=list(dict.fromkeys([*usual, *cells.columns])), fill_value="")
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from data.areas.study import Study
+from data.needs.services import Services, services_of
 from data.once import read_once
 from data.plans import remarks
 from data.plans.files import as_file, as_text, tables_of
@@ -21,6 +22,7 @@ from engine.plans.distances import Paths
 from engine.plans.paired import TREND, set_aside, with_trend
 from engine.plans.plan import Plan, Special
 from engine.plans.solve import Solved, solve
+from models.needs.kept import with_needs
 from models.plans.settings import PlanSettings
 
 Settings = TypeVar("Settings", bound=PlanSettings)
@@ -41,6 +43,7 @@ class Trend(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Read:
     plan: Plan
+    services: Services
     tables: dict[str, str]  # as text, for the result to carry
     notes: list[str]
     warnings: list[str]
@@ -83,6 +86,7 @@ class Planner(Generic[Settings]):
             result = result.assign(plan_dwellings=(("step", "area"), read.plan.dwellings.values[..., 0, 0, 0]))
         if trends:
             result = result.assign({TREND: xr.concat(trends, "paired_run")})
+        result = with_needs(result, read.plan.homes, read.services, read.tables)
         return result.assign_attrs(_words(settings, read, solved, result.attrs))
 
     def _read(self, settings: Settings) -> Read:
@@ -99,9 +103,11 @@ class Planner(Generic[Settings]):
         )
         if plan.dwellings and plan.from_other_areas and len(study.names) == 1:
             raise InputError("There is one area, so its newcomers can only come from outside.", "newcomers")
+        services = services_of(tables, study)
+        problems.raise_if_any()
         notes = [note for table in tables.values() for note in table.named(table.notes)]
         warnings = [warning for table in tables.values() for warning in table.named(table.warnings)]
-        return Read(plan, texts, notes, [*problems.passed_over, *warnings])
+        return Read(plan, services, texts, notes, [*problems.passed_over, *warnings])
 
     def _solve(self, settings: Settings) -> Solved:
         trend, plan, rest = self.trend_of(settings), self.read(settings).plan, None

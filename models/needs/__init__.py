@@ -1,0 +1,1 @@
+"""What a regional result needs in homes, schools, work and care, and the report for a committee."""

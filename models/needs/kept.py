@@ -1,0 +1,39 @@
+"""What a result keeps of needs, and how it gives them back for the areas in view."""
+
+from collections.abc import Collection
+
+import xarray as xr
+
+from data.needs.services import DWELLINGS, HOUSEHOLDS, Services
+from engine.areas.needs import Rates, rates_by_segment
+from engine.areas.selection import Selection
+from engine.plans.plan import Homes
+
+BAND_NOTE = "The bands leave out doubt about the rates."
+
+
+def with_needs(result: xr.Dataset, homes: Homes, services: Services, tables: Collection[str]) -> xr.Dataset:
+    """`tables` names those that the user gave."""
+    needs: dict[str, Rates] = {HOUSEHOLDS: homes.per_person}
+    needs[DWELLINGS] = lambda year: homes.per_person(year) / homes.occupied(year)[:, None, None, None]
+    needs |= {name: rates.at for name, rates in services.rates.items()}
+    headship = "your rates" if {"headship", "household_size"} & set(tables) else "assumed rates"
+    headship += ", fitted to your households" * ("households" in tables)
+    basis = {HOUSEHOLDS: headship, DWELLINGS: f"{headship}; {'your' if 'vacancy' in tables else 'assumed'} vacancy"}
+    basis |= {name: "your rates" if name in services.own else "assumed rates" for name in services.rates}
+    result = result.assign(need_rates=rates_by_segment(result, needs))
+    return result.assign_attrs(need_basis=basis, capacities=[list(row) for row in services.capacities])
+
+
+def has_needs(result: xr.Dataset) -> bool:
+    return "need_rates" in result
+
+
+def capacity_of(selection: Selection, need: str) -> float | None:
+    """The sum of the capacities that cover exactly the chosen areas, the widest places first."""
+    index = selection.result.indexes["area"]
+    left, total = set(index.get_indexer(selection.areas).tolist() if selection.areas else range(len(index))), 0.0
+    for name, areas, count in sorted(selection.result.attrs["capacities"], key=lambda row: -len(row[1])):
+        if name == need and left.issuperset(areas):
+            left, total = left.difference(areas), total + count
+    return None if left or selection.groups else total
