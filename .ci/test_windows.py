@@ -40,7 +40,10 @@ def test_a_command_gives_the_same_numbers_and_prints_any_label_in_code_page_1252
 def test_the_dashboard_finishes_saves_and_deletes_a_run(source, tmp_path):
     port = free_port()
     with Cluster(tmp_path, source, PYTHONDONTWRITEBYTECODE="") as cluster, sync_playwright() as playwright:
-        web = cluster.start("serve", [*PYTHON, "app.py", "--port", port, "--no-browser", "--processes", "1"], port)
+        piped = ["sh", "-c", '"$@" </dev/null 2>&1 | cat', "sh"]  # Wine cannot hand Python a file as its output
+        web = cluster.start(
+            "serve", [*piped, *PYTHON, "app.py", "--port", port, "--no-browser", "--processes", "1"], port
+        )
         visit = Visit(launch_chromium(playwright), web.wait_until_ready(workers=1).address)
         visit.open("/?country=example-young&start=2000&end=2050&runs=20&agents=5000")
         assert visit.traces("population")["Median"]["y"]
