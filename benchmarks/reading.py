@@ -4,6 +4,7 @@ python -m benchmarks.reading [MILLIONS OF ROWS ...]
 """
 
 import io
+import os
 import sys
 import time
 from collections.abc import Callable
@@ -32,9 +33,9 @@ def table(rows: int) -> tuple[bytes, int]:
 
 
 def seconds(work: Callable[[], object]) -> float:
-    """Of the processor, the least of three."""
+    """Of the processor, the lesser of two."""
     times = []
-    for _ in range(3):
+    for _ in range(2):
         start = time.process_time()
         work()
         times.append(time.process_time() - start)
@@ -51,5 +52,6 @@ def measure(millions: float) -> None:
 
 
 if __name__ == "__main__":
+    os.environ.setdefault("COHORTIA_MAX_UPLOAD_MB", "1000")
     for size in sys.argv[1:] or ["1", "10"]:
         measure(float(size))

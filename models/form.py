@@ -39,7 +39,9 @@ class Form:
         if bool in types:
             return controls.select(id, label, {False: "No", True: "Yes"}, value, **properties)
         if tuple in types:
-            return dmc.Textarea(id=id, label=label, value="\n".join(value), autosize=True, debounce=True, **properties)
+            return dmc.Textarea(
+                id=id, label=label, value="\n".join(value or ()), autosize=True, debounce=True, **properties
+            )
         if int in types or float in types:
             number = None if isinstance(value, str) else value
             return controls.number_input(id, label, number, whole=float not in types, **properties)

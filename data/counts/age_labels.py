@@ -12,6 +12,7 @@ from data.tables.ages import OPEN, Band, age_label, bands_behind_date, parse_age
 from data.tables.problems import quoted
 
 OPEN_ENDED = re.compile(r"(?:y_)?open(?:[- ]ended.*)?")
+FIRST_AGES = words.Words("from start lower min von début desde")
 Bands = list[Band | None]
 
 
@@ -48,7 +49,7 @@ def bands_of(
         return None
     _restore_dates(labels, bands, rests, reading)
     if reading.choices.role_of(facet.name) != "five-year":
-        bands = _chained(_widened(bands, reading), labels)
+        bands = _chained(_widened(bands, bool(FIRST_AGES.within(facet.name)), reading), labels)
     for at, label in enumerate(labels):
         if OPEN_ENDED.fullmatch(words.plain(label)):
             bands[at], rests[at] = (max(band[1] for band in bands if band and band[1] != OPEN) + 1, OPEN), ""
@@ -132,17 +133,13 @@ def _restore_dates(labels: list[str], bands: Bands, rests: list[str], reading: R
             reading.note(f"The date {quoted(labels[at])} was read as the ages {age_label(*band)}.")
 
 
-def _widened(bands: Bands, reading: Reading) -> Bands:
+def _widened(bands: Bands, is_stated: bool, reading: Reading) -> Bands:
     """Ages 0, 5, 10 and so on are the first ages of bands."""
     given = sorted({band for band in bands if band})
     starts = [lower for lower, _ in given]
     steps = np.diff(starts[2:] if starts[:3] == [0, 1, 5] else starts)
-    if (
-        any(lower != upper for lower, upper in given[:-1])
-        or starts[-1] < 40
-        or len(steps) < 5
-        or set(steps.tolist()) not in ({5}, {10})
-    ):
+    is_steady = starts[-1] >= 40 and len(steps) >= 5 and set(steps.tolist()) in ({5}, {10})
+    if any(lower != upper for lower, upper in given[:-1]) or not (is_steady or (is_stated and len(starts) > 2)):
         return bands
     if starts[0] and reading.of == "people":
         return bands

@@ -91,6 +91,7 @@ def _fill(
                 is_chosen = reading.choices.role_of(labels.facet.name) is not None
                 worth = (
                     is_chosen,
+                    axis == "band" and min(set(parsed[0]) - {NONE}) < 1000,  # first ages, not last
                     len(set(parsed[0]) - {NONE}) * (1.1 if not own.notes else 1),
                     sum(map(len, labels.rests)),
                 )

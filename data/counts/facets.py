@@ -41,12 +41,12 @@ def is_level(facet: Facet) -> bool:
 
 
 def numbers_rows(facet: Facet, cells: Cells) -> bool:
-    """Whether each row has a label of its own, though a place would need several rows for its sexes and ages."""
+    """Whether each row has a label of its own, though a place would need several rows for its cells."""
     if facet.origin != "column" or len(facet.used) < 4 or len(facet.used) * 3 < int(cells.row.max() - cells.row.min()):
         return False
     rows = count(combined(cells.row))
-    return len(facet.used) == rows and count(combined(cells.sex, cells.band)) * rows > 1.5 * count(
-        combined(cells.row, cells.sex, cells.band)
+    return len(facet.used) == rows and count(combined(cells.date, cells.sex, cells.band)) * rows > 1.5 * count(
+        combined(cells.row, cells.date, cells.sex, cells.band)
     )
 
 

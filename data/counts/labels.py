@@ -36,7 +36,7 @@ PIECES = {
         "år ára v vuotta vuotiaat aastat lat lata rok roku let rokov rokiv éves év ani godina gadi metų",
         "ετών лет год года 歳 才 세",
     ),
-    "to": Words("- ‐ ‑ – — − ~ 〜 .. to through thru t a à al bis tot till til do até hasta fino до"),
+    "to": Words("- ‐ ‑ – — − ~ 〜 .. to through thru t a à al až bis tot till til do até hasta fino до"),
     "under": Words(
         "< ≤ <= under below less lt le younger moins menos menor menores meno unter",
         "jonger onder alle poniżej 未満 歳未満 моложе",
@@ -46,6 +46,7 @@ PIECES = {
         "eldre äldre derover däröver mer yli więcej více viac starší više več felett peste",
         "старше более άνω 以上 歳以上 이상 세이상 pl ov w",
     ),
+    "from": Words("od ab vanaf desde от"),
     "": Words("and or of than from de di da von und oder et ou e o en dan og och eller i ja și и και the"),
 }
 SHAPES: dict[tuple[str | None, ...], Callable[..., Band]] = {
@@ -63,6 +64,8 @@ SHAPES: dict[tuple[str | None, ...], Callable[..., Band]] = {
     ("number", "over", "over"): lambda first: (first, OPEN),
     ("number", "to", "over"): lambda first: (first, OPEN),
     ("number", "to"): lambda first: (first, OPEN),
+    ("from", "number"): lambda first: (first, OPEN),
+    ("from", "number", "to", "number"): lambda first, last: (first, last),
     ("over", "number"): lambda first: (first, OPEN),
 }
 
@@ -135,6 +138,13 @@ def find_age(label: str) -> Found[Band] | None:
     if band := parse_age(text):
         return Found(band, "")
     if (coded := CODED.fullmatch(text)) and (found := find_age(coded[2])):
+        return found
+    # The same again, in brackets or in a second language.
+    if (
+        (twice := re.fullmatch(r"(.*?\d.*?) (?:/ |\().*\d.*", text))
+        and (found := find_age(twice[1]))
+        and not found.rest
+    ):
         return found
     if re.search(r"\d[.,]\d", text):
         return None

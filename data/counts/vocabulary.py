@@ -46,11 +46,12 @@ AREA = """area areas geo geography geographic* geog* region regions district dis
     wijk* buurt* kommun* fylke* län område* bydel* landsdel sveitarfélag alue kunta maakunta maakond gmina powiat
     województwo jednostka obec okres kraj území uzemi vuzemi megye település județ* localități općina županija občina
     novads savivaldybė il ilçe περιφέρεια регион область област район община
+    authorities constituenc* towns cities localities divisions parishes territories councils zones tracts
     adm admin 地区 省份 地域* 都道府県* 市区町村* 행정구역*"""
 CODE = """code codes cd id ids key geocode *code codice código cod kod kode koodi kód *kode *kod schlüssel *schlüssel
-    kennziffer *nummer nr iso fips ags index locid"""
+    kennziffer *nummer nr iso fips ags locid"""
 NAME = "name names nm label nom libellé nombre nome naam navn namn nimi nazwa název bezeichnung denominazione"
-LEVEL = "type types level levels sumlev tier typ tipo niveau nivel nível ebene nivå soort"
+LEVEL = "type types level levels sumlev typ tipo niveau nivel nível ebene nivå soort"
 REMARK = """flag flags footnote footnotes note notes comment comments status symbol symbols remark remarks source
     terminated decimals anmerkung* fußnote* atrybut"""
 UNIT = "unit units uom scalar powercode mult multiplier unité unidad einheit eenheid enhet enhed yksikkö miary"

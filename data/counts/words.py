@@ -100,6 +100,8 @@ def is_total(label: str) -> bool:
     """Whether a label says that it is the sum of others. Only the numbers can confirm it."""
     label = label.partition(": ")[2] if re.match(r"[\w.-]{1,8}: \w", label) and not TOTAL.within(label[:6]) else label
     text = plain(unmarked(label))
+    if FEMALE.within(label) != MALE.within(label):
+        return False  # "Total males" is a sex
     if text in ("", "t", "_t", "i alt") or text in WHOLE or TOTAL_FIRST.match(text):
         return True
     return TOTAL.within(label) and OF_TOTALS.make_up(label)

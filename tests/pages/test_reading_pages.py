@@ -26,7 +26,7 @@ def upload(visit, id, tables):
 
 
 def test_a_dropped_table_is_asked_about_then_shown_and_its_choices_stay_with_the_run(visit):
-    visit.open("/regions?input=example-region&runs=4")
+    visit.open("/regions?input=example-region&runs=4", finished=False).settle()
     reading = visit.page.locator("#regions-reading")
     upload(visit, "regions-upload", {"07459.csv": OFFICE}).click('Only "Høy"')
     expect(reading).to_contain_text("this table is missing")
@@ -44,7 +44,7 @@ def test_a_dropped_table_is_asked_about_then_shown_and_its_choices_stay_with_the
 
 
 def test_a_countrys_own_base_is_asked_about_and_shown_before_it_is_used(visit):
-    visit.open("/?country=example-ageing&uncertainty=forecast&start=2025&end=2040&runs=4")
+    visit.open("/?country=example-ageing&uncertainty=forecast&start=2025&end=2040&runs=4", finished=False).settle()
     upload(visit, "scenario-census", {"07459.csv": OFFICE}).click('Only "Lav"')
     expect(visit.page.get_by_role("dialog")).to_contain_text("the people of 2022, but the run starts in 2025")
     assert visit.click("Use this population").finish().traces("population")["Median"]["y"][0] == PEOPLE()

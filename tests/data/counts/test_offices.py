@@ -91,6 +91,39 @@ def dutch_codes_with_row_ids():
     return lines(header, [(7 * number + 3, *row) for number, row in enumerate(rows)], separator=";")
 
 
+@office(sexes=False)
+def numbered_rows_with_ages_across():
+    places = with_total("WORLD", ["Burundi", "Kenya", "Mali"])
+    rows = [
+        ("Estimates", area, year, *(P(a, year, None, b) for b, _ in P.ages())) for a, area in places for year in P.years
+    ]
+    return lines(
+        ("ID", "Variant", "Country", "Year", *(age for _, age in P.ages())),
+        [(at, *row) for at, row in enumerate(rows, 1)],
+    )
+
+
+@office(years=[])
+def first_and_last_ages_in_two_columns():
+    rows = [
+        (area, sex, *FIVES[b], P(a, -1, s, b))
+        for a, area in enumerate(TOWNS)
+        for s, sex in sexes("F", "M")
+        for b, _ in P.ages()
+    ]
+    return lines(("Lower tier local authorities", "sex", "age_from", "age_to", "count"), rows)
+
+
+@office(ONE)
+def two_languages_and_sexes_above_their_ages():
+    rows = [
+        (label, *(ONE(0, year, s, b) for year in ONE.years))
+        for s, sex in sexes("Total females", "Total males", "Total residents")
+        for b, label in ONE.ages("{0}-{1} anni / {0}-{1} Jahre", "{0} anni e più / {0} Jahre und mehr", total=sex)
+    ]
+    return lines(("Data series", *ONE.years), rows)
+
+
 @office(SINGLE)
 def swedish_years_across():
     return lines(
