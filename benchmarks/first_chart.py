@@ -29,8 +29,8 @@ CLICK_AND_TIME = """(option, country) => new Promise((resolve) => {
 
 
 def click(visit, country):
-    visit.field("Country").click()
-    visit.field("Country").fill(country)
+    visit.field("Which place?").click()
+    visit.field("Which place?").fill(country)
     seconds = visit.settle().page.get_by_role("option", name=country, exact=True).evaluate(CLICK_AND_TIME, country)
     visit.finish()
     return seconds

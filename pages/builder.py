@@ -13,7 +13,7 @@ from models.form import Changes, Form, Sidebar, Values
 from models.model import Model, Page
 from models.outputs import View
 from models.settings import RunSettings
-from pages import cards
+from pages import cards, which_place
 from pages.outputs import Outputs
 from pages.page import from_link, remember, two_columns
 from pages.plan import PlanPanel
@@ -68,6 +68,8 @@ class ModelPage:
         form = Form(self._id, settings)
         source = [*switch, *(self._source.sidebar(form) if self._source else ())]
         sidebar, place = [*source, *self._sidebar.layout(form)], len(source) or 1
+        if model.path == "/":
+            sidebar[place:place], place = [which_place.drop()], place + 1
         tabs = self._tab_panels(form, link)
         if rest := [form(field) for field in self._fields if field not in form.placed]:
             sidebar += [controls.folded("Further settings", *rest)] if page.sidebar else rest

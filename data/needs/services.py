@@ -42,7 +42,9 @@ class Services:
 def services_of(tables: Mapping[str, Table], study: Study) -> Services:
     """The rows of a service in `services` take the place of its assumed rates. Another name adds a service."""
     places, ages = Places(study), np.arange(study.inputs.top_age + 1)
-    rates = {name: Schedule.constant((ages >= first) & (ages <= (last or first))) for name, (first, last) in STAGES.items()}
+    rates = {
+        name: Schedule.constant((ages >= first) & (ages <= (last or first))) for name, (first, last) in STAGES.items()
+    }
     rates |= {
         name: Schedule.constant([np.interp(ages, list(curve), list(curve.values())) for curve in curves])
         for name, curves in _SLOPING.items()

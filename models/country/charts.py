@@ -89,9 +89,9 @@ def sources_of_spread(result: xr.Dataset) -> go.Figure | None:
 
 def course_sketch(starts: np.ndarray, own: np.ndarray, un: np.ndarray, un_name: str) -> go.Figure:
     """A small chart of one assumption against the UN's, for the editor."""
-    years = [*starts, starts[-1] + INTERVAL]
+    years = starts + INTERVAL // 2
     traces = [
-        trace("lines", name, years, [*course, course[-1]], line=line | {"shape": "hv"}, yhoverformat=",.3~r")
+        trace("lines", name, years, course, line=line, yhoverformat=",.3~r")
         for name, course, line in (
             ("Assumed", own, {"color": PALETTE[0], "width": 2.5}),
             (un_name, un, {"color": INK, "width": 1.2, "dash": "dot"}),

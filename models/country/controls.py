@@ -3,11 +3,16 @@
 from collections.abc import Collection
 from typing import Any
 
+from dash.exceptions import PreventUpdate
+
+from components import controls
 from models.country import editor, un_controls
 from models.country.opening import FORECAST_RUNS, present
 from models.country.settings import SAMPLE_AGENTS, CountrySettings
+from models.forecast.source import offered
 from models.form import Changes, Form, Sidebar, Values
 
+_ELSEWHERE = "/"  # before the key of a ready place or area, whose forecast is on another page
 _VIEWS = {"forecast": "Forecast", "chance": "Check a design"}
 _VIEW_NOTES = {
     "forecast": "From today, for everyone. Each run draws its own future, so the bands are forecast intervals.",
@@ -16,12 +21,19 @@ _VIEW_NOTES = {
 
 
 def _layout(form: Form) -> list[Any]:
+    place = un_controls.country(form, filter={"function": "bestMatches"}, className="search")
+    place.label, place.description = "Which place?", "Type a country, state, county or town"
+    place.nothingFoundMessage = "No ready place has that name. Drop in its counts below."
     view = form("uncertainty", segments=True, labels=_VIEWS), form.note("view-note")
-    main = un_controls.country(form), *un_controls.design(form)
-    return [*view, *main, un_controls.more(form), editor.layout(form.settings)]
+    is_check = form.settings.uncertainty == "chance"
+    design = controls.folded("How it is simulated", *un_controls.design(form), open=is_check)
+    design.id = form.id("design-fold")
+    return [place, *view, editor.layout(form.settings), design, un_controls.more(form)]
 
 
 def _adjust(values: Values, changed: Collection[str]) -> Changes:
+    if values["country"].startswith(_ELSEWHERE):
+        raise PreventUpdate  # the browser is on its way there
     usual: Values = {}
     if "uncertainty" in changed:
         usual = {"start": "1950", "agents": SAMPLE_AGENTS, "runs": CountrySettings.default("runs")}
@@ -29,6 +41,10 @@ def _adjust(values: Values, changed: Collection[str]) -> Changes:
             usual = {"start": str(present()), "agents": "", "runs": FORECAST_RUNS}
     changes = un_controls.adjust(values | usual, changed)
     changes |= {name: {"value": value} | changes.get(name, {}) for name, value in usual.items()}
+    if "country" in changes:
+        changes["country"]["data"] += controls.options({_ELSEWHERE + key: name for key, name in offered().items()})
+    if "uncertainty" in changed:
+        changes["design-fold"] = {"open": values["uncertainty"] == "chance"}
     return changes | {"view-note": {"children": _VIEW_NOTES[values["uncertainty"]]}}
 
 

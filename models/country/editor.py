@@ -63,7 +63,7 @@ def layout(settings: CountrySettings) -> html.Details:
         dmc.Text(id="scenario-file-error", size="xs", c="#b3260c"),
         dcc.Download(id="scenario-downloaded"),
         dcc.Store(id="scenario-sketches"),
-        open=settings.uncertainty == "forecast" or settings.scenario is not None,
+        open=settings.scenario is not None,
     )
 
 

@@ -68,7 +68,7 @@ OUTPUTS = (
     Output("series", table=series_table, figure=_population),
     _shown("headline", card=_forecast_headline, section=""),
     Output("key_figures", card=_headline, section=_PEOPLE),
-    _shown("population", figure=_population, section=_PEOPLE, choices=[_UN_BANDS]),
+    _shown("population", figure=_population, section=_PEOPLE, choices=[_UN_BANDS], wide=True),
     _shown("pyramid", table=pyramid_table, figure=charts.pyramid, section=_PEOPLE, slider=True),
     Output("divergence", table=_divergence_table, json=lambda result: _by_quantity(result["divergence"][0])),
     Output("per_run_error", json=lambda result: _by_quantity(result["per_run_error"][0])),

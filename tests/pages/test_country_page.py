@@ -19,7 +19,7 @@ def population_divergence(visit):
 
 
 def test_india_is_a_fifth_off_under_intuitive_and_close_under_split_fertility(visit, shared_data):
-    visit.open("/").click("Check a design").choose("Country", "India").choose("Design", "intuitive").click(
+    visit.open("/").click("Check a design").choose("Which place?", "India").choose("Design", "intuitive").click(
         "1 year"
     ).finish()
     size, direction = population_divergence(visit)
@@ -49,6 +49,7 @@ def test_the_page_opens_on_a_finished_forecast_of_everyone(visit, shared_data):
 def test_a_link_without_a_start_keeps_2025_and_five_year_steps_go_back_to_the_grid(visit):
     assert "start=2025" in visit.open("/?country=example-young&end=2040&runs=4").page.url
     assert "start=2033" in visit.click("More").choose("From", "2033").finish().page.url
+    visit.click("How it is simulated")
     assert "start=2030" in visit.choose("Design", "split-fertility").click("5 years").finish().page.url
 
 
@@ -117,7 +118,7 @@ def test_a_country_can_be_chosen_by_keyboard_at_phone_width(visitors):
     visit = visitors(width=390).open(SMALL)
     for _ in range(20):
         visit.page.keyboard.press("Tab")
-        if visit.field("Country").evaluate("field => field === document.activeElement"):
+        if visit.field("Which place?").evaluate("field => field === document.activeElement"):
             break
     visit.page.keyboard.type("example: high", delay=30)
     visit.settle().page.keyboard.press("Enter")
@@ -178,7 +179,7 @@ def test_without_data_every_page_opens_on_generated_examples(visitors, tmp_path)
     with serving(tmp_path, checkout, COHORTIA_DATA="") as bare:
         visit = visitors(address=bare.address).open("/")
         expect(visit.page.locator("main")).to_contain_text("cohortia fetch")
-        visit.field("Country").click()
+        visit.field("Which place?").click()
         expect(visit.page.get_by_role("option")).to_have_text(
             [f"Generated example: {name}" for name in ("ageing", "young and growing", "high migration")]
         )

@@ -5,6 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 from cli.main import main
+from data.places.catalogue import GENERATED, PLACES
 
 
 def test_a_preset_in_a_link_opens_and_the_shown_command_gives_the_same_run(visit, capsys):
@@ -24,3 +25,16 @@ def test_on_a_phone_the_answer_comes_before_the_settings(visitors):
     assert chart["y"] < 700 < settings["y"] and visit.page.evaluate("document.body.scrollHeight") < 3200
     expect(visit.card("change")).to_be_hidden()
     expect(visit.click("Show the other charts").card("change")).to_contain_text("components of change")
+
+
+def test_the_first_screen_takes_a_ready_place_or_a_dropped_file(visit):
+    visit.open("/?country=example-ageing&runs=20").field("Which place?").fill("region")
+    visit.page.get_by_role("option", name=PLACES[GENERATED].label).click()
+    visit.page.wait_for_url(f"**/regions?*input={GENERATED}*")
+    expect(visit.field("Place")).to_have_value(PLACES[GENERATED].label)
+
+    rows = [f"Elm,{year},{sex},{age},{year - 1900}" for year in (2015, 2020) for sex in "FM" for age in range(90)]
+    counts = "\n".join(["area,year,sex,age,count", *rows]).encode()
+    upload = visit.open("/?country=example-ageing&runs=20").page.locator("#first-upload input")
+    upload.set_input_files({"name": "elm.csv", "mimeType": "text/csv", "buffer": counts})
+    expect(visit.page.locator("#forecast-reading")).to_contain_text("21,600", timeout=60_000)

@@ -40,7 +40,7 @@ def save(visit, name):
 
 
 def test_an_impossible_assumption_is_named_beside_its_field_and_other_edits_are_kept(visit):
-    medium = final_population(visit.open(FORECAST))
+    medium = final_population(visit.open(FORECAST).click("Assumptions"))
     visit.choose("Total fertility", "A factor on the UN's").enter("Factor", 1.5).finish()
     raised = final_population(visit)
     assert raised > 1.05 * medium
@@ -59,7 +59,7 @@ def test_an_impossible_assumption_is_named_beside_its_field_and_other_edits_are_
 
 
 def test_the_fertility_table_takes_typing_and_a_paste(visit):
-    visit.open(FORECAST).choose("Total fertility", "My own table")
+    visit.open(FORECAST).click("Assumptions").choose("Total fertility", "My own table")
     cell = visit.page.locator('.ag-row[row-index="0"] [col-id="value"]')
     cell.click()
     visit.page.keyboard.type("2.5\n", delay=150)
@@ -74,7 +74,7 @@ def test_the_fertility_table_takes_typing_and_a_paste(visit):
 
 
 def test_a_census_replaces_the_base_and_travels_in_the_scenario_file(visit):
-    visit.open(FORECAST)
+    visit.open(FORECAST).click("Assumptions")
     upload(visit, "scenario-census", "census.csv", b"age;male\n0-14;5\n15+;5\n")
     expect(visit.page.locator("#scenario-census-error")).to_contain_text('"female"')
     census = "Age;Male;Female\n0-14;1 000;1 000\n15-64;3 000;3 000\n65+;900;1 100\n"
@@ -83,7 +83,7 @@ def test_a_census_replaces_the_base_and_travels_in_the_scenario_file(visit):
     own = final_population(visit.choose("Preset", "Zero migration").finish())
     name, content = visit.download(visit.page.get_by_role("button", name="Download it"))
     assert (name, json.loads(content)["format_version"]) == ("scenario-zero-migration.json", 1)
-    upload(visit.open(FORECAST), "scenario-file", name, content)
+    upload(visit.open(FORECAST).click("Assumptions"), "scenario-file", name, content)
     assert final_population(visit.finish()) == own
 
 
@@ -101,7 +101,7 @@ def test_answers_come_with_intervals_and_chances(visit):
 
 
 def test_saved_runs_are_compared_renamed_reopened_and_deleted_by_their_owner_alone(visitors):
-    visit = visitors().open(FORECAST)
+    visit = visitors().open(FORECAST).click("Assumptions")
     save(visit, "Medium")
     high = final_population(visit.choose("Preset", "UN high").finish())
     save(visit, MARKUP)
@@ -133,7 +133,9 @@ def test_saved_runs_are_compared_renamed_reopened_and_deleted_by_their_owner_alo
 
 @pytest.mark.parametrize("name", [MARKUP, "=1+1"])
 def test_report_and_workbook_hold_the_run_and_keep_its_name_as_text(visit, tmp_path, name):
-    visit.open(FORECAST).choose("Preset", "Constant fertility").enter("Scenario's name", name).finish()
+    visit.open(FORECAST).click("Assumptions").choose("Preset", "Constant fertility").enter(
+        "Scenario's name", name
+    ).finish()
     expect(visit.card("population")).to_contain_text(f"Scenario: {name}")
     visit.card("population").get_by_role("button", name="Add my series").click()
     visit.settle().field("Name in the legend").fill(name + " office")
