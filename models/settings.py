@@ -22,6 +22,7 @@ from pydantic import (
 
 from data import limits
 from data.uploads import UPLOAD_ID, example_or_upload
+from data.waiting import NotYet
 from engine.draws import DrawKind
 from engine.errors import InputError
 
@@ -197,6 +198,8 @@ def _first_problem(error: ValidationError) -> InputError:
     problem = error.errors()[0]
     field = ".".join(str(part) for part in problem["loc"]) or None
     cause = problem.get("ctx", {}).get("error")
+    if isinstance(cause, NotYet):
+        return cause
     if isinstance(cause, ValueError):
         own_field = getattr(cause, "field", None)
         if own_field and field and field.rpartition(".")[2] != own_field:
