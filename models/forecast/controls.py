@@ -31,9 +31,8 @@ def _whole_place(values: Values, changed: Collection[str]) -> Changes:
 
 def _adjust(values: Values, changed: Collection[str]) -> Changes:
     changes = _whole_place(values, changed)
-    if changes:
-        picked = [token(area) for area in values["input"].split("/")[1:]]
-        changes["view-areas"] = {"value": picked} | ({"data": picked} if picked else {})
+    if changes and (area := token(values["input"].partition("/")[2])):
+        changes["view-areas"] = {"value": [area], "data": [area]}
     return changes | (keep_band(values, lambda values: TOP_AGE) if "view-band" in changed else {})
 
 
