@@ -1,5 +1,6 @@
 """A visitor's choice of areas, regions and groups, as a link holds it and as a result of its own."""
 
+from collections import Counter
 from collections.abc import Sequence
 from urllib.parse import quote, unquote
 
@@ -21,13 +22,15 @@ def tokens_in(text: str | None) -> list[str]:
 
 
 def area_labels(result: xr.Dataset) -> dict[str, str]:
-    """Each area's token and name. Areas that share a name have their id beside it."""
-    areas, names = result["area"].values.tolist(), result["area_name"].to_series()
-    labels = [
-        f"{name} ({area})" if shared else name
-        for area, name, shared in zip(areas, names, names.duplicated(keep=False), strict=True)
-    ]
-    return dict(zip(map(token, areas), labels, strict=True))
+    """Each area's token and name. Areas that share a name have their region beside it, or else their id."""
+    areas, names, regions = (result[part].values.tolist() for part in ("area", "area_name", "area_region"))
+    in_all, in_region = Counter(names), Counter(zip(names, regions, strict=True))
+    return {
+        token(area): name
+        if in_all[name] == 1
+        else f"{name} ({region if region and in_region[name, region] == 1 else area})"
+        for area, name, region in zip(areas, names, regions, strict=True)
+    }
 
 
 def group_labels(result: xr.Dataset) -> dict[str, str]:

@@ -19,7 +19,7 @@ from engine.draws import Array
 _DIVERGING = ["#b35806", "#f1a340", "#fde0b6", "#e9e9e9", "#c3dcec", "#67a9cf", "#2166ac"]
 _SEQUENTIAL = ["#f6f3c4", "#a1dab4", "#41b6c4", "#2c7fb8", "#253494"]
 _NO_VALUE = "#ffffff"
-_MOST_LABELLED = 16
+_MOST_LABELLED, _MOST_LABELLED_TILES = 16, 36
 _ZOOM_FROM = 100
 _JOINED_FROM = (
     500  # a browser is slow with so many traces, so each colour is one, and the areas' centres take the pointer
@@ -72,7 +72,7 @@ def area_map(
         outline = _lines(np.concatenate([outlines[area] for area in positions]))
         thick = 2.5 if not many else 1.4 if len(positions) < 5 else 0.6
         traces.append(outline | {"line": {"color": INK, "width": thick}, "hoverinfo": "skip"})
-    if len(labels) <= _MOST_LABELLED:
+    if len(labels) <= (_MOST_LABELLED if "outline_points" in result else _MOST_LABELLED_TILES):
         traces.append(_names(centres, list(labels.values()), fills))
     keys = [
         (label, colours[rank])

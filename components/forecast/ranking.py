@@ -66,7 +66,7 @@ def ranking_card(result: xr.Dataset, table: pd.DataFrame, search: str, picked: S
             f"{row.people:,.0f}" if row.people < 1000 else number(row.people),
             html.Strong(f"{_signed(row.change_percent)}%"),
             html.Td([f"{_signed(row.change_low)} to {_signed(row.change_high)}%", _bar(row, scale)], className="band"),
-            _chance(row.chance_of_decline_percent, runs),
+            chance_text(row.chance_of_decline_percent, runs),
             f"{row.share_80_plus_percent:.1f}%",
         ]
 
@@ -88,7 +88,7 @@ def areas_table(
     for row, marked in zip(table[shown].itertuples(), is_picked[shown], strict=True):
         words: Mapping[str, str] = {"type": "button", "className": "pick", "data-pick": token(str(row.area))}
         name = [html.Span(f"{row.Index + 1:,}", className="rank"), html.Button(row.name, **words)]
-        name += [html.Span(row.region, className="region")] if row.region else []
+        name += [html.Span(row.region, className="region")] if row.region not in str(row.name) else []
         rows.append([html.Th(name, scope="row", className="picked" if marked else ""), *cells(row)])
     rest = f"{shown.sum():,} of {matches.sum():,} areas. The workbook has all." if shown.sum() < matches.sum() else ""
     return [
@@ -101,7 +101,7 @@ def _signed(percent: float) -> str:
     return f"{round(percent):+,}".replace("-", MINUS).replace("+0", "0") if np.isfinite(percent) else "–"
 
 
-def _chance(percent: float, runs: int) -> str:
+def chance_text(percent: float, runs: int) -> str:
     """So few runs prove nothing certain or impossible."""
     least = max(int(np.ceil(100 / runs)), 1)
     if runs < 10:

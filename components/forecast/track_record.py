@@ -11,7 +11,7 @@ import xarray as xr
 from components import cards, html
 from components.areas.charts import axis_title
 from components.fan import Line
-from components.figure import BLUE, GREEN, MUTED, SKY, VERMILION, Trace, caption, figure, tint, values
+from components.figure import BLUE, GREEN, INK, MUTED, SKY, VERMILION, Trace, caption, figure, tint, trace, values
 from components.formatting import MINUS, chart_text
 
 READING_NOTE = (
@@ -36,7 +36,7 @@ def years_of(outcomes: pd.DataFrame) -> str:
     return f"{outcomes['launch'].min()}–{outcomes['year'].max()}"
 
 
-def against_outcome(result: xr.Dataset, outcomes: pd.DataFrame) -> go.Figure:
+def against_outcome(result: xr.Dataset, outcomes: pd.DataFrame, picked: Sequence[str] = ()) -> go.Figure:
     """`outcomes` are of one horizon. Of very many, the latest launches are drawn."""
     rows = outcomes.query("level == 'area' and ages == 'all'")
     rows = rows[rows["launch"] >= rows["launch"].nlargest(_MOST_POINTS).min()]
@@ -56,13 +56,18 @@ def against_outcome(result: xr.Dataset, outcomes: pd.DataFrame) -> go.Figure:
     ]
     for name, kept, colour, symbol in (("Inside", held, BLUE, "circle"), ("Outside", ~held, VERMILION, "diamond")):
         marker = {"color": tint(colour, 0.6), "size": 7 if len(rows) < 500 else 4, "symbol": symbol}
-        points = {"x": values(change["forecast"][kept]), "y": values(change["observed"][kept]), "marker": marker}
-        words = {"name": f"{name} the 80% band", "text": texts[kept].tolist(), "hoverinfo": "text"}
-        traces.append({"type": "scatter", "mode": "markers", **points, **words})
+        style = {"marker": marker, "text": texts[kept].tolist(), "hoverinfo": "text"}
+        traces.append(
+            trace("markers", f"{name} the 80% band", change["forecast"][kept], change["observed"][kept], **style)
+        )
+    if len(own := change[rows["area"].isin(picked)]):
+        ring = {"color": INK, "size": 13, "symbol": "circle-open", "line": {"width": 1.5}}
+        traces.append(trace("markers", "Picked", own["forecast"], own["observed"], marker=ring, hoverinfo="skip"))
+    finding = f"The 80% band held {held.sum():,} of {len(held):,} outcomes"
     unit = f"Change that came about in each area in {_years(int(rows['horizon'].iloc[0]))}"
     return figure(
         traces,
-        caption(result, "forecast against outcome", unit, years_of(rows)),
+        caption(result, "forecast against outcome", unit, years_of(rows), finding=finding),
         rows[["area", "name", "launch", "year", "size", "forecast", "low_80", "high_80", "observed"]],
         hovermode="closest",
         xaxis={"title": axis_title("Change that was forecast"), "ticksuffix": "%"},
@@ -89,7 +94,16 @@ def bands_held(result: xr.Dataset, by_horizon: pd.DataFrame, years: str) -> go.F
     unit = "Share of the areas' outcomes inside each band; the dotted lines are its promise"
     promise = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "line": {"color": MUTED, "width": 1, "dash": "dot"}}
     shapes = [promise | {"y0": level, "y1": level} for level in (80, 95)]
-    return _by_horizon(result, own, lines, "how often the bands held", unit, years, shapes=shapes)
+    return _by_horizon(
+        result,
+        own,
+        lines,
+        "how often the bands held",
+        unit,
+        years,
+        shapes=shapes,
+        yaxis={"range": [0, 103], "ticksuffix": "%"},
+    )
 
 
 def _of_methods(table: pd.DataFrame, column: str) -> list[Line]:
@@ -111,7 +125,7 @@ def _by_horizon(
     last = int(table["horizon"].max())
     across = {"title": axis_title("Years after the launch"), "range": [0, 1.04 * last], "dtick": 1 if last < 13 else 5}
     up = {"ticksuffix": "%", "rangemode": "tozero"}
-    return figure(traces, caption(result, what, unit, years), table, xaxis=across, yaxis=up, **layout)
+    return figure(traces, caption(result, what, unit, years), table, **{"xaxis": across, "yaxis": up} | layout)
 
 
 def score_rows(tables: Mapping[str, pd.DataFrame]) -> tuple[list[str], list[list[str]]]:

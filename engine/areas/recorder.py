@@ -51,21 +51,25 @@ class Recorder:
         self.shortfall[rows, step] = year.emigration_shortfall
 
     def part(self) -> xr.Dataset:
+        """Call it once, at the end."""
         projection, count = self.projection, len(self.runs)
+        for year in range(len(self.sums)):
+            self.squares[year] -= squares_about_zero(self.sums[year], count)
+        # The largest arrays are narrowed one at a time, each in place of its wide form.
+        self.sums = narrowed(self.sums)
+        self.squares = narrowed(self.squares)
         variables = {
             "area_segments": (("run", "year", "segment", "area", "group"), self.segments),
             "area_pyramid": (("run", "area", "group", "sex", "age_group"), self.pyramids),
             "whole": (("run", "year", "sex", "age"), self.whole),
             "emigration_shortfall": (("run", "step"), self.shortfall),
             "cell_sum": (CELL, self.sums),
+            "cell_spread": (CELL, self.squares),
             **{f"area_{name}": (("run", "step", "area", "group"), counts) for name, counts in self.events.items()},
         }
         variables |= {
             f"area_pyramid_{year}": (variables["area_pyramid"][0], kept) for year, kept in self.earlier.items()
         }
-        for sums, squares in zip(self.sums, self.squares, strict=True):
-            squares -= squares_about_zero(sums, count)
-        variables["cell_spread"] = (CELL, self.squares)
         return xr.Dataset(
             {name: (axes, narrowed(values)) for name, (axes, values) in variables.items()},
             coords={

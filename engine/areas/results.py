@@ -12,6 +12,7 @@ Beside the variables that every kind of run has, for the whole, a result holds:
 and the benchmark's under `benchmark_<name>`, its cells as `benchmark_cells`.
 """
 
+import mmap
 from collections.abc import Callable, Iterable
 
 import numpy as np
@@ -25,16 +26,16 @@ _PYRAMID_EVERY = 5
 
 
 def combine(
-    parts: Iterable[xr.Dataset], most_runs: int, benchmark: xr.Dataset | None = None, allocate: Allocate = np.empty
+    parts: Iterable[xr.Dataset], most_runs: int, benchmark: xr.Dataset | None = None, allocate: Allocate = np.zeros
 ) -> xr.Dataset:
-    """The result of the batches so far, read one at a time. `allocate` may put the per-run arrays on disk."""
+    """The result of the batches so far, read one at a time. `allocate` gives zeros, and may put them on disk."""
     stacks: dict[str, xr.Variable] = {}
     runs: list[int] = []
     sums = squares = np.zeros(0)
     for part in parts:
         if not runs:
             coords = {name: values for name, values in part.coords.variables.items() if name != "run"}
-            sums, squares = np.zeros(part["cell_sum"].shape), np.zeros(part["cell_sum"].shape)
+            sums, squares = (allocate(part["cell_sum"].shape, np.dtype(float)) for _ in range(2))
         count = part.sizes["run"]
         for name, variable in _per_run(part).items():
             stack = stacks.get(name)
@@ -44,20 +45,29 @@ def combine(
                 if stack is not None:
                     stacks[name].data[: len(runs)] = stack.data[: len(runs)]
             stacks[name].data[len(runs) : len(runs) + count] = variable.values
+            _let_rest(stacks[name].data)
         for year, (cell_sum, spread) in enumerate(
             zip(part["cell_sum"].values, part["cell_spread"].values, strict=True)
         ):
             sums[year] += cell_sum
             squares[year] += spread + squares_about_zero(cell_sum, count)
+            _let_rest(sums, squares)
         runs.extend(part["run"].values)
 
     variables = {name: stack[: len(runs)] for name, stack in stacks.items()}
     variables |= _moments(sums, squares, len(runs))
     if benchmark is not None:
         variables |= {f"benchmark_{name}": variable[0] for name, variable in _per_run(benchmark).items()}
-        variables["benchmark_cells"] = benchmark["cell_sum"].variable.astype(np.float32)
+        variables["benchmark_cells"] = benchmark["cell_sum"].variable.astype(np.float32, copy=False)
     years = coords["year"].values
     return xr.Dataset(variables, coords={**coords, "run": runs, "pyramid_year": years[_pyramid_years(years)]})
+
+
+def _let_rest(*arrays: np.ndarray) -> None:
+    """What was written to an array on disk need not stay in this process's memory."""
+    for array in arrays:
+        if isinstance(mapping := getattr(array.base, "base", None), mmap.mmap) and hasattr(mapping, "madvise"):
+            mapping.madvise(mmap.MADV_DONTNEED)
 
 
 def _per_run(part: xr.Dataset) -> dict[str, xr.Variable]:
@@ -86,4 +96,5 @@ def _moments(sums: np.ndarray, squares: np.ndarray, count: int) -> dict[str, xr.
     for year in range(len(sums)):
         mean[year] = sums[year] / count
         variance[year] = np.maximum(squares[year] - sums[year] ** 2 / count, 0.0) / max(count - 1, 1)
+        _let_rest(sums, squares)
     return {"cell_mean": xr.Variable(CELL, mean), "cell_variance": xr.Variable(CELL, variance)}

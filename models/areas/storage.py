@@ -43,7 +43,7 @@ def plan_batches(projection: Projection, runs: int, bands: Sequence[Band]) -> li
 def allocate(shape: tuple[int, ...], kind: np.dtype) -> np.ndarray:
     """A large array lives in a file without a name, which goes when the array does."""
     if math.prod(shape) * kind.itemsize < _ON_DISK_FROM_BYTES:
-        return np.empty(shape, kind)
+        return np.zeros(shape, kind)
     with tempfile.TemporaryFile(dir=cache_folder("scratch")) as file:
         # Writing the zeros finds a full disk here, as an error. Through the mapping it would be a crash.
         row = bytes(math.prod(shape[1:]) * kind.itemsize)

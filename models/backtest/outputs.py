@@ -10,6 +10,7 @@ import xarray as xr
 from components.forecast import track_record
 from data.forecast.backtest import CAVEATS
 from data.forecast.scores import headline_horizon, score_tables
+from models.areas.view import selection_in
 from models.frames import frame_in, has_frame
 from models.outputs import Output
 from models.words import heading
@@ -34,7 +35,8 @@ def _scores(result: xr.Dataset) -> dict[str, Any]:
 
 def _against_outcome(result: xr.Dataset) -> Any:
     outcomes = outcomes_in(result)
-    return track_record.against_outcome(result, outcomes[outcomes["horizon"] == headline_horizon(outcomes)])
+    picked = selection_in(result).areas if "area" in result.dims else ()
+    return track_record.against_outcome(result, outcomes[outcomes["horizon"] == headline_horizon(outcomes)], picked)
 
 
 def _by_horizon(draw: Any, result: xr.Dataset) -> Any:

@@ -28,7 +28,7 @@ from models.frames import has_frame, variables_of
 from models.plans.planner import Planner, Trend
 
 _LAUNCH_RUNS = (20, 100)  # the fewest and the most
-_MOST_PYRAMID_NUMBERS = 30e6
+_MOST_PYRAMID_NUMBERS = 80e6
 
 
 def _trend(settings: ForecastSettings) -> Trend:
@@ -100,12 +100,13 @@ def _launches(settings: ForecastSettings) -> list[tuple[int, int]]:
 
 
 def _pyramid_years(forecast: Forecast, runs: int) -> list[int]:
-    """Every fifth year between the start and the end; fewer where the areas' pyramids would outgrow the rest."""
+    """Every fifth year between the start and the end, or every tenth or fewer where they would outgrow the rest."""
     projection = forecast.projection
-    years = [year for year in range(projection.end - 1, projection.start, -1) if year % 5 == 0]
-    numbers = len(years) * runs * projection.inputs.population.size / 5
-    every = int(numbers // _MOST_PYRAMID_NUMBERS) + 1
-    return sorted(years[every - 1 :: every])
+    most = _MOST_PYRAMID_NUMBERS / (runs * projection.inputs.population.size / 5)
+    spaced = (
+        [year for year in range(projection.start + 1, projection.end) if year % step == 0] for step in (5, 10, 20, 50)
+    )
+    return next((years for years in spaced if len(years) <= most), [])
 
 
 def _observed(place: Place, forecast: Forecast) -> dict[str, Any]:

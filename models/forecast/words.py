@@ -1,12 +1,13 @@
 """The sentences that a forecast carries into every chart and report, and what its command prints."""
 
+from functools import partial
 from typing import Any
 
 import pandas as pd
 import xarray as xr
 
 from components.areas.choice import chosen_result, token
-from components.forecast.ranking import ranked, ranking_table
+from components.forecast.ranking import chance_text, ranked, ranking_table
 from data.forecast.scores import sentence
 from data.forecast.study import Forecast
 from data.wpp import find_country
@@ -71,7 +72,9 @@ def _largest_areas(result: xr.Dataset) -> str:
     if result.sizes["run"] > 1:
         bounds = zip(rows["people_low"], rows["people_high"], strict=True)
         columns["80% forecast interval"] = [f"{low:,.0f} to {high:,.0f}" for low, high in bounds]
-        columns["chance of decline"] = rows["chance_of_decline_percent"].map("{:.0f}%".format)
+        columns["chance of decline"] = rows["chance_of_decline_percent"].map(
+            partial(chance_text, runs=result.sizes["run"])
+        )
     rest = result.sizes["area"] - _AREAS_LISTED
     shown = pd.DataFrame(columns).to_string(index=False, float_format="{:,.0f}".format)
     return shown + (f"\n... and {rest:,} smaller areas, which --out and --json hold." if rest > 0 else "")
