@@ -1,5 +1,6 @@
 """A page's input: the choice of an example or an upload, and the tab that shows what was read before anything runs."""
 
+import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -19,6 +20,7 @@ from data.sources import is_offline
 from data.tables import unpack
 from data.tables.bundles import is_table, table_key
 from data.uploads import is_upload, load
+from data.waiting import NotYet
 from engine.errors import InputError
 from models.form import Form, Values
 from models.model import Files, Model, Reading, Source
@@ -49,6 +51,14 @@ class SourcePanel:
         self._own = ("input", *source.choices, *(READING if self._choices else ()))
         # A page that waits starts no run, which would otherwise put these in the link.
         remember(**{name: Input(f"{page}-{name}", "value") for name in self._own})
+        # Nor may the link keep the years of the place before, since a page that waits for data reloads.
+        own = [name for name, about in model.settings.shown().items() if about.of_input]
+        clientside_callback(
+            f"(request, ...values) => {{ if (!request) dash_clientside.runs.remember({json.dumps(own)}, ...values); }}",
+            Input(f"{page}-request", "data"),
+            *(State(f"{page}-{name}", "value") for name in own),
+            prevent_initial_call=True,
+        )
         callback(
             *(Output(place, part) for part in ("data", "value")),
             Output(tab, "value", allow_duplicate=True),
@@ -107,7 +117,11 @@ class SourcePanel:
 
     def show(self, values: Values, accepted: str, tab: str) -> bool:
         """Show what was read, and say whether a run may start."""
-        place, reading = values["input"], self._read(values)
+        try:
+            place, reading = values["input"], self._read(values)
+        except NotYet as waiting:  # the page reloads by itself, so it stays on the visitor's tab
+            set_props(f"{self._page}-provenance", {"children": error_cards(waiting)})
+            return False
         files = list(_files_of(place))
         is_closed, waits = self._tabs[0] in reading.closed_tabs, is_upload(place) and place != accepted
         changes: dict[str, dict[str, Any]] = {
@@ -144,6 +158,8 @@ class SourcePanel:
             except InputError:
                 settings = self._model.settings.from_typed({name: values.get(name) for name in self._own})
             return self._source.read(settings)
+        except NotYet:
+            raise
         except InputError as error:
             shown = [question_card(self._page, error)] if isinstance(error, Question) else error_cards(error)
             closed = set(self._tabs) - {self._source.tab}

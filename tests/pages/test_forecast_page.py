@@ -5,6 +5,8 @@ import zipfile
 import pytest
 from playwright.sync_api import expect
 
+from data.places import search
+from data.places.catalogue import PLACES
 from pages.site import PAGES
 from tests.cli.test_forecast import counts
 from tests.pages.test_regions_page import HOSTILE, wait_for_title
@@ -43,7 +45,7 @@ def test_areas_are_found_and_picked_in_the_ranking(visit):
     expect(ranked_names(visit).first).to_have_text("City")
     visit.enter("Find an area", "coast is")
     expect(ranked_names(visit)).to_have_text(["Fishing village", "Island"])
-    visit.click("Island")
+    ranked_names(visit).last.click()
     wait_for_title(visit, "population", "Island: population")
     traces = visit.traces("population")
     assert traces["Observed"]["x"] == list(range(2005, 2026)) and traces["Observed"]["y"][0] == 240
@@ -75,6 +77,8 @@ def test_dropped_counts_give_a_forecast_whose_verdict_is_in_the_report(visit):
 
 
 def test_a_county_opens_within_its_state(visit, shared_data):
+    PLACES["delaware"].place()
+    search.areas()  # as a server does when it starts
     visit.open(SMALL.replace("runs=20", "runs=2"))
     visit.field("Place").click()
     visit.page.keyboard.type("sussex del")
