@@ -12,6 +12,7 @@ from data.areas.study import TableRead
 from data.counts import Choices, Counts, counts_from_grids, read_counts
 from data.counts.files import label_of
 from data.counts.read import NO_CHOICES
+from data.counts.words import is_total
 from data.forecast.changes import Change, followed, read_changes
 from data.forecast.history import events_of, history_of, listed
 from data.forecast.own_rates import RATE_TABLES
@@ -55,7 +56,12 @@ def read_place(files: Mapping[str, bytes], choices: Choices = NO_CHOICES) -> Pla
         for name in _EVENTS
         if name in beside
     }
-    title = counts.names[0] if len(counts.areas) == 1 and counts.areas != ("all",) else "Your counts"
+    whole = set(counts.names if len(counts.areas) == 1 else counts.regions)  # such as the total that was left out
+    title = (
+        whole.pop()
+        if len(whole) == 1 and whole.isdisjoint({"", "all"}) and not is_total(min(whole))
+        else "The whole area"
+    )
     place = place_of(counts, title, "Your own counts", changes, boundaries=boundaries, events=events)
     read = [TableRead(name, table.name, f"{len(table):,} rows") for name, table in tables.items()]
     return replace(

@@ -127,4 +127,5 @@ def _without_chance(
 ) -> tuple[xr.Dataset, dict[str, Any]]:
     tables = estimate_tables(forecast).items()
     estimates = {key: values for name, table in tables for key, values in variables_of(name, table).items()}
-    return benchmark(projection, bands), estimates
+    expected = benchmark(projection, bands).drop_vars("cell_spread")
+    return expected.assign(cell_sum=expected["cell_sum"].astype(np.float32)), estimates  # as the result keeps them

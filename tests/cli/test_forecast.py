@@ -107,6 +107,13 @@ def test_one_date_and_one_area_still_run_and_say_so():
     assert all(len(run.table(name).columns) for name in run.tables)
 
 
+@pytest.mark.parametrize(("total", "title"), [("Wessex", "Wessex"), ("Total", "The whole area")])
+def test_the_whole_has_the_name_of_its_total(total, title):
+    table = counts([2020])
+    whole = table.groupby(["year", "sex", "age"], sort=False)["count"].sum().reset_index().assign(area=total)
+    assert cohortia.forecast(pd.concat([whole, table]), runs=1, end=2021).dataset.attrs["place"] == title
+
+
 def test_the_past_runs_into_the_fan(run):
     for name, ages in (("population", "all"), ("children", ["0-4", "5-9", "10-14"])):
         traces = {trace.name: trace for trace in run.figure(name, areas=["Ash"]).data}
