@@ -124,8 +124,8 @@ def _by_horizon(
     traces[0]["line"]["width"] = 2.6
     last = int(table["horizon"].max())
     across = {"title": axis_title("Years after the launch"), "range": [0, 1.04 * last], "dtick": 1 if last < 13 else 5}
-    layout = {"xaxis": across, "yaxis": {"ticksuffix": "%", "rangemode": "tozero"}} | layout
-    return figure(traces, caption(result, what, unit, years), table, **layout)
+    axes: dict[str, Any] = {"xaxis": across, "yaxis": {"ticksuffix": "%", "rangemode": "tozero"}}
+    return figure(traces, caption(result, what, unit, years), table, **axes | layout)
 
 
 def score_rows(tables: Mapping[str, pd.DataFrame]) -> tuple[list[str], list[list[str]]]:
