@@ -7,11 +7,12 @@ import pandas as pd
 
 from benchmarks.timing import is_quick
 from data.households.examples import EXAMPLES
-from engine.households import programme
+from engine.households import programme, series
 from models.households.settings import PAPER_UPTAKES, HouseholdSettings
+from service import uploads
 from service.local import run_now
 
-CENSUS_2020 = 989_948
+COUNTIES_2020 = {"Kent": 181_844, "New Castle": 570_721, "Sussex": 237_390}  # the Census Bureau's ESTIMATESBASE2020
 CENSUS_DAY = 2019.75  # 1 April 2020, on a clock whose years begin on 1 July as the survey's do
 SEXES = ("female", "male")
 
@@ -72,6 +73,33 @@ def against_cohort_component(example, step, agents, runs):
     ]
 
 
+def against_county_counts(agents, runs, follow):
+    """People on census day by county and run, from nothing dated after 2013: later years' rates are taken out."""
+    files = EXAMPLES["delaware"].files()
+    for name in ("mortality.csv", "fertility.csv"):
+        files[name] = pd.read_csv(io.BytesIO(files[name])).query("year == 2013").to_csv(index=False).encode()
+    settings = HouseholdSettings(
+        input=uploads.store(files), start=2013, end=2020, agents=agents, runs=runs, follow=follow
+    )
+    by_area = series.by_group(run_now(settings), "population", "area")
+    on_the_day = by_area.interp(year=CENSUS_DAY).values
+    labels = by_area["group_label"].values.tolist()
+    people = {
+        county: on_the_day[:, [area.startswith(county) for area in labels]].sum(axis=1) for county in COUNTIES_2020
+    }
+    return people | {"Delaware": on_the_day.sum(axis=1)}
+
+
+def print_counties(agents, runs, follow):
+    census = COUNTIES_2020 | {"Delaware": sum(COUNTIES_2020.values())}
+    for county, people in against_county_counts(agents, runs, follow).items():
+        low, median, high = np.quantile(people, (0.1, 0.5, 0.9))
+        print(
+            f"{county}, {'following the forecast' if follow else 'alone'}: {median:,.0f} ({low:,.0f} to {high:,.0f}) "
+            f"against {census[county]:,} ({median / census[county] - 1:+.1%})"
+        )
+
+
 def main():
     quick = is_quick(__doc__)
     agents, runs = (50_000, 2) if quick else (None, 4)
@@ -81,14 +109,8 @@ def main():
             f"Births and deaths only, ten years, step {step}: births {births:+.2f}%, deaths {deaths:+.2f}% (target: 2%)"
         )
 
-    result = run_now(HouseholdSettings(input="delaware", end=2020, agents=agents, runs=runs)).mean("run")
-    people = result["population"]
-    for label, count in (
-        ("mid-2020", people[-1].item()),
-        ("census day", np.interp(CENSUS_DAY, result["year"], people)),
-    ):
-        print(f"Delaware, {label}: {count:,.0f} against the census's {CENSUS_2020:,} ({count / CENSUS_2020 - 1:+.2%})")
-    print(f"It starts with {people[0].item():,.0f} people in {result['households'][0].item():,.0f} households.")
+    print_counties(25_000, 2 if quick else 20, None)
+    print_counties(25_000, 10 if quick else 100, "delaware")
 
     settings = HouseholdSettings(
         input="delaware", uptake=PAPER_UPTAKES, agents=10_000 if quick else 50_000, runs=3 if quick else 10

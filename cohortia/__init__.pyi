@@ -234,8 +234,8 @@ def neighbourhoods(input: Input, *, role: str | Sequence[str] | Mapping[str, Any
 
 def households(input: Input, *, start: int | None = None, end: int | None = None,
         step: Literal['1y', '6m', '3m', '1m', '1w', '1d'] = '1y', agents: int | Literal['all'] | None = None,
-        events: str | Sequence[str] | None = None, net_migration: float = 1.0, rule: str | Sequence[str] = (),
-        uptake: str | int | Sequence[int] | None = None,
+        events: str | Sequence[str] | None = None, net_migration: float = 1.0, follow: Input | None = None,
+        rule: str | Sequence[str] = (), uptake: str | int | Sequence[int] | None = None,
         model: OutsideModel | str | PathLike[str] | Sequence[OutsideModel | str | PathLike[str]] = (), runs: int = 10,
         seed: int = 1, persons: str | PathLike[str] | None = None, persons_run: int | None = None,
         out: str | PathLike[str] | None = None, progress: bool = True) -> Result:
@@ -249,6 +249,7 @@ def households(input: Input, *, start: int | None = None, end: int | None = None
         agents: how many persons to start with (default all); counts are scaled back
         events: only these: fertility, mortality, divorce, marriage, leaving_home, moving_in, person_moves, household_moves, group_quarters, immigration
         net_migration: in % of the population a year
+        follow: counts or a ready place, such as Delaware, whose forecast gives each area's people
         rule: such as "mortality, race=black, trend=-2%"
         uptake: add the obesity model, and compare these uptakes in %: 0,25,75,100
         model: an outside model: a file or an installed name

@@ -112,6 +112,7 @@ class Model(Generic[Settings]):
     is_quick: Callable[[Settings], bool] = lambda settings: False
     source: Source | None = None
     planner: "Planner[Any] | None" = None  # where its settings hold a plan
+    further_sources: Mapping[str, Source] = field(default_factory=dict)  # of settings that name an input too
     side_runs: Sequence[SideRun] = ()
     path: str = "/"  # of the page that shows its runs
     page: Page | None = None

@@ -76,6 +76,8 @@ def settings_from(model: Model[Any], given: Mapping[str, Any]) -> tuple[RunSetti
         values["input"] = stored_input(model.source, values)
     if model.planner and "plan" in values:
         values["plan"] = given_plan(values["plan"])
+    for name in model.further_sources.keys() & values.keys():
+        values[name] = stored_input(model.further_sources[name], {"input": values[name]})
     for side in (side for side in model.side_runs if side.flag and side.name not in values):
         for name in side.own.keys() & values.keys():
             raise InputError(f"--{name.replace('_', '-')} chooses the run for --{side.name}. Add --{side.name} FILE.")

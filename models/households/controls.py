@@ -11,6 +11,7 @@ from components import cards, controls
 from components.answers import sentence_case
 from data.households.examples import template_file
 from data.households.rules import EXAMPLE_RULE
+from data.places.catalogue import PLACES
 from engine.errors import InputError
 from engine.households.population import MARITAL_STATUSES
 from engine.households.sample import Sample
@@ -25,6 +26,7 @@ from models.households.source import PAGE_AGENTS
 
 _EVERYONE = "everyone"
 _MOST_SUBGROUPS = 400
+_CLEARABLE: dict[str, Any] = {"clearable": True, "clearButtonProps": {"aria-label": "Follow no forecast"}}
 
 
 def _named(events: tuple[str, ...]) -> dict[str, str]:
@@ -61,12 +63,19 @@ def _layout(form: Form) -> list[Any]:
     return [
         template_fold(form.page, cards.note("A small made-up population with every kind of table filled in.")),
         controls.row(form("end", placeholder="auto"), form("step")),
+        form("follow", labels=_forecasts(settings.follow), searchable=True, placeholder="none", **_CLEARABLE),
+        cards.note("A forecast gives each area's people, and forecast bands. Without one, all areas gain alike:"),
         form("net_migration"),
         dmc.Switch(id=form.id("programme"), label="Test the obesity programme", checked=bool(settings.uptake)),
         cards.note("It repeats every run at each uptake, over 50 years unless you set an end."),
         rules,
         more,
     ]
+
+
+def _forecasts(chosen: str | None) -> dict[str, str]:
+    ready = {key: place.label for key, place in PLACES.items() if not place.generated or key == chosen}
+    return ({chosen: "Your own counts"} if chosen else {}) | ready
 
 
 def _sample(place: str) -> Sample | None:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from models.forecast.source import SOURCE as COUNTS
 from models.households.inputs import resolved
 from models.households.outputs import OUTPUTS
 from models.households.run import combine, plan, run_batch
@@ -34,6 +35,7 @@ MODEL = Model(
     purpose="simulate persons in households",
     settings=HouseholdSettings,
     source=SOURCE,
+    further_sources={"follow": COUNTS},
     resolve=resolved,
     plan=plan,
     run=run_batch,

@@ -9,6 +9,7 @@ from data import limits
 from data.households.examples import EXAMPLES
 from engine.errors import InputError
 from engine.households.tables import EVENTS
+from models.forecast.settings import ForecastSettings
 from models.households import outside_models
 from models.settings import RunSettings, input_setting, runs_setting, setting
 
@@ -48,6 +49,14 @@ class HouseholdSettings(RunSettings):
     net_migration: float = setting(
         1.0, "Net migration, % a year", "in % of the population a year", "PERCENT", ge=-20, le=20
     )
+    follow: str | None = setting(
+        None,
+        "Follow the forecast of",
+        "counts or a ready place, such as Delaware, whose forecast gives each area's people",
+        "INPUT",
+        accepts="Input",
+        of_input=True,
+    )
     rules: tuple[_Text, ...] = setting(
         (), "Rules, one a line", 'such as "mortality, race=black, trend=-2%"', "RULE", max_length=20, flag="rule"
     )
@@ -76,6 +85,11 @@ class HouseholdSettings(RunSettings):
     def _everyone(cls, agents: Any) -> Any:
         return None if isinstance(agents, str) and agents.lower() == "all" else agents
 
+    @field_validator("follow")
+    @classmethod
+    def _place_to_forecast(cls, name: str | None) -> str | None:
+        return name and ForecastSettings.parse({"input": name}).place
+
     @field_validator("events")
     @classmethod
     def _known_events(cls, text: str) -> str | None:
@@ -102,6 +116,8 @@ class HouseholdSettings(RunSettings):
             if self.end <= self.start:
                 raise InputError(f"The end, {self.end}, must come after the start, {self.start}.", "end")
             limits.YEARS.check(self.end - self.start, field="end")
+        if self.follow and self.events and "immigration" not in self.events:
+            raise InputError("Households follow a forecast through migration. Turn the event immigration on.", "events")
         limits.PERSONS.check(self.agents or 0, field="agents")
         return self
 

@@ -12,7 +12,7 @@ from engine.households import programme, series
 from engine.households.tables import EVENTS, Rule
 from engine.summaries import interval
 from models.households import outside_models
-from models.households.inputs import has_generated_bodies, study_of, years_of
+from models.households.inputs import followed, has_generated_bodies, study_of, years_of, zones_followed
 from models.households.settings import STEP_NAMES, HouseholdSettings
 from models.words import heading
 
@@ -40,7 +40,10 @@ def description(settings: HouseholdSettings, result: xr.Dataset) -> dict[str, An
     if settings.uptake and not has_generated_bodies(settings):
         source += "; BMI from NHANES 2009–12"
     basis = [*(example.basis if example else ()), *_obesity_basis(settings)]
-    changes = _changes(settings)
+    if settings.follow:
+        source += f"; forecast from counts of {followed(settings).study.source}"
+        basis = [row for row in basis if row[0] != "Net migration by area"]
+    changes, kind = _changes(settings), "forecast" if settings.follow else "chance"
     return {
         "place": example.title if example else "Own population",
         "scenario": "; ".join(changes),
@@ -48,8 +51,8 @@ def description(settings: HouseholdSettings, result: xr.Dataset) -> dict[str, An
         + (f"{result.sizes['run']:,} runs" if result.sizes.get("run", 1) > 1 else "one run"),
         "source": source,
         "generated": bool(example and example.generated),
-        "interval": "chance" if result.sizes.get("run", 1) > 1 else "none",
-        "interval_note": _interval_note(result.attrs["people_per_agent"]),
+        "interval": kind if result.sizes.get("run", 1) > 1 else "none",
+        "interval_note": _interval_note(kind, result.attrs["people_per_agent"]),
         "basis": basis,
         "assumptions": [
             *_migration(settings),
@@ -66,6 +69,8 @@ def description(settings: HouseholdSettings, result: xr.Dataset) -> dict[str, An
 def _changes(settings: HouseholdSettings) -> list[str]:
     changes = [_in_words(parse_rule(text, study_of(settings.input).sample)) for text in settings.rules]
     changes += [f"model {PurePath(outside_models.as_typed(name)).name}" for name in settings.models]
+    if settings.follow:
+        changes.append(f"following the forecast from {followed(settings).study.start}")
     if settings.net_migration != 1:
         changes.append(f"net migration {settings.net_migration:g}% a year")
     if settings.events:
@@ -88,6 +93,13 @@ def _migration(settings: HouseholdSettings) -> list[str]:
     if settings.events and "immigration" not in settings.events:
         return ["Nobody arrives from outside."]
     usual = f"{settings.net_migration:g}% of the population a year: arrivals make up for departures."
+    if settings.follow:
+        forecast = followed(settings)
+        return [
+            f"The sample is raked to the forecast's people by area, sex and age in {years_of(settings)[0]}. Migration "
+            "then meets them every year, and births and deaths take the forecast's level.",
+            *(f"Of the forecast: {note}" for note in forecast.study.notes),
+        ]
     if (targets := study_of(settings.input).targets) is None:
         return [f"Net migration is {usual}"]
     zones = ", ".join(targets.zones[:10]) + ", and others" * (len(targets.zones) > 10)
@@ -109,7 +121,12 @@ def _obesity_basis(settings: HouseholdSettings) -> list[tuple[str, str, str]]:
     ]
 
 
-def _interval_note(people_per_agent: float) -> str:
+def _interval_note(kind: str, people_per_agent: float) -> str:
+    if kind == "forecast":
+        return (
+            "Each run follows one run of the forecast, so the bands cover doubt about the number and ages of people. "
+            "They leave out doubt about how people will live together."
+        )
     note = "Bands show chance alone: the rates and net migration are fixed, so the real future is far less certain."
     if people_per_agent > 1.5:
         note += f" One agent stands for {people_per_agent:,.3g} people, so they mostly show the sample's noise."
@@ -119,7 +136,20 @@ def _interval_note(people_per_agent: float) -> str:
 def _warnings(settings: HouseholdSettings, result: xr.Dataset) -> list[str]:
     warnings = []
     start, example = years_of(settings)[0], EXAMPLES.get(settings.input)
-    if example and not example.generated and start != example.start:
+    if settings.follow:
+        study, (zones, zone_of, _) = study_of(settings.input), zones_followed(settings, followed(settings))
+        if free := [
+            area for area, zone in zip(study.sample.labels["area"], zone_of, strict=True) if zone == len(zones)
+        ]:
+            warnings.append(
+                f"The forecast has no area for {', '.join(free[:10])}, where net migration is "
+                f"{settings.net_migration:g}% a year and the bands show chance alone."
+            )
+        if study.targets:
+            warnings.append("The table of targets is not used, since the run follows a forecast.")
+        if example and not example.generated and start != example.start:
+            warnings.append(f"The households are those of {example.start}, reweighted to the people of {start}.")
+    elif example and not example.generated and start != example.start:
         warnings.append(f"The starting population is that of {example.start}, here placed in {start}.")
     if not example:
         warnings += [*study_of(settings.input).warnings, *study_of(settings.input).unused]
@@ -169,7 +199,7 @@ def describe(result: xr.Dataset) -> str:
             for name, (what, _) in programme.EFFECTS.items()
         }
         table = pd.DataFrame({"uptake": [f"{uptake}%" for uptake in result["uptake"].values[1:]], **effects})
-        bands = ": median and 80% chance interval" if result.sizes["run"] > 1 else ""
+        bands = f": median and 80% {result.attrs['interval']} interval" if result.sizes["run"] > 1 else ""
         parts.append(f"The programme against no uptake, by {years[-1]}{bands}\n{table.to_string(index=False)}")
     return "\n\n".join(parts)
 

@@ -1,10 +1,14 @@
+import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 
-from benchmarks.households_validation import CENSUS_2020, against_cohort_component
+import cohortia
+from benchmarks.households_validation import COUNTIES_2020, against_cohort_component, against_county_counts
 from engine.errors import InputError
-from engine.households import programme
+from engine.households import programme, series
 from models.batches import Cancelled, on_checkpoint
+from models.forecast.settings import ForecastSettings
 from models.households.model import MODEL
 from models.households.settings import HouseholdSettings
 from models.persons.model import PersonsSettings, persons_table
@@ -26,9 +30,11 @@ def test_births_and_deaths_alone_match_a_cohort_component_projection(example, st
     assert abs(births) < 2 and abs(deaths) < 2
 
 
-def test_delaware_in_2020_is_as_far_from_the_census_as_the_docs_say(shared_data):
-    result = run_now(settings(input="delaware", agents=100_000, end=2020, runs=2))
-    assert result["population"].mean("run")[-1].item() / CENSUS_2020 - 1 == pytest.approx(0.017, abs=0.003)
+def test_delawares_counties_come_nearer_to_the_2020_census_by_following_the_forecast(shared_data):
+    alone, following = against_county_counts(10_000, 2, None), against_county_counts(10_000, 10, "delaware")
+    for county in ("Sussex", "New Castle"):
+        off = [abs(people[county].mean() / COUNTIES_2020[county] - 1) for people in (alone, following)]
+        assert off[1] < 0.75 * off[0]
 
 
 def test_runs_are_the_same_however_they_are_batched():
@@ -122,3 +128,31 @@ def test_a_run_says_whether_it_meets_its_targets():
     assert "targets of South, up to 2030" in met.attrs["assumptions"][0]
     assert "targets are missed" in run_now(settings(input=upload, agents=3)).attrs["warnings"][0]
     assert "not followed" in run_now(settings(input=upload, events="mortality")).attrs["warnings"][0]
+
+
+def test_each_run_follows_its_own_run_of_a_forecast_of_the_users_counts():
+    rows = [
+        (
+            area,
+            year,
+            sex,
+            f"{age}-{age + 4}" if age < 85 else "85+",
+            round(size * growth ** (year - 2015) * (1 - age / 110)),
+        )
+        for area, size, growth in (("Centre", 800, 0.99), ("harbour", 500, 1.03), ("Elsewhere", 900, 1.0))
+        for year in (2015, 2020)
+        for sex in "FM"
+        for age in range(0, 90, 5)
+    ]
+    counts = pd.DataFrame(rows, columns=["area", "year", "sex", "age", "count"])
+    homes = cohortia.households("example-households", follow=counts, end=2028, agents=8_000, runs=3).dataset
+    forecast = run_now(ForecastSettings(input=homes.attrs["settings"]["follow"], end=2028, runs=3))
+    by_area = series.by_group(homes, "population", "area").swap_dims(group="group_label")
+    wanted = forecast["area_population"].sum("group").sel(area=["Centre", "harbour"])
+    np.testing.assert_allclose(by_area.sel(group_label=["Centre", "Harbour"])[:, 1:], wanted[:, 1:], atol=25)
+    assert wanted[:, -1].std("run").min() > 100 and homes["year"][0] == 2020 and homes.attrs["interval"] == "forecast"
+    assert "no area for Uplands" in homes.attrs["warnings"][0]
+    with pytest.raises(InputError, match="No area of the forecast"):
+        cohortia.households("example-households", follow=counts[counts["area"] == "Elsewhere"])
+    with pytest.raises(InputError, match="begin in 2015"):
+        cohortia.households("example-households", follow=counts, start=2010)
