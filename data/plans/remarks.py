@@ -10,7 +10,6 @@ from engine.draws import Array
 from engine.plans.plan import Entries, Plan
 
 _MOST_LISTED = 8
-_LARGE = 50_000  # people, from which building was the better guide in benchmarks/plans.py
 
 
 def assumptions(plan: Plan, years: range, tables: Collection[str]) -> list[str]:
@@ -21,20 +20,12 @@ def doubts(plan: Plan, trend: Array) -> list[str]:
     """`trend` has the expected people by year and area."""
     if plan.weight == 0 or not (led := _led(plan)).any():
         return []
-    shrinking = led & (trend[-1] < trend[0])
-    small = led & ~shrinking & (trend[0] < _LARGE)
-    lines = []
-    if shrinking.any():
-        lines.append(
-            f"Building is a poor guide where people leave, as they do on trend in {_names(plan, shrinking)}: new homes "
-            "may empty old ones. Try a housing weight of 0.5 or less too."
-        )
-    if small.any() and plan.weight > 0.5:
-        lines.append(
-            f"In US counties under {_LARGE:,} people, building permits were a poorer guide than the trend. For "
-            f"{_names(plan, small)}, try a housing weight of 0.5 too."
-        )
-    return lines
+    if not (shrinking := led & (trend[-1] < trend[0])).any():
+        return []
+    return [
+        f"Building is a poor guide where the trend is down, as in {_names(plan, shrinking)}: new homes may empty old "
+        "ones. In US counties like that, the trend alone did better. Try a lower weight of housing too."
+    ]
 
 
 def _led(plan: Plan) -> np.ndarray:

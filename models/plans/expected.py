@@ -31,4 +31,4 @@ def expected_effect(planner: Planner[Any], settings: PlanSettings, tokens: list[
     place = place_name(picked)
     if not planner.read(settings).plan:
         return f"There is no plan yet. The trend implies {implied} dwellings a year in {place} up to {year}."
-    return f"Expected: {finding(place, year, planned - trend, trend)}, which implies {implied} dwellings a year."
+    return f"Expected: {finding(place, year, planned - trend, trend)}. The trend implies {implied} dwellings a year."

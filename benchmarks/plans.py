@@ -1,0 +1,109 @@
+"""Is building a good guide? US counties from 2010 to 2020, with the permits really issued as the plan. And what a plan
+costs: a run's time with it over that without, and the time to its expected effect.
+
+The permits are the Census Bureau's annual county files, co2010a.txt to co2019a.txt, in checks/us-permits of the data
+folder (COHORTIA_DATA).
+"""
+
+import os
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.timing import is_quick
+from data.forecast.study import forecast_of
+from data.places.catalogue import PLACES
+from data.plans.read import read_plan
+from data.tables import Problems, read_table
+from engine.plans.solve import solve
+from models.forecast.run import PLANNER
+from models.forecast.settings import ForecastSettings
+from models.plans.expected import expected_effect
+from service.inputs import given_plan
+from service.local import run_now
+
+START, END, WEIGHTS, LARGE = 2010, 2020, (0, 0.5, 1), 50_000
+# Counties that the counts hold as one.
+JOINED = dict.fromkeys(("08001", "08013", "08059", "08123"), "08014") | dict.fromkeys(("30031", "30067"), "30113")
+
+
+def permits():
+    """A calendar year's permits stand for the homes finished from its 1 July to the next. None are demolished."""
+    folder, years = Path(os.environ["COHORTIA_DATA"]) / "checks" / "us-permits", []
+    for year in range(START, END):
+        rows = pd.read_csv(
+            folder / f"co{year}a.txt", skiprows=3, header=None, dtype={1: str, 2: str}, encoding="latin-1"
+        )
+        rows = rows.drop_duplicates([1, 2])
+        codes = (rows[1].str.zfill(2) + rows[2].str.zfill(3)).replace(JOINED)
+        years.append(pd.DataFrame({"area": codes, "year": year, "count": rows[[7, 10, 13, 16]].sum(axis=1)}))
+    return pd.concat(years).groupby(["area", "year"], as_index=False).sum()
+
+
+def accuracy(key):
+    place = PLACES[key].place()
+    forecast = forecast_of(place, start=START, end=END)
+    areas, history = pd.Index(forecast.study.inputs.areas), place.history
+    outcome = pd.Series(history.totals[list(history.years).index(END)], history.areas)[areas].to_numpy()
+    built = permits()
+    built = built[built["area"].isin(areas) & (built.groupby("area")["year"].transform("size") == END - START)]
+    table = read_table(built.to_csv(index=False).encode(), "dwellings.csv")
+    plan = read_plan({"dwellings": table}, Problems(), forecast.study, range(START, END))
+    people = {weight: solve(forecast.projection, replace(plan, weight=weight)).people for weight in WEIGHTS}
+    first, trend = people[0][[0, -1]]
+    scored = areas.isin(built["area"]) & (outcome > 0)
+    large, grows = first > LARGE, trend > first
+    sets = {
+        "all": scored,
+        f"above {LARGE:,}": large,
+        "  growing on trend": large & grows,
+        "  shrinking on trend": large & ~grows,
+        "the rest": ~large,
+        "  growing on trend ": ~large & grows,
+        "  shrinking on trend ": ~large & ~grows,
+    }
+    rows = {}
+    for name, kept in ((name, kept & scored) for name, kept in sets.items() if (kept & scored).any()):
+        errors = {weight: 100 * (each[-1, kept] / outcome[kept] - 1) for weight, each in people.items()}
+        rows[name] = {"counties": kept.sum()} | {f"weight {each}": np.median(np.abs(errors[each])) for each in WEIGHTS}
+        rows[name] |= {f"bias at {each}": np.median(errors[each]) for each in (0, 1)}
+    print(f"{place.title}, {START} to {END}: median absolute error of the expected total, %")
+    print(pd.DataFrame(rows).T.astype({"counties": int}).round(2).to_string())
+
+
+def cost(key, runs):
+    """In processor time, which other work on the machine changes little."""
+
+    def seconds(work, *arguments):
+        start = time.process_time()
+        work(*arguments)
+        return time.process_time() - start
+
+    def settings(tables, runs=runs):
+        return ForecastSettings.parse({"input": key, "runs": runs, "plan": given_plan(tables)})
+
+    study = PLANNER.trend_of(settings({})).study
+    areas, people = study.inputs.areas, study.inputs.population.sum(axis=(1, 2, 3))
+    homes = {"dwellings": pd.DataFrame({"area": areas, "year": study.start, "count": (people / 300).round()})}
+    everything = homes | {
+        "targets": pd.DataFrame({"year": [study.end], "count": [round(1.1 * people.sum())]}),
+        "adjustments": pd.DataFrame({"area": areas[:1], "year": f"{study.start}+", "fertility": 1.1}),
+        "special": pd.DataFrame({"area": areas[:1], "age": "20-24", "count": round(people[0] / 200)}),
+    }
+    run_now(settings(everything, 2))  # loads the compiled loops
+    without = seconds(run_now, settings({}))
+    print(f"\n{study.title}, {len(areas):,} areas, {runs} runs of {study.end - study.start} years: {without:.1f} s")
+    for name, tables in (("dwellings in every area", homes), ("all four tables", everything)):
+        expected = seconds(expected_effect, PLANNER, settings(tables), None, None)
+        print(
+            f"  {name}: × {seconds(run_now, settings(tables)) / without:.2f}; the expected effect in {expected:.2f} s"
+        )
+
+
+if __name__ == "__main__":
+    quick = is_quick(__doc__)
+    accuracy("delaware" if quick else "us-counties")
+    cost("example-region" if quick else "scotland", 20 if quick else 200)

@@ -1,0 +1,41 @@
+"""Edits in the grid, as changes to the plan's files."""
+
+import pytest
+
+from data.plans.files import tables_of
+from engine.errors import InputError
+from models.plans import grid
+from service import uploads
+from service.inputs import stored_plan
+from tests.plans import plan_text
+
+
+def edited(plan, name, text, row=0, column=0, place=""):
+    cells = grid.pasted_into(grid.cells_of(place, plan, name), text, row, column)
+    return stored_plan(grid.with_table(place, plan, name, cells))
+
+
+def rows(plan, name, place=""):
+    return grid.cells_of(place, plan, name).to_numpy().tolist()
+
+
+def test_a_block_goes_in_at_its_cell_and_leaves_the_other_tables_alone():
+    plan = plan_text(dwellings="Year,Area,Count|2025,0301,1.125", targets="year,count|2030,500")
+    plan = edited(plan, "dwellings", "B\t2026\t7\r\nunfinished\t2027\r\n", row=1)
+    assert rows(plan, "dwellings") == [["0301", "2025", "1.1250"], ["B", "2026", "7"]]
+    assert rows(edited(plan, "dwellings", "8\n9", column=2), "dwellings") == [["0301", "2025", "8"], ["B", "2026", "9"]]
+    assert rows(plan, "targets") == [["", "2030", "", "", "500"]]
+    with pytest.raises(InputError, match="further left"):
+        edited(plan, "dwellings", "2026\t7", column=2)
+
+
+def test_a_block_with_a_header_takes_the_tables_place():
+    plan = edited(plan_text(dwellings="area,year,count|A,2025,1"), "dwellings", "Ward\t2030\t2031\nB\t5\t6", 3, 2)
+    assert grid.cells_of("", plan, "dwellings").to_dict("records") == [{"Ward": "B", "2030": "5", "2031": "6"}]
+
+
+def test_a_bundles_table_can_be_edited_and_stays_emptied():
+    place = uploads.store({"dwellings.csv": b"area,year,count\nA,2025,1"})
+    assert rows(edited(None, "dwellings", "2\n", column=2, place=place), "dwellings", place) == [["A", "2025", "2"]]
+    emptied = edited(None, "dwellings", "\t\t", place=place)
+    assert list(tables_of(place, edited(emptied, "targets", "\t2030\t\t\t5", place=place))) == ["targets"]
