@@ -3,11 +3,13 @@
 import json
 import re
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from pathlib import PurePosixPath
 
 import pandas as pd
 
 from data import uploads
+from data.once import read_once
 from data.tables import Problems, Table, read_bundle, unpack
 from data.tables.bundles import table_key
 from engine.errors import InputError
@@ -67,7 +69,9 @@ def tables_of(
 ) -> dict[str, Table]:
     """Those of the input's bundle, each replaced by the plan's of that name. One without rows stands for none."""
     found = Problems() if problems is None else problems
-    tables = _read(uploads.load(input), names, Problems(), found) if uploads.is_upload(input) else {}
+    bundled, faults = _in_bundle(input) if uploads.is_upload(input) else ({}, Problems())
+    found.found += faults.found
+    tables = dict(bundled)
     if files := {_by_table(name): content for name, content in unpack(files_of(plan)).items()}:
         reading = Problems()
         own = _read(files, COLUMNS, reading, found)
@@ -82,10 +86,20 @@ def tables_of(
         tables |= own
     if problems is None:
         found.raise_if_any()
-    kept = {name: table for name, table in tables.items() if table is not None and name in names}
-    for table in kept.values():
-        table.problems = problems
-    return kept
+    return {
+        name: replace(
+            table, problems=problems, notes=[*table.notes], warnings=[*table.warnings], powers={**table.powers}
+        )
+        for name, table in tables.items()
+        if table is not None and name in names
+    }
+
+
+@read_once(3)
+def _in_bundle(input: str) -> tuple[dict[str, Table | None], Problems]:
+    """Every edit of a plan asks for them, and a workbook of counts can take long to open."""
+    found = Problems()
+    return _read(uploads.load(input), COLUMNS, Problems(), found), found
 
 
 def as_text(table: Table) -> pd.DataFrame:

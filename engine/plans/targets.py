@@ -104,13 +104,15 @@ def _filled_in(stated: Array, course: Array) -> Array:
 def _meet(year: Year, layers: Sequence[Layer], goals: Sequence[Array], rounds: int) -> None:
     """Layer by layer, and round again while one undoes another. A goal of NaN leaves its people alone."""
     binding = [(layer, goal) for layer, goal in zip(layers, goals, strict=True) if not np.isnan(goal).all()]
+    are_several = len(binding) > 1
     unfinished = np.ones(len(year.people), bool)  # by run, so that a run is the same in any company
-    for _ in range(rounds if len(binding) > 1 else 1):
+    for _ in range(rounds if are_several else 1):
         far = np.zeros_like(unfinished)
         for layer, goal in binding:
-            gap = np.nan_to_num(goal - layer.sums(year.people)) * unfinished[:, None, None]
+            gap = np.where(np.isnan(goal) | ~unfinished[:, None, None], 0.0, goal - layer.sums(year.people))
             gap = gap if year.draws.kind == "expected" else np.rint(gap)
-            far |= (np.abs(gap) > _CLOSE * goal + 1e-6).any(axis=(1, 2))
+            if are_several:
+                far |= (np.abs(gap) > _CLOSE * goal + 1e-6).any(axis=(1, 2))
             shift(year, layer, gap)
         if not (unfinished := far).any():
             break

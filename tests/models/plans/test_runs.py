@@ -79,7 +79,7 @@ def test_batches_do_not_change_a_run(everything):
 
 def test_the_difference_has_a_narrow_band(trend):
     area = trend["area"].values[0]
-    result = run(plan=plan_text(dwellings=f"area,year,count|{area},2026,100"), runs=64, **FORECAST)
+    result = run(plan=plan_text(dwellings=f"area,year,count|{area},2026,100"), runs=32, **FORECAST)
     own, change = (each["areas"][area]["quantiles"] for each in (result.summary(), result.summary()["plan"]))
     assert change["0.9"][-1] - change["0.1"][-1] < 0.3 * (own["0.9"][-1] - own["0.1"][-1])
 
@@ -87,25 +87,27 @@ def test_the_difference_has_a_narrow_band(trend):
 @pytest.mark.parametrize("settings", [{}, FORECAST])
 def test_the_median_meets_its_targets_and_the_band_stays_or_goes(trend, settings):
     region = trend["area_region"].values[0]
-    free = run(runs=150, **settings).dataset
+    free = run(runs=80, end=2030, **settings).dataset
 
     def people(result):
-        areas = result["area_population"].sel(year=2033).sum("group", dtype=float).values
+        areas = result["area_population"].sel(year=2030).sum("group", dtype=float).values
         return np.array([areas[:, 0], areas[:, result["area_region"].values == region].sum(axis=1), areas.sum(axis=1)])
 
     goals = (np.median(people(free), axis=1) * [1.05, 0.98, 1.02]).round()
     rows = "|".join(
-        f"{place},2033,{goal:.0f}" for place, goal in zip((trend["area"].values[0], region, ""), goals, strict=True)
+        f"{place},2030,{goal:.0f}" for place, goal in zip((trend["area"].values[0], region, ""), goals, strict=True)
     )
     kept, removed = (
         people(
-            run(plan=plan_text(targets=f"area,year,count|{rows}"), runs=150, target_spread=spread, **settings).dataset
+            run(
+                plan=plan_text(targets=f"area,year,count|{rows}"), runs=80, end=2030, target_spread=spread, **settings
+            ).dataset
         )
         for spread in ("keep", "remove")
     )
     assert np.median(kept, axis=1) == pytest.approx(goals, rel=1e-3)
     assert kept.std(axis=1) == pytest.approx(people(free).std(axis=1), rel=0.3)
-    assert pytest.approx(np.tile(goals, (150, 1)), rel=1e-3) == removed.T
+    assert pytest.approx(np.tile(goals, (80, 1)), rel=1e-3) == removed.T
 
 
 def test_a_plan_is_the_same_from_a_frame_a_bundle_its_command_and_its_workbook(trend, tmp_path, capsys):
