@@ -59,7 +59,7 @@ def past_line(result: xr.Dataset, quantity: str) -> Line | None:
     first = start - max(end - start, _FEWEST_PAST_YEARS)
     series = result["published_annual" if is_published(result) else "un_annual"]
     past = series.sel(quantity=quantity, un_year=slice(first, start))
-    name = f"{'Example' if result.attrs['generated'] else 'UN'} up to {start}"
+    name = f"{'Example' if result.attrs['generated'] else 'UN'} to {start}"
     return Line(name, past["un_year"].values, past.values)
 
 
@@ -95,12 +95,14 @@ def gap_figure(result: xr.Dataset) -> go.Figure:
         line(name.capitalize(), table.index, table[name].round(3), color, dash=dash, hovertemplate="%{y:+.2f}%")
         for name, (color, dash) in QUANTITY_STYLES.items()
     ]
-    unit = f"Per cent above (+) or below ({MINUS}), in the default design without chance"
+    unit = f"Per cent above (+) or below ({MINUS}) the UN's figure, in the default design"
     note = f"{_CAUSE} A year from 1 July is set against the mean of two calendar years."
+    widest = table.abs().max()
+    finding = f"The widest gap to the UN's annual figures is {widest.max():.1f}%, in {widest.idxmax()}"
     low, high = min(table.min(axis=None) * 1.1, -1.0), max(table.max(axis=None) * 1.1, 1.0)
     return figure(
         traces,
-        caption(result, "the medium variant against the UN's annual figures", unit, note=note),
+        caption(result.assign_attrs(scenario=""), "gap of the medium variant", unit, note=note, finding=finding),
         table.add_suffix(" gap, %").reset_index(),
         yaxis={"ticksuffix": "%", "range": [low, high]},
     )

@@ -37,7 +37,7 @@ def test_the_page_opens_on_a_finished_forecast_of_everyone(visit, shared_data):
     assert "agents=all" in visit.page.url
     assert f"start={date.today().year}" in visit.page.url
     traces = visit.traces("population")
-    past, median = traces[f"UN up to {date.today().year}"], traces["Median"]
+    past, median = traces[f"UN to {date.today().year}"], traces["Median"]
     assert (past["x"][-1], past["y"][-1]) == pytest.approx((median["x"][0], median["y"][0]), rel=1e-4)
     expect(visit.card("sources")).to_contain_text("Migration")
     expect(visit.page.locator(".mantine-Notification-root")).to_have_count(0)

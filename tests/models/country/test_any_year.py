@@ -41,15 +41,16 @@ def test_the_past_runs_into_the_fan_unless_the_base_is_the_planners():
         return {trace.name: trace for trace in run.figure("population").data}
 
     drawn = traces()
-    past, median = drawn["Example up to 2026"], drawn["Median"]
+    past, median = drawn["Example to 2026"], drawn["Median"]
     assert (past.x[0], past.x[-1], past.y[-1]) == pytest.approx((2001, 2026, median.y[0]))
-    assert "Example up to 2026" not in traces(scenario={"population": BASE})
+    assert "Example to 2026" not in traces(scenario={"population": BASE})
 
 
 def test_the_gap_to_the_uns_annual_deaths_is_shown_and_explained(shared_data):
     run = cohortia.country("Qatar", start=2025, end=2035, draws="expected")
     deaths = run.table("annual_gap").query("quantity == 'deaths'")
     assert deaths["un_medium"].to_numpy() == pytest.approx(run.dataset["deaths"].values[0], rel=1e-3)
+    assert "in deaths" in run.figure("annual_gap").to_json()
     assert run.summary()["annual_gap"]["deaths"] == pytest.approx(14, abs=0.5)
     assert any("deaths are 14% above" in note for note in run.dataset.attrs["method_notes"])
     assert not any("UN's own" in note for note in run_country("NOR", start=2025, runs=1).attrs["method_notes"])
