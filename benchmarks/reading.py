@@ -7,10 +7,11 @@ import io
 import os
 import sys
 import time
-from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+from pyarrow import csv
 
 from data.counts import read_counts
 
@@ -29,25 +30,22 @@ def table(rows: int) -> tuple[bytes, int]:
     names = ["Whole country", *(f"{number:05} Place {number}" for number in range(1, areas))]
     labels = {"area": names, "year": range(2011, 2011 + YEARS), "sex": ["Females", "Males"], "age": range(AGES)}
     frame = pd.MultiIndex.from_product(list(labels.values()), names=list(labels)).to_frame(index=False)
-    return frame.assign(count=people.ravel()).to_csv(index=False).encode(), int(people[0, -1].sum())
-
-
-def seconds(work: Callable[[], object]) -> float:
-    """Of the processor, the lesser of two."""
-    times = []
-    for _ in range(2):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
+    written = io.BytesIO()
+    columns = pa.Table.from_pandas(frame.assign(count=people.ravel()), preserve_index=False)
+    csv.write_csv(columns, written, csv.WriteOptions(quoting_style="none"))
+    return written.getvalue(), int(people[0, -1].sum())
 
 
 def measure(millions: float) -> None:
+    """In processor time, and once, as a command would."""
     content, people = table(int(millions * 1e6))
-    if read_counts({"people.csv": content}).people()[2010 + YEARS] != people:
+    times = [time.process_time()]
+    pd.read_csv(io.BytesIO(content))
+    times.append(time.process_time())
+    counts = read_counts({"people.csv": content})
+    peer, own = np.diff([*times, time.process_time()])
+    if counts.people()[2010 + YEARS] != people:
         raise SystemExit("The table was misread.")
-    peer = seconds(lambda: pd.read_csv(io.BytesIO(content)))
-    own = seconds(lambda: read_counts({"people.csv": content}))
     print(f"{millions:g} M rows: {own:.2f} s; pandas {peer:.2f} s; {own / peer:.1f} times; goal {3 * peer + 1:.2f} s")
 
 

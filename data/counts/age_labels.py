@@ -12,6 +12,7 @@ from data.tables.ages import OPEN, Band, age_label, bands_behind_date, parse_age
 from data.tables.problems import quoted
 
 OPEN_ENDED = re.compile(r"(?:y_)?open(?:[- ]ended.*)?")
+ABOVE = re.compile(r">[^=]|over|above|mas de|plus de|uber")
 FIRST_AGES = words.Words("from start lower min von début desde")
 Bands = list[Band | None]
 
@@ -158,25 +159,20 @@ def _chained(bands: Bands, labels: list[str]) -> Bands:
         return [(band[0], band[1] - 1) if band in wide and band[1] in starts else band for band in bands]
     # "Over 84" follows 80-84, and "up to 5" comes before 5-9.
     ends = {upper for _, upper in given}
-    fixed: Bands = []
-    for band, label in zip(bands, labels, strict=True):
-        if band and not label[0].isdigit():
-            if (
-                band[1] == OPEN
-                and band[0] in ends
-                and band[0] - 1
-                not in {upper for lower, upper in given if (lower, upper) != band}
-                - (
-                    {band[0] - 1}
-                    if (band[0], band[0]) in given
-                    and re.match(r">[^=]|over|above|mas de|plus de|uber", words.plain(label))
-                    else set()
-                )
-            ):
-                band = (band[0] + 1, OPEN)
-            elif band[0] == 0 and band[1] + 1 not in starts and band[1] + 2 in starts:
-                band = (0, band[1] + 1)
-            elif band in touching and band[0] == 0:
-                band = (0, band[1] - 1)
-        fixed.append(band)
-    return fixed
+
+    def fitted(band: Band, label: str) -> Band:
+        lower, upper = band
+        if (
+            upper == OPEN
+            and lower in ends
+            and (lower - 1 not in ends or (ABOVE.match(words.plain(label)) and (lower, lower) in given))
+        ):
+            return lower + 1, OPEN
+        if lower == 0 and upper + 1 not in starts and upper + 2 in starts:
+            return 0, upper + 1
+        return (0, upper - 1) if lower == 0 and band in touching else band
+
+    return [
+        fitted(band, label) if band and not label[0].isdigit() else band
+        for band, label in zip(bands, labels, strict=True)
+    ]

@@ -206,16 +206,14 @@ def _in_total_row(cells: Cells, facet: Facet, at: int) -> bool:
 
 
 def _is_sum(cells: Cells, facet: Facet, whole: np.ndarray, parts: np.ndarray) -> bool:
-    others = [
-        other
-        for other in cells.facets
-        if (other is not facet and other.origin != facet.origin)
-        or (
-            other is not facet
-            and count(combined(other.codes, facet.codes)) > max(len(other.used), len(facet.used))
-            and len(other.used) * 2 <= len(cells)
+    def crosses(other: Facet) -> bool:
+        """Unlike the facet's own codes, or the rows' numbers."""
+        pairs = count(combined(other.codes, facet.codes))
+        return other.origin != facet.origin or (
+            pairs > max(len(other.used), len(facet.used)) and len(other.used) * 2 <= len(cells)
         )
-    ]
+
+    others = [other for other in cells.facets if other is not facet and crosses(other)]
     key = combined(np.zeros(len(cells), int), *(other.codes for other in others))
     value = np.nan_to_num(cells.value)
     total, summed = np.bincount(key, value * whole), np.bincount(key, value * parts)

@@ -30,9 +30,8 @@ def column_names(grid: Grid, kinds: np.ndarray, first: int) -> list[str]:
 
 
 def _is_name(text: str) -> bool:
-    return bool(
-        len(words.words(text)) < 4 and words.axis_named(text) and not words.is_total(text) and not find_date(text)
-    )
+    is_title = len(words.words(text)) > 3 or words.PEOPLE.within(text) or words.is_total(text) or find_date(text)
+    return not is_title and words.axis_named(text) is not None
 
 
 def part_columns(

@@ -30,7 +30,7 @@ def without_parents(cells: Cells, places: list[Place], reading: Reading) -> tupl
             continue
         # A few dates with the same places tell chance from sums better than one.
         dates = np.flatnonzero((present == present[at]).all(axis=1))[-3:]
-        sums = Sums(_comparable(cells, np.flatnonzero(np.isin(date, dates)), rows))
+        sums = Sums(_comparable(cells, np.flatnonzero(np.isin(np.arange(len(present)), dates)[date]), rows))
         found = Family(sums, [places[row] for row in rows], reading, may_ask=not judged.any()).sort_out()
         for row in sorted(found, key=lambda row: -sums.sizes[row]):
             if not judged[rows[row]]:

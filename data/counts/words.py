@@ -96,15 +96,15 @@ COUNTRIES, WHOLE = (frozenset(map(plain, names.split(","))) for names in (vocabu
 TOTAL_FIRST = re.compile(r"(?:total|all categories)\b ?[:,(-]|total ")
 
 
+@functools.lru_cache(maxsize=50_000)
 def is_total(label: str) -> bool:
     """Whether a label says that it is the sum of others. Only the numbers can confirm it."""
     label = label.partition(": ")[2] if re.match(r"[\w.-]{1,8}: \w", label) and not TOTAL.within(label[:6]) else label
     text = plain(unmarked(label))
-    if FEMALE.within(label) != MALE.within(label):
-        return False  # "Total males" is a sex
-    if text in ("", "t", "_t", "i alt") or text in WHOLE or TOTAL_FIRST.match(text):
+    if text in ("", "t", "_t", "i alt") or text in WHOLE:
         return True
-    return TOTAL.within(label) and OF_TOTALS.make_up(label)
+    is_one = TOTAL.within(label) and (bool(TOTAL_FIRST.match(text)) or OF_TOTALS.make_up(label))
+    return is_one and FEMALE.within(label) == MALE.within(label)  # "Total males" is a sex
 
 
 def is_attribute(label: str) -> bool:

@@ -91,6 +91,7 @@ def test_the_start_picks_among_years(table):
 
 def test_a_year_in_the_header_is_the_start():
     assert study(long("area", ("Ashby", 1), value="Persons 2019")).start == 2019
+    assert study(CASES["a header of two rows"][0]).start == 2021
 
 
 @pytest.mark.parametrize(
