@@ -37,9 +37,12 @@ def notes(place: Place, history: History, estimate: Estimate, country: Country |
         yield "The counts have no sexes, so each age is divided as in the national or model population."
     if len(history.ages) <= history.ages[-1] or history.ages[-1] < 100:
         yield "Age bands are split into single ages by a smooth curve. Each band keeps its count."
-    if abs(np.log(estimate.widening)) > 0.05:
-        change = f"{abs(estimate.widening - 1):.0%} {'wider' if estimate.widening > 1 else 'narrower'}"
-        yield f"The areas' errors are {change} than usual, going by forecasts from these counts' earlier dates."
+    leads, errors = estimate.corrections
+    if abs(leads - 1) > 0.05 or abs(errors - 1) > 0.05:
+        yield (
+            f"Going by forecasts from these counts' earlier dates, the areas' trends are carried on {leads:.2f} times "
+            f"as far as usual, and their errors are {errors:.2f} times as wide."
+        )
 
 
 def warnings(place: Place, history: History, estimate: Estimate) -> Iterator[str]:

@@ -10,31 +10,31 @@ from dataclasses import dataclass
 class LeadConstants:
     """How an area's lead over the whole goes on."""
 
-    fast_years: float = 3.64  # how long the passing part takes to fade to 1/e
-    fast: float = 0.466  # the passing part's variance over the lasting part's
-    noise: float = 0.355  # and that of one year's luck in an area of 10,000
-    bend: float = 0.0118  # beyond this, less and less of a lead is carried on
-    young_adults: float = 0.00826  # the lead that goes with more people aged 20 to 39 per child
-    size: float = 0.00353  # and with a larger area
-    youth_migration: float = 0.0672  # the lead added by a gain of those aged about 13 to 27
+    fast_years: float = 3.7  # how long the passing part takes to fade to 1/e
+    fast: float = 0.448  # the passing part's variance over the lasting part's
+    noise: float = 0.35  # and that of one year's luck in an area of 10,000
+    bend: float = 0.0128  # beyond this, less and less of a lead is carried on
+    young_adults: float = 0.00768  # the lead that goes with more people aged 20 to 39 per child
+    size: float = 0.00356  # and with a larger area
+    youth_migration: float = 0.067  # the lead added by a gain of those aged about 13 to 27
 
 
 @dataclass(frozen=True)
 class ErrorConstants:
     """The parts of a lead's yearly error over ten years. They add as squares."""
 
-    floor: float = 0.00081
-    small: float = 0.0031
-    unsteady: float = 0.508  # times how much the area's own lead has varied
-    peers: float = 0.504  # times how much those of areas of its size have
-    growing: float = 0.215  # times its lead, if positive
-    short: float = 0.336  # times the areas' spread of leads, fading as the history lengthens
-    blind_floor: float = 0.00247  # with one date, in place of all the above
-    blind_small: float = 0.00587
-    blind_young: float = 0.005  # times how far its young adults per child lie from the whole's
-    power: float = 0.95  # the error grows as the horizon to this power
-    region: float = 0.149  # the share of its variance that an area has in common with its region
-    whole: float = 0.0016  # the floor of a nation's own error
+    floor: float = 0.000628
+    small: float = 0.00342
+    unsteady: float = 0.496  # times how much the area's own lead has varied
+    peers: float = 0.436  # times how much those of areas of its size have
+    growing: float = 0.216  # times its lead, if positive
+    short: float = 0.323  # times the areas' spread of leads, fading as the history lengthens
+    blind_floor: float = 0.0023  # with one date, in place of all the above
+    blind_small: float = 0.00581
+    blind_young: float = 0.00642  # times how far its young adults per child lie from the whole's
+    wander: float = 0.0593  # the share of the variance that is a random walk; the rest is a lasting drift
+    region: float = 0.147  # the share of its variance that an area has in common with its region
+    whole: float = 0.0011  # the floor of a nation's own error
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """What each run draws beside chance: national paths, and each area's lasting errors, shared in part with others."""
 
-import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,7 +18,8 @@ _FERTILITY_PER_CHILDREN = 2.3  # after ten years, the error in fertility that le
 _FERTILITY_POWER, _FERTILITY_SETTLES = 0.6, 30  # as a random walk with some drift, for so many years
 _MORTALITY_PER_OLD = 5.0
 _OLD_PER_OLD = 1.25
-_SHARE_OF_GROUP = 0.17  # children, and the old, are each about this much of a total
+_OFFSPRING = 0.015  # a year: movers are young, and their children add to the error
+_SHARE_OF_GROUP = 0.12  # how much of an error in children or in the old shows in the total
 _CHANCE = 0.0006  # the yearly error, over ten, that the engine's draws give an area of 10,000
 
 
@@ -70,37 +70,33 @@ class Errors:
     def _scores(self, steps: int, seed: int, run: int, event: Event, areas: int) -> Array:
         """By source (migration, fertility, the old, and a nation's mortality and fertility), step and area.
 
-        Each is fractional Brownian motion, over its standard deviation, times one heavy-tailed scale for all years.
+        Each is a drift plus a random walk, over their standard deviation, times one heavy-tailed scale for all years.
         An odd run mirrors the one before it, which steadies the median of a few hundred runs.
         """
         random, sources = generator(seed, run // 2, int(event)), 5 if event == Event.NATIONAL_ERROR else 3
         tails = np.sqrt(TAIL / np.maximum(random.chisquare(TAIL, (sources, 1, areas)), 0.3))
         if areas == 1:
-            shocks = random.standard_normal((steps, sources, 1))
+            shocks = random.standard_normal((steps + 1, sources, 1))
         else:
             # Steps come first, so that a later end leaves the earlier years as they were.
-            drawn = random.standard_normal((steps, sources, areas + self.parents.max() + 2))
+            drawn = random.standard_normal((steps + 1, sources, areas + self.parents.max() + 2))
             region = self.constants.error.region * (self.parents.max() > 0)
             like = np.sqrt(_AMONG_LIKE) * np.tanh((self.young_adults - np.median(self.young_adults)) / 0.15) * 1.4
             shocks = np.sqrt(1.0 - region - like**2) * drawn[..., :areas] + like * drawn[..., -1:]
             shocks += np.sqrt(region) * drawn[..., areas + self.parents]
-        return (-1) ** run * tails * (_mixing(steps, self.constants.error.power) @ shocks.transpose(1, 0, 2))
+        wander, decades = self.constants.error.wander, np.arange(1, steps + 1)[:, None, None] / 10
+        sums = np.sqrt(1 - wander) * decades * shocks[0] + np.sqrt(wander / 10) * shocks[1:].cumsum(axis=0)
+        scores = sums / np.sqrt((1 - wander) * decades**2 + wander * decades)
+        return (-1) ** run * tails * scores.transpose(1, 0, 2)
 
     def _yearly(self, errors: Array) -> Array:
         """From the mean yearly error up to each step (run, step, area) to that of each step."""
-        opened = errors * opening(np.arange(1.0, errors.shape[1] + 1), self.constants.error.power)[:, None]
-        return _MOST_ERROR * np.tanh(np.diff(opened, axis=1, prepend=0.0) / _MOST_ERROR)
+        opened = errors * opening(np.arange(1.0, errors.shape[1] + 1), self.constants.error)[:, None]
+        yearly = np.diff(opened, axis=1, prepend=0.0) / (1.0 + _OFFSPRING * np.arange(errors.shape[1]))[:, None]
+        return _MOST_ERROR * np.tanh(yearly / _MOST_ERROR)
 
     def _centred(self, errors: Array) -> Array:
         return errors - (errors @ self.sizes / self.sizes.sum())[..., None]
-
-
-@functools.lru_cache(maxsize=8)
-def _mixing(steps: int, power: float) -> Array:
-    """Turns independent shocks into the standard scores of a sum that grows as time to this power."""
-    times, twice = np.arange(1.0, steps + 1), 2 * min(power, 0.98)
-    together = (times[:, None] ** twice + times**twice - np.abs(times[:, None] - times) ** twice) / 2
-    return np.linalg.cholesky(together) / np.sqrt(times**twice)[:, None]
 
 
 def doubt_of_ages(years: float) -> float:

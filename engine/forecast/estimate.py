@@ -15,7 +15,7 @@ from engine.forecast.evidence import evidence_of
 from engine.forecast.history import History, Reference
 from engine.forecast.leads import forecast_leads, shared_out, signs_of_error, yearly_error
 from engine.forecast.migration import estimate_exchange
-from engine.forecast.track_record import widening
+from engine.forecast.track_record import Corrections, corrections
 from engine.forecast.whole import forecast_whole, share_as_area
 
 SHARE_OF_BOYS = 0.513
@@ -27,7 +27,7 @@ class Estimate:
     errors: Errors
     breaks: Breaks
     history: History  # as far back as it was used
-    widening: float  # what the history's own track record made of the areas' errors
+    corrections: Corrections
 
 
 def estimate(history: History, reference: Reference, end: int, constants: Constants = FITTED) -> Estimate:
@@ -53,16 +53,16 @@ def estimate(history: History, reference: Reference, end: int, constants: Consta
     whole = forecast_whole(
         history.years, people.sum(axis=1), evidence.breaks.whole_growth, reference, levels, steps, constants
     )
-    leads = shared_out(forecast_leads(past, steps, constants.lead), sizes)
+    corrected = corrections(past, constants)
+    leads = shared_out(corrected.leads * forecast_leads(past, steps, constants.lead), sizes)
     totals = inputs.population.sum(axis=(1, 2, 3)) * np.exp((leads + whole.growth[:, None]).cumsum(axis=0))
     projection = Projection(inputs, history.launch, end, share_of_boys=SHARE_OF_BOYS)
     net = np.array([rates for _, rates, _ in steered(projection, totals)])
     exchange = replace(exchange, net=Schedule(np.arange(history.launch, end), net[:, :, None, None, None]))
     projection = replace(projection, inputs=replace(inputs, exchange=exchange))
 
-    factor = widening(past, constants)
-    local = factor * yearly_error(signs_of_error(past), constants.error)
+    local = corrected.errors * yearly_error(signs_of_error(past), constants.error)
     as_area = share_as_area(sizes.sum(), reference.size)
     doubt = doubt_of_ages(history.launch - history.years[0])
     errors = Errors(sizes, local, history.parents, past.young_adults[-1], whole.error, as_area, constants, doubt)
-    return Estimate(projection, errors, evidence.breaks, history, factor)
+    return Estimate(projection, errors, evidence.breaks, history, corrected)

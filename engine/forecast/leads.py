@@ -13,7 +13,7 @@ from engine.forecast.constants import ErrorConstants, LeadConstants
 from engine.forecast.past import Past
 
 TAIL = 5  # errors follow Student's t with this many degrees of freedom
-_YOUTH_CAP, _YOUNG_ADULTS_CAP, _SIZE_CAP = 0.03, 0.4, 2.0
+_YOUTH_CAP, _YOUNG_ADULTS_CAP, _SIZE_CAP = 0.02, 0.4, 2.0
 _LASTING_YEARS = 60.0  # to fade to 1/e. The data would have it last longer, but they end at twenty years
 _SHORT_YEARS = 4.0
 _SETTLES_AFTER = 20  # years; no history here says that errors go on growing as fast beyond
@@ -50,7 +50,7 @@ def shared_out(leads: Array, sizes: Array) -> Array:
 
 
 def signs_of_error(past: Past) -> Array:
-    """What each of the error's constants multiplies, by area, in their order up to `power`."""
+    """What each of the error's constants multiplies, by area, in their order up to `wander`."""
     sizes = past.sizes[-1]
     small, ones = smallness(sizes) ** 0.35, np.ones(len(sizes))
     blind = np.stack([*[0 * ones] * 6, ones, small**0.5, np.abs(_bent(past.young_adults[-1], 1.0))])
@@ -78,9 +78,10 @@ def yearly_error(signs: Array, constants: ErrorConstants) -> Array:
     return np.sqrt(np.square(astuple(constants)[: len(signs)]) @ signs**2)
 
 
-def opening(horizons: Array, power: float) -> Array:
+def opening(horizons: Array, constants: ErrorConstants) -> Array:
     """What turns the yearly error into the error after so many years."""
-    return 10.0 * (np.minimum(horizons, np.sqrt(horizons * _SETTLES_AFTER)) / 10.0) ** power
+    decades = np.minimum(horizons, np.sqrt(horizons * _SETTLES_AFTER)) / 10.0
+    return 10.0 * np.sqrt((1.0 - constants.wander) * decades**2 + constants.wander * decades)
 
 
 def smallness(sizes: Array) -> Array:
