@@ -26,15 +26,17 @@ class ErrorConstants:
     floor: float = 0.000628
     small: float = 0.00342
     unsteady: float = 0.496  # times how much the area's own lead has varied
-    peers: float = 0.436  # times how much those of areas of its size have
+    peers: float = 0.435  # times how much those of areas of its size have
     growing: float = 0.216  # times its lead, if positive
     short: float = 0.323  # times the areas' spread of leads, fading as the history lengthens
     blind_floor: float = 0.0023  # with one date, in place of all the above
     blind_small: float = 0.00581
-    blind_young: float = 0.00642  # times how far its young adults per child lie from the whole's
+    blind_young: float = 0.00641  # times how far its young adults per child lie from the whole's
     wander: float = 0.0593  # the share of the variance that is a random walk; the rest is a lasting drift
     region: float = 0.147  # the share of its variance that an area has in common with its region
-    whole: float = 0.0011  # the floor of a nation's own error
+    whole: float = 0.0021  # the floor of a nation's own error
+    whole_moving: float = 0.383  # times its net migration
+    whole_unsteady: float = 0.497  # times how much its growth has varied
 
 
 @dataclass(frozen=True)

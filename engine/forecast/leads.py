@@ -15,6 +15,7 @@ from engine.forecast.past import Past
 TAIL = 5  # errors follow Student's t with this many degrees of freedom
 _YOUTH_CAP, _YOUNG_ADULTS_CAP, _SIZE_CAP = 0.02, 0.4, 2.0
 _LASTING_YEARS = 60.0  # to fade to 1/e. The data would have it last longer, but they end at twenty years
+_USUAL_SIZE = 150_000  # of the area that a nation's typical person lives in, to measure a lone smaller one against
 _SHORT_YEARS = 4.0
 _SETTLES_AFTER = 20  # years; no history here says that errors go on growing as fast beyond
 
@@ -22,9 +23,9 @@ _SETTLES_AFTER = 20  # years; no history here says that errors go on growing as 
 def forecast_leads(past: Past, steps: int, constants: LeadConstants) -> Array:
     """By step and area."""
     sizes = past.sizes[-1]
-    weights = sizes / sizes.sum()
+    usual_size = np.average(np.log(sizes), weights=sizes) if len(sizes) > 1 else np.log(max(_USUAL_SIZE, sizes[0]))
     suggested = constants.young_adults * _bent(past.young_adults[-1], _YOUNG_ADULTS_CAP)
-    suggested += constants.size * _bent(np.log(sizes) - weights @ np.log(sizes), _SIZE_CAP)
+    suggested += constants.size * _bent(np.log(sizes) - usual_size, _SIZE_CAP)
     fading = np.exp(-np.arange(steps) / _LASTING_YEARS)[:, None]
     leads = fading * (suggested + constants.youth_migration * _bent(past.recent_youth, _YOUTH_CAP))
     if not past.leads.size:

@@ -15,6 +15,7 @@ from engine.summaries import FEMALE
 
 _TREND_YEARS = (2, 5, REMEMBERED)
 _NATION_SIZE = 2e6  # a whole of this size is taken half as a nation and half as an area
+_AS_AREA_AT_MOST = 0.7  # a town's own trend keeps a say, since it has no other areas to be measured against
 _MADE_UP = 0.0015  # the most, a year, of a change in natural growth that migration makes up for
 _MIGRANTS = rogers_castro(np.arange(TOP_AGE + 1.0)) / rogers_castro(np.arange(TOP_AGE + 1.0)).sum() / 2
 
@@ -43,9 +44,9 @@ def forecast_whole(
     natural = _past_natural_growth(years, people, reference, levels[1])
     yearly = _yearly_growth(years, growth, natural, size, reference)
     as_nation = _course(people[-1], yearly, natural, reference, launch, steps, levels)
-    trends = np.array([yearly[:span].mean() for span in _TREND_YEARS])
-    migration = trends.mean() - natural[:10].mean()
-    nation_error = np.sqrt(constants.error.whole**2 + (0.3 * migration) ** 2 + trends.var())
+    migration, unsteady = (yearly - natural)[:10].mean(), yearly.reshape(-1, 5).mean(axis=1).std()
+    parts = constants.error
+    nation_error = np.linalg.norm([parts.whole, parts.whole_moving * migration, parts.whole_unsteady * unsteady])
     # A short history hides how much the trend varies.
     nation_error *= 1.0 + 0.5 * np.exp(-(launch - years[0]) / 4.0)
 
@@ -59,10 +60,11 @@ def forecast_whole(
         as_area += _course(nation[-1], np.full(REMEMBERED, usual), natural, reference, launch, steps, (1.0, 1.0))
     else:
         as_area += _straight(np.full(steps, usual))
-    area_error = np.hypot(yearly_error(signs_of_error(past), constants.error)[0], constants.error.whole)
+    area_error = yearly_error(signs_of_error(past), constants.error)[0]
 
     share = share_as_area(size, reference.size)
-    error = np.sqrt(share * area_error**2 + (1 - share) * nation_error**2)
+    error = np.sqrt(share * area_error**2 + (1 - share / 2) * nation_error**2)
+    share *= _AS_AREA_AT_MOST
     return Whole(share * as_area + (1 - share) * as_nation, float(error))
 
 
