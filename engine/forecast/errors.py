@@ -58,10 +58,11 @@ class Errors:
         children, old = (scale * self.doubt_of_ages for scale in age_scales(self.sizes, self.constants.age))
         migration = _left_to_migration(self.local, self.sizes, children)
         fertility = children * _fertility_opening(steps)[:, None] * scores[:, 1]
+        old = old * _OLD_PER_OLD / 10 * scores[:, 2] + self.constants.age.old_follows * migration * scores[:, 0]
         return Factors(
             local_fertility=np.exp(self._centred(fertility)),
             local_people=np.exp(shared_out(self._yearly(migration * scores[:, 0]), self.sizes)),
-            local_old=np.exp(self._centred(self._yearly(old * _OLD_PER_OLD / 10 * scores[:, 2]))),
+            local_old=np.exp(self._centred(self._yearly(old))),
         )
 
     def paths(self, steps: int, seed: int, runs: range) -> Factors:

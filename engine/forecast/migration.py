@@ -77,7 +77,7 @@ def _shrunk(net: Array, exposure: Array, evidence: Evidence) -> Array:
     net[..., 0] = 0.0
     exposure = exposure + 0.5
     sizes = exposure.sum(axis=(1, 2))
-    like = _of_like_areas(net / exposure, exposure, evidence)
+    like = _of_like_areas(net / exposure, evidence)
     rest = net - like * exposure
     broad = _smooth(rest) / _smooth(exposure)
     detail = (rest - broad * exposure) / np.sqrt(exposure)
@@ -89,7 +89,7 @@ def _shrunk(net: Array, exposure: Array, evidence: Evidence) -> Array:
     return like + believed * broad + sharp * detail / np.sqrt(exposure)
 
 
-def _of_like_areas(rates: Array, exposure: Array, evidence: Evidence) -> Array:
+def _of_like_areas(rates: Array, evidence: Evidence) -> Array:
     """A ridge regression across areas, at each age, on size and on the share of young adults."""
     if len(rates) < _FEWEST_FOR_LIKENESS:
         return np.zeros(rates.shape)

@@ -13,7 +13,7 @@ from engine.forecast.leads import forecast_leads, signs_of_error, yearly_error
 from engine.forecast.past import past_of
 from engine.summaries import FEMALE
 
-_TREND_YEARS = (2, 5, REMEMBERED)
+_TREND_YEARS = (3, 10, REMEMBERED)
 _NATION_SIZE = 2e6  # a whole of this size is taken half as a nation and half as an area
 _AS_AREA_AT_MOST = 0.7  # a town's own trend keeps a say, since it has no other areas to be measured against
 _MADE_UP = 0.0015  # the most, a year, of a change in natural growth that migration makes up for

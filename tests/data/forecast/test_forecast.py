@@ -156,3 +156,14 @@ def test_one_date_deserves_wider_bands_than_many():
 def test_a_start_without_counts_names_the_nearest():
     with pytest.raises(InputError, match=r"no counts for 2012.*2005, 2010 and 2015"):
         forecast_of(place_of(), start=2012)
+
+
+def test_growth_that_came_in_bursts_is_carried_on_less_far():
+    place = place_of(range(1990, 2021, 10), ["plain"] * 40, sizes=5_000)
+    growth = np.random.default_rng(0).exponential(0.1, (4, 40))
+    bursts, steady = (
+        forecast_of(with_history(place, people=place.history.people * np.exp(logs.cumsum(axis=0))[..., None, None]))
+        for logs in (growth, growth[[0, 0, 0, 0]])
+    )
+    assert bursts.estimate.corrections.leads < 0.75 < 1 < steady.estimate.corrections.leads
+    assert bursts.estimate.corrections.errors > 1 > steady.estimate.corrections.errors

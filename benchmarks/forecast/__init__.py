@@ -1,0 +1,1 @@
+"""How accurate, how honest and how fast the forecast from counts is."""
