@@ -38,7 +38,9 @@ def report(outcomes):
     for method, target in (("Hamilton-Perry", 20), ("trend", 5)):
         below = 1 - np.exp(np.log(errors["forecast"] / errors[method]).mean())
         print(f"Below {method}, as a geometric mean: {below:.1%} (at least {target}%)")
-    show("By sex and five-year age, median area, %", decade.pivot(index="country", columns="method", values="cell_error"))
+    show(
+        "By sex and five-year age, median area, %", decade.pivot(index="country", columns="method", values="cell_error")
+    )
     if len(counties := totals.query("country == 'us-counties' and launch == 2000 and horizon == 15")):
         show("US counties, 2000 to 2015 (at most 7)", scores(counties, ["country"]).set_index("method")["error"])
         counties = totals.query("country == 'us-counties' and horizon == 10")
@@ -60,7 +62,11 @@ def bands(outcomes, by):
 def main():
     quick = is_quick(__doc__)
     countries = ["scotland"] if quick else LAUNCHES
-    report(pd.concat([outcomes_in(country, 20 if quick else RUNS.get(country, 200)) for country in countries], ignore_index=True))
+    report(
+        pd.concat(
+            [outcomes_in(country, 20 if quick else RUNS.get(country, 200)) for country in countries], ignore_index=True
+        )
+    )
 
 
 if __name__ == "__main__":

@@ -8,12 +8,12 @@ from benchmarks.forecast.countries import LAUNCHES, place
 from data.forecast.national import reference_for
 from data.wpp import countries, load_country
 from data.wpp.country import GRID_YEARS
-from engine.country.assumptions import AGE_GROUPS
-from engine.forecast.history import History
 from engine.areas.simulate import steered
+from engine.country.assumptions import AGE_GROUPS
 from engine.forecast import vital
 from engine.forecast.estimate import estimate
 from engine.forecast.evidence import evidence_of
+from engine.forecast.history import History
 from engine.forecast.past import Past
 
 HORIZONS = (1, 2, 5, 10, 15, 20)
@@ -107,4 +107,9 @@ def age_errors(country, guess):
         said = np.column_stack([said[:, :15].sum(axis=1), said[:, 65:].sum(axis=1)])[followed]
         true = np.column_stack([outcome[:, ages].sum(axis=1) for ages in (history.ages < 15, history.ages >= 65)])
         whole = np.log(true[followed].sum(axis=0) / said.sum(axis=0))
-        yield known.totals[-1, followed], np.log((true[followed] + 1) / (said + 1)) - whole, whole, missed - np.median(missed)
+        yield (
+            known.totals[-1, followed],
+            np.log((true[followed] + 1) / (said + 1)) - whole,
+            whole,
+            missed - np.median(missed),
+        )

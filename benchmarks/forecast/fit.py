@@ -159,7 +159,9 @@ def main():
         others = [country for country in countries if country != left_out]
         training = [case for country in others for case in cases[country]]
         lead, whole = fit_leads(training), fit_whole([wholes[country] for country in others], of_others)
-        constants = Constants(lead, replace(fit_errors(training, lead), **whole), fit_ages([ages[country] for country in others]))
+        constants = Constants(
+            lead, replace(fit_errors(training, lead), **whole), fit_ages([ages[country] for country in others])
+        )
         found[left_out] = {
             group: {name: float(f"{value:.3g}") for name, value in values.items()}
             for group, values in asdict(constants).items()

@@ -29,7 +29,9 @@ def ours(country, start, end, runs):
 def r_table(name):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        return next(value for value in rdata.read_rda(checks_folder() / name).values() if isinstance(value, pd.DataFrame))
+        return next(
+            value for value in rdata.read_rda(checks_folder() / name).values() if isinstance(value, pd.DataFrame)
+        )
 
 
 def compare(title, official, forecast, outcome):

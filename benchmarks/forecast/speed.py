@@ -34,7 +34,9 @@ def further_run(country, every):
     ours = (processor_seconds(batch, 1 + runs) - processor_seconds(batch, 1)) / (runs * years * people.size)
     cells = np.tile(people.ravel(), runs)
     numpy = processor_seconds(np.random.default_rng(0).binomial, cells, _RISK) / cells.size
-    print(f"{country}, {len(people):,} areas: {ours * 1e9:.0f} ns a cell and year, {ours / numpy:.2f} draws (at most 1.5)")
+    print(
+        f"{country}, {len(people):,} areas: {ours * 1e9:.0f} ns a cell and year, {ours / numpy:.2f} draws (at most 1.5)"
+    )
 
 
 def whole_forecast(name, runs):
@@ -48,7 +50,9 @@ def whole_forecast(name, runs):
 
 def main():
     quick = is_quick(__doc__)
-    for country, every in [("scotland", 1)] if quick else [("france", 1), ("norway", 1), ("us-counties", 31), ("us-counties", 3)]:
+    for country, every in (
+        [("scotland", 1)] if quick else [("france", 1), ("norway", 1), ("us-counties", 31), ("us-counties", 3)]
+    ):
         further_run(country, every)
     for name, runs in [("scotland", 10)] if quick else [("france", 300), ("us-counties", 200)]:
         whole_forecast(name, runs)

@@ -69,7 +69,13 @@ def forecast_whole(
 
 
 def _course(
-    people: Array, yearly: Array, natural: Array, reference: Reference, launch: int, steps: int, levels: tuple[float, float]
+    people: Array,
+    yearly: Array,
+    natural: Array,
+    reference: Reference,
+    launch: int,
+    steps: int,
+    levels: tuple[float, float],
 ) -> Array:
     """A nation's growth: its trend, as far as that needs little more or less migration than it has had.
 
@@ -114,7 +120,9 @@ def _straight(gains: Array) -> Array:
     return gains / (1.0 + np.maximum(gains, 0.0) * np.arange(len(gains)))
 
 
-def _natural_growth(people: Array, reference: Reference, launch: int, levels: tuple[float, float], migration: Array) -> Array:
+def _natural_growth(
+    people: Array, reference: Reference, launch: int, levels: tuple[float, float], migration: Array
+) -> Array:
     """Births less deaths per person in each year, while net migration goes on at young ages."""
     natural = np.empty(len(migration))
     for step, rate in enumerate(np.clip(migration, 0.0, 0.03)):
