@@ -11,14 +11,16 @@ from data.forecast.backtest import outcomes_of
 from data.forecast.scores import scores
 
 RUNS = {"us-counties": 100}  # and 200 elsewhere
+EVERY = {"us-counties": 10}  # a sample, which takes a minute where all take ten
 HORIZONS = (5, 10, 20)
 
 
 def outcomes_in(country, runs):
     whole, parts = place(country), []
+    whole = whole.of_areas(np.arange(len(whole.names)) % EVERY.get(country, 1) == 0)
     for launch in LAUNCHES[country]:
         years = whole.history.years
-        kept = (years <= launch) | np.isin(years - launch, HORIZONS) | ((launch == 2000) & (years == 2015))
+        kept = (years <= launch) | np.isin(years - launch, HORIZONS)
         fewer = replace(whole, history=replace(whole.history, years=years[kept], people=whole.history.people[kept]))
         # A seed for each launch, so that the luck of a few hundred runs does not lean one way in all.
         parts.append(outcomes_of(fewer, launch, years[kept][-1], None, launch, runs, constants_without(country)))
@@ -41,13 +43,11 @@ def report(outcomes):
     show(
         "By sex and five-year age, median area, %", decade.pivot(index="country", columns="method", values="cell_error")
     )
-    if len(counties := totals.query("country == 'us-counties' and launch == 2000 and horizon == 15")):
-        show("US counties, 2000 to 2015 (at most 7)", scores(counties, ["country"]).set_index("method")["error"])
-        counties = totals.query("country == 'us-counties' and horizon == 10")
+    if len(counties := totals.query("country == 'us-counties' and horizon == 10")):
         thirds = counties.assign(third=pd.qcut(counties["size"], 3, labels=["small", "middle", "large"]))
         show("US counties by size, ten years", bands(thirds, ["third"]))
 
-    held = bands(areas.query("horizon == 10 or (ages == 'all' and horizon != 15)"), ["ages", "horizon", "country"])
+    held = bands(areas.query("horizon == 10 or ages == 'all'"), ["ages", "horizon", "country"])
     for column, aim in (("held_80", "72 to 88"), ("held_95", "90 to 98"), ("interval_score_80", "less is better")):
         table = held[column].unstack()
         show(f"{column}, % ({aim})", table.assign(mean=table.mean(axis=1)))
@@ -59,6 +59,14 @@ def bands(outcomes, by):
     return own[["cases", "error", "bias", "held_80", "held_95", "interval_score_80", "interval_score_95"]]
 
 
+def all_counties():
+    """Few runs suffice for the median, since they come in mirrored pairs."""
+    outcomes = outcomes_of(place("us-counties"), 2000, 2015, runs=10, constants=constants_without("us-counties"))
+    totals = outcomes.query("level == 'area' and ages == 'all' and horizon in (10, 15)")
+    table = scores(totals, ["year"]).pivot(index="year", columns="method", values="error")
+    show(f"All {totals['area'].nunique():,} US counties from 2000: median error, % (at most 7 in 2015)", table)
+
+
 def main():
     quick = is_quick(__doc__)
     countries = ["scotland"] if quick else LAUNCHES
@@ -67,6 +75,8 @@ def main():
             [outcomes_in(country, 20 if quick else RUNS.get(country, 200)) for country in countries], ignore_index=True
         )
     )
+    if not quick:
+        all_counties()
 
 
 if __name__ == "__main__":
