@@ -74,7 +74,7 @@ def beside_trend(result: xr.Dataset) -> go.Figure:
     trend = np.median(planned, axis=0) - np.median(difference(selection), axis=0)
     line = Line("Trend", planned["year"].values, trend, VERMILION)
     last = float(np.median(planned[:, -1]))
-    digits = min(digits_for(*sorted((last, float(trend[-1])))), len(f"{last:.0f}"))
+    digits = min(max(digits_for(*sorted((last, float(trend[-1])))), 3), len(f"{last:.0f}"))
     title = f"{place_name(selection)} in {int(planned['year'][-1])}: {number(last, digits)} with the plan"
     title += f", {number(trend[-1], digits)} on trend"
     return fan_figure(described(selection), planned, "the plan and the trend", "People", [line], finding=title)

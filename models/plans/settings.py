@@ -8,7 +8,7 @@ from data.plans.files import COLUMNS, checked
 from models.settings import RunSettings, setting
 
 _NEWCOMERS = {"outside": "Outside", "areas": "The other areas"}
-_SPREAD = {"keep": "The median: keep the band", "remove": "Every run: no band"}
+_SPREAD = {"keep": "The median", "remove": "Every run"}
 
 
 class PlanSettings(RunSettings):
