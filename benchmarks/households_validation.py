@@ -113,7 +113,7 @@ def main():
     print_counties(25_000, 10 if quick else 100, "delaware")
 
     settings = HouseholdSettings(
-        input="delaware", uptake=PAPER_UPTAKES, agents=10_000 if quick else 50_000, runs=3 if quick else 10
+        input="delaware", uptake=PAPER_UPTAKES, agents=10_000 if quick else 100_000, runs=3 if quick else 10
     )
     result = run_now(settings)
     for uptake in result["uptake"].values[1:]:
