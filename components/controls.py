@@ -38,8 +38,8 @@ def segments(id: Any, label: str, labels: Mapping[Any, str], value: Any) -> html
     return html.Div([html.Span(label, className="label"), control], role="group", **{"aria-label": label})  # type: ignore[arg-type]
 
 
-def folded(label: str, *children: Any, open: bool = False) -> html.Details:
-    return html.Details([html.Summary(label), html.Div(list(children), className="fields")], open=open)
+def folded(label: str, *children: Any, open: bool = False, **properties: Any) -> html.Details:
+    return html.Details([html.Summary(label), html.Div(list(children), className="fields")], open=open, **properties)
 
 
 def row(*children: Any) -> html.Div:

@@ -26,8 +26,7 @@ def _layout(form: Form) -> list[Any]:
     place.nothingFoundMessage = "No ready place has that name. Drop in its counts below."
     view = form("uncertainty", segments=True, labels=_VIEWS), form.note("view-note")
     is_check = form.settings.uncertainty == "chance"
-    design = controls.folded("How it is simulated", *un_controls.design(form), open=is_check)
-    design.id = form.id("design-fold")
+    design = controls.folded("How it is simulated", *un_controls.design(form), open=is_check, id=form.id("design-fold"))
     return [place, *view, editor.layout(form.settings), design, un_controls.more(form)]
 
 

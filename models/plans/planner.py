@@ -14,6 +14,7 @@ from data.plans import remarks
 from data.plans.files import as_file, as_text, tables_of
 from data.plans.read import read_plan
 from data.tables import Problems
+from data.tables.problems import TableError
 from engine.areas.bands import Band
 from engine.areas.inputs import AreaInputs, Factors, Projection
 from engine.draws import DrawKind
@@ -90,9 +91,19 @@ class Planner(Generic[Settings]):
         return result.assign_attrs(_words(settings, read, solved, result.attrs))
 
     def _read(self, settings: Settings) -> Read:
+        try:
+            return self._read_with(settings.input, settings)
+        except TableError as error:
+            if settings.kind != "areas" or settings.plan:
+                raise
+            # A bundle of the first release may have an unrelated table of such a name, and must still run.
+            read = self._read_with("", settings)
+            return replace(read, warnings=[f"No plan was taken from the input, since it has a fault. {error}"])
+
+    def _read_with(self, bundle: str, settings: Settings) -> Read:
         study, projection, *_ = self.trend_of(settings)
         problems = Problems()
-        tables = tables_of(settings.input, settings.plan, problems=problems)
+        tables = tables_of(bundle, settings.plan, problems=problems)
         texts = {name: as_file(as_text(table)).decode() for name, table in tables.items()}
         plan = read_plan(tables, problems, study, range(projection.start, projection.end))
         plan = replace(

@@ -2,6 +2,7 @@
 
 import json
 import shlex
+import shutil
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from data.areas.examples import GENERATED
 from engine.plans.paired import TREND
 from models.areas.model import MODEL
 from tests.plans import plan_text
+from tests.servers import ROOT
 
 FORECAST = {"uncertainty": "forecast", "fertility_range": "0.8,1.2", "mortality_range": "0.9,1.1"}
 
@@ -127,3 +129,12 @@ def test_a_plan_is_the_same_from_a_frame_a_bundle_its_command_and_its_workbook(t
     xr.testing.assert_equal(bundled, apart)
     assert TREND in bundled
     assert not [line for line in bundled.attrs["assumptions"] if "not read" in line]
+
+
+def test_a_released_bundle_with_an_unrelated_table_of_a_plans_name_still_runs(tmp_path):
+    region = shutil.copytree(ROOT / "tests/released/inputs/region", tmp_path / "region")
+    before = cohortia.areas(region, runs=2).dataset
+    (region / "targets.csv").write_text("department,goal\nRoads,fewer holes\n")
+    after = cohortia.areas(region, runs=2).dataset
+    xr.testing.assert_equal(before, after)
+    assert any("No plan was taken" in warning and "targets.csv" in warning for warning in after.attrs["warnings"])
