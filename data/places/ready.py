@@ -16,7 +16,7 @@ from data.forecast.place import Place
 from data.places import packing
 from engine.forecast.history import History
 
-_VERSION = 2  # raise it when a conversion changes
+_VERSION = 3  # raise it when a conversion changes
 
 Named = tuple[History, Sequence[str]]  # with the names of its areas
 
