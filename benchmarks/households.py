@@ -13,7 +13,7 @@ from benchmarks.timing import is_quick
 from data.households.examples import EXAMPLES
 from data.households.study import read_study
 from engine.households.person_file import person_file
-from engine.households.simulation import ORDER_OF_EVENTS, Scenario, Simulation
+from engine.households.simulation import ORDER_OF_EVENTS, Setup, Simulation
 from engine.households.tally import Tally
 
 # Delaware's people move as whole households. This turns the one remaining event on.
@@ -25,7 +25,7 @@ def timed_steps(agents):
     """Seconds per annual step, counting and breakdowns included, and the first year's events."""
     files = EXAMPLES["delaware"].files() | PERSON_MOVES
     study = read_study(files)
-    scenario = Scenario(study.sample, study.assumptions, 2013, agents=agents)
+    scenario = Setup(study.sample, study.assumptions, 2013, agents=agents)
     seconds = []
     for run in range(4):  # the first loads the compiled loops
         simulation = Simulation(scenario, run)

@@ -24,12 +24,12 @@ from data.neighbourhoods.examples import EXAMPLES, TOWER_HAMLETS
 from data.neighbourhoods.generated import generated_files
 from data.neighbourhoods.read import Bundle
 from data.neighbourhoods.synthesiser import Synthesiser
-from engine.areas.synthesis.counts import Counts
+from engine.areas.synthesis.counts import CellCounts
 
 cpu_seconds = partial(best_seconds, clock=time.process_time, pick=np.median)
 
 
-def dense(census: Census, counts: Counts) -> tuple[np.ndarray, np.ndarray]:
+def dense(census: Census, counts: CellCounts) -> tuple[np.ndarray, np.ndarray]:
     """Area × (group) × sex × age band, and the first age of each band."""
     firsts, bands = np.unique(census.bandings.bounds(counts.codes)[0], return_inverse=True)
     index = (*(counts.codes[name] for name in ("area", "group", "sex") if name in counts.codes), bands)

@@ -12,7 +12,7 @@ import xarray as xr
 from components import cards, html
 from components.fan import interval_kind
 from components.formatting import digits_for, number, span
-from engine.answers import AGE_RANGES, DEPENDENCY_RATIOS, Answer, Question, answer, first_years_above, peaks
+from engine.answers import AGE_RANGES, DEPENDENCY_RATIOS, Answer, Query, answer, first_years_above, peaks
 from engine.errors import InputError
 from engine.summaries import interval, quantile_columns
 
@@ -82,7 +82,7 @@ def passing(per_run: xr.DataArray, threshold: float) -> tuple[str, str]:
     return when, f"{chance_above(np.isfinite(firsts), '')[0]} chance by {end:.0f}"
 
 
-def indicators_card(result: xr.Dataset, question: Question) -> html.Element:
+def indicators_card(result: xr.Dataset, question: Query) -> html.Element:
     years = shown_years(result["year"].values)
     rows = []
     for found in _indicators(result, question):
@@ -98,7 +98,7 @@ def indicators_card(result: xr.Dataset, question: Question) -> html.Element:
     return cards.table_card(heading, header, rows, note, label="Planning indicators")
 
 
-def indicators_table(result: xr.Dataset, question: Question) -> pd.DataFrame:
+def indicators_table(result: xr.Dataset, question: Query) -> pd.DataFrame:
     """Every year of the indicators and of the chosen quantity, for the workbook."""
     frames = [
         pd.DataFrame({"indicator": what, "unit": unit, "year": runs["year"].values, **quantile_columns(runs.values)})
@@ -116,7 +116,7 @@ def shown_years(years: np.ndarray) -> list[float]:
     return [years[0].item(), *between, years[-1].item()]
 
 
-def _indicators(result: xr.Dataset, question: Question) -> Iterator[Answer]:
+def _indicators(result: xr.Dataset, question: Query) -> Iterator[Answer]:
     for quantity in dict.fromkeys((*INDICATORS, question.quantity)):
         # A regional run may not have kept every band.
         with suppress(InputError):

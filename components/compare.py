@@ -14,7 +14,7 @@ from components.fan import fans_figure, interval_kind
 from components.figure import Caption, source_line
 from components.formatting import signed, slug, span
 from components.pyramid import pyramid_figure, widest_bar
-from engine.answers import Answer, Question, answer, paired_difference
+from engine.answers import Answer, Query, answer, paired_difference
 from engine.errors import InputError
 from engine.summaries import interval
 
@@ -25,13 +25,13 @@ class Named:
     result: xr.Dataset
 
 
-def overlaid_fans(runs: Sequence[Named], question: Question) -> go.Figure:
+def overlaid_fans(runs: Sequence[Named], question: Query) -> go.Figure:
     answers = _answers(runs, question)
     fans = [(run.name, found.per_run) for run, found in zip(runs, answers, strict=True)]
     return fans_figure(fans, _caption(runs, fans, answers[0].what, answers[0].unit), _kinds(runs))
 
 
-def difference_fans(runs: Sequence[Named], question: Question) -> go.Figure | None:
+def difference_fans(runs: Sequence[Named], question: Query) -> go.Figure | None:
     base, *others = _answers(runs, question)
     years = _common_years([base, *others])
     if not others or not years.size:
@@ -45,7 +45,7 @@ def difference_fans(runs: Sequence[Named], question: Question) -> go.Figure | No
 
 
 def difference_card(
-    runs: Sequence[Named], question: Question, wanted: float | None, threshold: float | None
+    runs: Sequence[Named], question: Query, wanted: float | None, threshold: float | None
 ) -> html.Element:
     chosen = _answers(runs, question)
     years = _common_years(chosen)
@@ -83,7 +83,7 @@ def pyramids(runs: Sequence[Named], wanted: float | None) -> list[go.Figure]:
     return [pyramid_figure(result, widest=widest) for result in results]
 
 
-def _answers(runs: Sequence[Named], question: Question) -> list[Answer]:
+def _answers(runs: Sequence[Named], question: Query) -> list[Answer]:
     """Flows are means over the longest period that any of the runs needs, so that they are alike."""
     years = max(run.result.attrs.get("period_years", 1) for run in runs)
     return [answer(run.result.assign_attrs(period_years=years), question) for run in runs]

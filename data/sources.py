@@ -24,17 +24,17 @@ class DataUnavailable(InputError):
 
 
 @dataclass(frozen=True)
-class Source:
+class SourceFile:
     url: str
     sha256: str
 
 
 @functools.cache
-def sources() -> dict[str, Source]:
+def sources() -> dict[str, SourceFile]:
     """Every file that Cohortia may download, by its name in a data folder."""
     listing = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
     return {
-        f"{origin['folder']}/{file}": Source(
+        f"{origin['folder']}/{file}": SourceFile(
             origin["address"] + origin.get("published_as", {}).get(file, file), checksum
         )
         for origin in listing["origin"]

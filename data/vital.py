@@ -7,7 +7,7 @@ import numpy as np
 from engine.draws import Array
 
 
-class Measure(NamedTuple):
+class VitalMeasure(NamedTuple):
     name: str
     unit: str
     digits: int
@@ -28,12 +28,12 @@ class Measure(NamedTuple):
         return [f"No population has had {self.described(low, high)}, as these rates give{whose}. {fix}"]
 
 
-FERTILITY = Measure(
+FERTILITY = VitalMeasure(
     *("a total fertility", "children per woman", 2, 0.5, 9.0),
     "Check their unit, and that every age of mothers has a rate.",
     "Check their unit, and that each is for one year and not for a whole band.",
 )
-LIFE_EXPECTANCY = Measure(
+LIFE_EXPECTANCY = VitalMeasure(
     *("a life expectancy", "years", 1, 20.0, 95.0),
     "Check their unit, and that each is for one year and not for a whole band.",
     "Check their unit, and that the oldest ages have their own, higher rates.",

@@ -20,7 +20,7 @@ FLOWS = ("births", "deaths", "net_migration")
 
 
 @dataclass(frozen=True)
-class Question:
+class Query:
     quantity: str = "population"  # or "ages", "service", "median-age", "growth", or a key of the three above
     youngest: int = 6  # of "ages" and "service"
     oldest: int | None = 15
@@ -37,7 +37,7 @@ class Answer:
     per_run: xr.DataArray  # (run, year)
 
 
-def answer(result: xr.Dataset, question: Question) -> Answer:
+def answer(result: xr.Dataset, question: Query) -> Answer:
     quantity = question.quantity
     if quantity == "population":
         return Answer("population", "People", result["population"])
@@ -116,7 +116,7 @@ def _ages(youngest: int, oldest: int | None) -> str:
     return f"{youngest}+" if oldest is None else str(youngest) if oldest == youngest else f"{youngest}–{oldest}"
 
 
-def _dependency(result: xr.Dataset, question: Question) -> Answer:
+def _dependency(result: xr.Dataset, question: Query) -> Answer:
     first, until, kind = question.work_from, question.work_until, DEPENDENCY_RATIOS[question.quantity]
     if not 0 < first < until:
         raise InputError("Working age must begin after 0 and before old age does. Change a cut-off.", "work_from")

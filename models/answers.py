@@ -9,7 +9,7 @@ import xarray as xr
 from components.answers import answer_figures, indicators_card, indicators_table
 from components.fan import COVERAGES, Line, fan_figure
 from components.figure import VERMILION
-from engine.answers import DEPENDENCY_RATIOS, Question, answer
+from engine.answers import DEPENDENCY_RATIOS, Query, answer
 from models.outputs import Choice, Output, View, number_in, view_of
 
 QUANTITIES = {
@@ -32,13 +32,13 @@ QUANTITIES = {
 }
 
 
-def question_in(view: View) -> Question:
+def question_in(view: View) -> Query:
     def whole(name: str, default: int | None) -> Any:
         value = number_in(view, name)
         return default if value is None else int(value)
 
-    usual, rate = Question(), number_in(view, "per_hundred")
-    return Question(
+    usual, rate = Query(), number_in(view, "per_hundred")
+    return Query(
         view["quantity"] if view.get("quantity") in QUANTITIES else usual.quantity,
         whole("youngest", usual.youngest),
         whole("oldest", None if "youngest" in view else usual.oldest),

@@ -12,7 +12,7 @@ from models.outputs import Choice, View, number_in
 from pages.page import remember
 
 
-class Choices:
+class ChoiceControls:
     """Make one as the app is built, since it registers callbacks."""
 
     def __init__(self, page: str, choices: Sequence[Choice]) -> None:

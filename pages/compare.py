@@ -14,13 +14,13 @@ from models.answers import QUESTION, question_in
 from models.areas.view import AREAS
 from models.outputs import View, number_in
 from pages.cards import chart_card, chart_output, grid, slot
-from pages.choices import Choices
+from pages.choices import ChoiceControls
 from pages.page import remember, two_columns
 from pages.visitor import visitor
 from service import results, saved
 
 MOST_COMPARED = 4
-CHOICES = Choices("compare", [*QUESTION, AREAS])
+CHOICES = ChoiceControls("compare", [*QUESTION, AREAS])
 name = "Compare"
 
 remember(runs=Input("compare-chosen", "value"))

@@ -13,7 +13,7 @@ from models.catalogue import model_for
 from models.model import Model
 from models.outputs import Choice, Output, View, number_in, viewed
 from pages import cards
-from pages.choices import Choices
+from pages.choices import ChoiceControls
 from pages.memo import memoised
 from pages.run_panel import RunPanel, load
 
@@ -25,7 +25,9 @@ class Outputs:
 
     def __init__(self, model: Model[Any], run: RunPanel, tab: Input, everywhere: Sequence[Choice] = ()) -> None:
         self._model, self._run, self._tab = model, run, tab
-        self.choices = Choices(run.name, [*everywhere, *(one for output in model.outputs for one in output.choices)])
+        self.choices = ChoiceControls(
+            run.name, [*everywhere, *(one for output in model.outputs for one in output.choices)]
+        )
         placed = [(one, "") for one in everywhere] + [(one, each.tab) for each in model.outputs for one in each.choices]
         if dynamic := [(choice, tab) for choice, tab in placed if choice.offer]:
             self._offer(dynamic)

@@ -8,7 +8,7 @@ import numpy as np
 from data.households import generated
 from data.households.study import as_files, read_study
 from engine.households.population import ADULT_AGE, HEAD, MARRIED, NOBODY, OLDEST_AGE
-from engine.households.simulation import Scenario, Simulation
+from engine.households.simulation import Setup, Simulation
 
 START = 2025
 
@@ -23,7 +23,7 @@ def simulation(steps_per_year=1, models=(), net_migration=None, run=0, agents=No
     study = read_study(files(**tables))
     events = tuple(event for event in study.assumptions.events if event != "immigration" or net_migration is not None)
     assumptions = replace(study.assumptions, events=events, net_migration=net_migration or 0.0)
-    return Simulation(Scenario(study.sample, assumptions, START, steps_per_year, agents, models=models), run)
+    return Simulation(Setup(study.sample, assumptions, START, steps_per_year, agents, models=models), run)
 
 
 def town(households=300, **tables):

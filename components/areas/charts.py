@@ -14,7 +14,7 @@ from components.fan import COVERAGES, Line, benchmark_line, fan_figure, interval
 from components.formatting import digits_for, number, signed, span
 from components.pyramid import pyramid_figure, widest_bar
 from engine.areas.bands import ALL_AGES, Band
-from engine.areas.selection import Selection, holds
+from engine.areas.selection import AreaSelection, holds
 from engine.summaries import interval
 
 CHILDCARE, OLDEST = Band(1, 5), Band(80)
@@ -38,12 +38,12 @@ def log_ticks(shown: np.ndarray, suffix: str = "") -> dict[str, Any]:
     return {"type": "log", "tickvals": ticks, "ticktext": labels}
 
 
-def described(selection: Selection) -> xr.Dataset:
+def described(selection: AreaSelection) -> xr.Dataset:
     """The result under the chosen place's name, for a chart's words."""
     return selection.result.assign_attrs(place=place_name(selection))
 
 
-def people_fan(selection: Selection, band: Band = ALL_AGES) -> go.Figure | None:
+def people_fan(selection: AreaSelection, band: Band = ALL_AGES) -> go.Figure | None:
     """None if the runs did not keep the band."""
     if not holds(selection.result, band):
         return None
@@ -55,7 +55,7 @@ def people_fan(selection: Selection, band: Band = ALL_AGES) -> go.Figure | None:
     return fan_figure(described(selection), selection.people(band), who(band), "People on 1 January", [line], COVERAGES)
 
 
-def _past(selection: Selection, band: Band) -> Line | None:
+def _past(selection: AreaSelection, band: Band) -> Line | None:
     """The counts, where their ages can tell the band apart, in the years when all chosen areas were counted."""
     result = selection.result
     ages, years = result["observed_age"].values, result["observed_year"].values
@@ -82,11 +82,11 @@ def components_of_change(chosen: xr.Dataset) -> go.Figure:
     return change_figure(chosen, note="Net migration includes moves to and from other areas.")
 
 
-def pyramid(selection: Selection) -> go.Figure:
+def pyramid(selection: AreaSelection) -> go.Figure:
     """Against the outline of the start. Where runs keep only an area's last pyramid, the others are cell means."""
     result = described(selection)
     years = result["pyramid_year"].values
-    cells = Selection(result[["cell_mean"]].sel(year=years), selection.areas, selection.groups).total("cell_mean")
+    cells = AreaSelection(result[["cell_mean"]].sel(year=years), selection.areas, selection.groups).total("cell_mean")
     grouped = np.add.reduceat(cells.values, result["age_group"].values, axis=-1)
     means = xr.DataArray(grouped, {name: result[name].values for name in ("pyramid_year", "sex", "age_group")})
     start, start_name = means.copy(data=np.broadcast_to(grouped[0], grouped.shape)), f"In {years[0]}"
@@ -113,7 +113,7 @@ def pyramid(selection: Selection) -> go.Figure:
     return go.Figure(drawn, _validate=False)
 
 
-def headline(selection: Selection, year: int) -> html.Element:
+def headline(selection: AreaSelection, year: int) -> html.Element:
     result = selection.result
     start = int(result["year"][0])
     covers = f"{COVERAGE:.0%} {interval_kind(result)} interval"

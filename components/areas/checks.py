@@ -13,7 +13,7 @@ from components.figure import BLUE, MUTED, VERMILION, caption, figure, line
 from components.formatting import MINUS, number
 from engine.areas.bands import ALL_AGES, Band
 from engine.areas.comparison import convergence, differences_by_area, differences_in_totals, standard_scores
-from engine.areas.selection import Selection
+from engine.areas.selection import AreaSelection
 
 _CURVES = {
     "largest": ("Furthest area", VERMILION, "solid"),
@@ -33,7 +33,7 @@ def forecast_notice(result: xr.Dataset) -> html.Element | None:
     )
 
 
-def totals_card(selection: Selection) -> html.Element:
+def totals_card(selection: AreaSelection) -> html.Element:
     rows = []
     for row in differences_in_totals(selection).itertuples():
         people = [_fixed(value, 1) for value in (row.benchmark, row.difference, row.standard_error)]

@@ -6,7 +6,7 @@ from urllib.parse import quote, unquote
 
 import xarray as xr
 
-from engine.areas.selection import Selection, regions_of
+from engine.areas.selection import AreaSelection, regions_of
 
 _REGION = "@"
 _MOST_NAMED = 3
@@ -52,16 +52,20 @@ def common_choices(results: Sequence[xr.Dataset]) -> dict[str, str]:
     return {key: label for key, label in first.items() if all(key in other for other in others)}
 
 
-def selection_of(result: xr.Dataset, areas: Sequence[str] | None = (), groups: Sequence[str] | None = ()) -> Selection:
+def selection_of(
+    result: xr.Dataset, areas: Sequence[str] | None = (), groups: Sequence[str] | None = ()
+) -> AreaSelection:
     """Tokens that this result does not know, as an old link may hold, are passed over."""
     regions, chosen = regions_of(result), []
     for text in areas or ():
         chosen += regions.get(unquote(text[1:]), []) if text.startswith(_REGION) else [unquote(text)]
     known_groups = [group for group in map(unquote, groups or ()) if group in result.indexes["group"]]
-    return Selection(result, [area for area in dict.fromkeys(chosen) if area in result.indexes["area"]], known_groups)
+    return AreaSelection(
+        result, [area for area in dict.fromkeys(chosen) if area in result.indexes["area"]], known_groups
+    )
 
 
-def place_name(selection: Selection) -> str:
+def place_name(selection: AreaSelection) -> str:
     result, areas = selection.result, set(selection.areas)
     names = []
     for region, members in regions_of(result).items():

@@ -17,7 +17,7 @@ from components.figure import BLUE, MUTED, VERMILION, Trace, caption, figure, li
 from components.formatting import chart_text, number, signed, span
 from engine.areas.bands import ALL_AGES, Band
 from engine.areas.comparison import standard_error
-from engine.areas.selection import Selection, benchmark_by_area, by_area, holds
+from engine.areas.selection import AreaSelection, benchmark_by_area, by_area, holds
 from engine.draws import Array
 from engine.summaries import interval
 
@@ -31,7 +31,7 @@ _ELDERLY = Band(65)
 
 
 @dataclass(frozen=True)
-class Measure:
+class MapMeasure:
     """A percentage for each area."""
 
     what: str
@@ -44,7 +44,7 @@ class Measure:
     note: str = ""
 
 
-def measure_map(selection: Selection, name: str, year: int, band: Band = ALL_AGES) -> go.Figure | None:
+def measure_map(selection: AreaSelection, name: str, year: int, band: Band = ALL_AGES) -> go.Figure | None:
     result = selection.result
     make = {"growth": _growth, "decline": _decline, "ageing": _ageing, "width": _width, "divergence": _divergence}[name]
     measure = make(selection, year, band)
@@ -64,7 +64,7 @@ def measure_map(selection: Selection, name: str, year: int, band: Band = ALL_AGE
     return area_map(result, measure.values, words, measure.details, table, "%", measure.diverging, selection.areas)
 
 
-def width_against_size(selection: Selection, year: int, band: Band = ALL_AGES) -> go.Figure | None:
+def width_against_size(selection: AreaSelection, year: int, band: Band = ALL_AGES) -> go.Figure | None:
     result = selection.result
     width = _width(selection, year, band)
     size, shown = width.columns["mean"], np.flatnonzero(width.values > 0)
@@ -86,7 +86,7 @@ def width_against_size(selection: Selection, year: int, band: Band = ALL_AGES) -
 
 
 def area_dots(
-    selection: Selection, areas: np.ndarray, x: Array, y: np.ndarray, texts: list[str], name: str, **usual: object
+    selection: AreaSelection, areas: np.ndarray, x: Array, y: np.ndarray, texts: list[str], name: str, **usual: object
 ) -> list[Trace]:
     """A dot for each of these areas, with the chosen ones marked."""
     is_chosen = np.isin(selection.result["area"].values[areas], selection.areas)
@@ -131,25 +131,25 @@ def _median_of(result: xr.Dataset) -> str:
     return ", median of the runs" if result.sizes["run"] > 1 else ""
 
 
-def _growth(selection: Selection, year: int, band: Band) -> Measure:
+def _growth(selection: AreaSelection, year: int, band: Band) -> MapMeasure:
     result, start = selection.result, int(selection.result["year"][0])
     before, after = (by_area(result, date, band, selection.groups) for date in (start, year))
     found = _with_interval(result, _percent(after - before, before), "growth_percent", True)
     _, low, high = found[2].values()
     unit, note = f"Change in per cent{_median_of(result)}", width_note(result, low, high, " percentage points")
-    return Measure(f"growth{_of(band)}", unit, *found, diverging=True, years=f"{start}–{year}", note=note)
+    return MapMeasure(f"growth{_of(band)}", unit, *found, diverging=True, years=f"{start}–{year}", note=note)
 
 
-def _decline(selection: Selection, year: int, band: Band) -> Measure:
+def _decline(selection: AreaSelection, year: int, band: Band) -> MapMeasure:
     result, start = selection.result, int(selection.result["year"][0])
     before, after = (by_area(result, date, band, selection.groups) for date in (start, year))
     chance = 100 * (after < before).mean(axis=0)
     details = [f"Fewer people in {share:.0f}% of the runs" for share in chance.tolist()]
     unit = f"Per cent of the runs with fewer people than in {start}"
-    return Measure(f"chance of decline{_of(band)}", unit, chance, details, {"chance_of_decline_percent": chance})
+    return MapMeasure(f"chance of decline{_of(band)}", unit, chance, details, {"chance_of_decline_percent": chance})
 
 
-def _ageing(selection: Selection, year: int, band: Band) -> Measure:
+def _ageing(selection: AreaSelection, year: int, band: Band) -> MapMeasure:
     """The share of the old: those of the band if it is an open one, and otherwise 65+."""
     result = selection.result
     old = band if band.oldest is None and band != ALL_AGES else _ELDERLY
@@ -165,10 +165,10 @@ def _ageing(selection: Selection, year: int, band: Band) -> Measure:
         f"{detail}, from {number(then)}% in {start}" for detail, then in zip(details, before.tolist(), strict=True)
     ]
     unit = f"Per cent of each area's people{_median_of(result)}"
-    return Measure(f"share aged {old}", unit, median, details, columns | {f"share_percent_{start}": before})
+    return MapMeasure(f"share aged {old}", unit, median, details, columns | {f"share_percent_{start}": before})
 
 
-def _width(selection: Selection, year: int, band: Band) -> Measure:
+def _width(selection: AreaSelection, year: int, band: Band) -> MapMeasure:
     result = selection.result
     people = by_area(result, year, band, selection.groups)
     (low, _, high), mean = interval(people, COVERAGE), people.mean(axis=0)
@@ -180,10 +180,10 @@ def _width(selection: Selection, year: int, band: Band) -> Measure:
     unit = f"Width of the {COVERAGE:.0%} {interval_kind(result)} interval, in per cent of the mean"
     note = result.attrs["interval_note"] if len(people) > 1 else "A single run has no interval."
     columns = {"mean": mean, "lower": low, "upper": high, "width_percent": width}
-    return Measure(f"interval width{_of(band)}", unit, width, details, columns, note=note)
+    return MapMeasure(f"interval width{_of(band)}", unit, width, details, columns, note=note)
 
 
-def _divergence(selection: Selection, year: int, band: Band) -> Measure:
+def _divergence(selection: AreaSelection, year: int, band: Band) -> MapMeasure:
     result = selection.result
     people, expected = (measure(result, year, band, selection.groups) for measure in (by_area, benchmark_by_area))
     difference, error = _percent(people.mean(axis=0) - expected, expected), _percent(standard_error(people), expected)
@@ -193,4 +193,4 @@ def _divergence(selection: Selection, year: int, band: Band) -> Measure:
     ]
     columns = {"benchmark": expected, "difference_percent": difference, "standard_error_percent": error}
     unit = "Mean of the runs against the cohort-component benchmark, in per cent"
-    return Measure(f"divergence{_of(band)}", unit, difference, details, columns, diverging=True)
+    return MapMeasure(f"divergence{_of(band)}", unit, difference, details, columns, diverging=True)

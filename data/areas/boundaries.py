@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from data.outlines import SHAPEFILE_PARTS, read_layers
-from data.outlines.features import Layer, Ring
+from data.outlines.features import MapLayer, Ring
 from data.outlines.joining import Join, join
 from data.tables import TableError, unpack
 from data.tables.problems import quoted, refusal
@@ -42,7 +42,7 @@ def read_boundaries(
 def boundaries_from(maps: Mapping[str, bytes], areas: Sequence[str], names: Sequence[str] = ()) -> Boundaries:
     """Of all the layers in the files that `outline_files` gives, the one that fits the areas best."""
     files = sorted(maps, key=lambda name: (not name.lower().startswith("areas."), name))
-    joined: list[tuple[Layer, Join]] = []
+    joined: list[tuple[MapLayer, Join]] = []
     errors: list[TableError] = []
     for file in files:
         try:
@@ -84,7 +84,7 @@ def boundaries_from(maps: Mapping[str, bytes], areas: Sequence[str], names: Sequ
     )
 
 
-def _drawable(rings: list[list[Ring]], names: tuple[str, ...], layer: Layer) -> Boundaries:
+def _drawable(rings: list[list[Ring]], names: tuple[str, ...], layer: MapLayer) -> Boundaries:
     points = layer.undistorted(np.concatenate([ring for shape in rings for ring, _ in shape]))
     if (np.abs(points) <= (360, 90)).all():
         points = _equal_area(points)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from data.areas.grids import NO_ROW, Grid
+from data.areas.grids import NO_ROW, AreaGrid
 from data.areas.rows import AXES, describe
 from data.tables import OPEN, Problems, age_label
 from data.tables.problems import quoted
@@ -20,7 +20,7 @@ def age_ranges(marked: np.ndarray) -> str:
     return ", ".join(age_label(run[0], OPEN if run[-1] == len(marked) - 1 else run[-1]) for run in stretches)
 
 
-def check_every_age(grid: Grid, problems: Problems) -> None:
+def check_every_age(grid: AreaGrid, problems: Problems) -> None:
     """In `mortality`, an age without a row would make people immortal."""
     missing = grid.row_at == NO_ROW
     # A gap that only lasts on from the year before is the same gap.
@@ -35,7 +35,7 @@ def check_every_age(grid: Grid, problems: Problems) -> None:
         problems.add(name, f"ages are missing in {len(gaps) - _MOST_LISTED:,} more combinations of the other columns.")
 
 
-def check_competing(grids: dict[str, Grid]) -> None:
+def check_competing(grids: dict[str, AreaGrid]) -> None:
     """Events of which a person meets one at most can't have probabilities that sum past one."""
     if len(grids) < 2:
         return
@@ -75,7 +75,7 @@ def check_competing(grids: dict[str, Grid]) -> None:
 
 
 def check_placeable(
-    grid: Grid, origins: Sequence[str], row_of: np.ndarray | None, destinations_file: str, problems: Problems
+    grid: AreaGrid, origins: Sequence[str], row_of: np.ndarray | None, destinations_file: str, problems: Problems
 ) -> None:
     """Everyone who moves or arrives needs somewhere to go. `row_of` is the matrix's, for these `origins`."""
     leaving = (grid.rates().values > 0).any(axis=(0, 2))
@@ -97,7 +97,7 @@ def check_placeable(
 
 
 def check_migration(
-    grids: dict[str, Grid], areas: Sequence[str], matrix: Destinations | None, file: str, problems: Problems
+    grids: dict[str, AreaGrid], areas: Sequence[str], matrix: Destinations | None, file: str, problems: Problems
 ) -> None:
     if "moves" in grids:
         if len(areas) == 1 and grids["moves"].rows.values.any():
@@ -112,7 +112,7 @@ def check_migration(
         )
 
 
-def _who(grids: Sequence[Grid], cell: Sequence[int], years: np.ndarray, ages: str | None) -> str:
+def _who(grids: Sequence[AreaGrid], cell: Sequence[int], years: np.ndarray, ages: str | None) -> str:
     position = dict(zip(("year", *AXES), (years[cell[0]], *cell[1:]), strict=False))
     keys = {name: int(value) for name, value in position.items() if any(name in grid.rows.keys for grid in grids)}
     return describe(grids[0].rows.labels, keys, ages)

@@ -17,7 +17,7 @@ _YEARS_OF_CELLS = 10  # a table may hold this many times the limit on cells
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class AreaGrid:
     rows: Rows
     years: np.ndarray
     row_at: np.ndarray  # the row that holds for each cell, or NO_ROW
@@ -46,7 +46,7 @@ class Grid:
         return Schedule(self.years, counts.reshape(self.row_at.shape))
 
 
-def spread(rows: Rows, ages: int) -> Grid:
+def spread(rows: Rows, ages: int) -> AreaGrid:
     """Rows that overlap are reported. An area, group and sex without rows in a year keeps those of the year before."""
     years, year_of = np.unique(rows.keys.get("year", np.zeros(len(rows), int)), return_inverse=True)
     sizes = [(2 if axis == "sex" else len(rows.labels[axis])) if axis in rows.keys else 1 for axis in AXES]
@@ -57,7 +57,7 @@ def spread(rows: Rows, ages: int) -> Grid:
     for year in range(1, len(years)):
         silent = (row_at[year] == NO_ROW).all(axis=-1)
         row_at[year][silent] = row_at[year - 1][silent]
-    return Grid(rows, years, row_at)
+    return AreaGrid(rows, years, row_at)
 
 
 def claim(rows: Rows, series: np.ndarray, series_count: int, ages: int) -> np.ndarray:

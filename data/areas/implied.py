@@ -6,7 +6,7 @@ import numpy as np
 
 from data.areas.rows import describe
 from data.tables import Table
-from data.vital import FERTILITY, LIFE_EXPECTANCY, Measure, life_expectancy, unheard_of_together
+from data.vital import FERTILITY, LIFE_EXPECTANCY, VitalMeasure, life_expectancy, unheard_of_together
 from engine.areas.inputs import AreaInputs, Schedule
 from engine.draws import Array
 from engine.summaries import FEMALE, MALE
@@ -36,7 +36,7 @@ def note_implied(inputs: AreaInputs, start: int, fertility: Table, mortality: Ta
     mortality.warnings.extend(_warnings(LIFE_EXPECTANCY, lives.mean(axis=-1), inputs.mortality, inputs))
 
 
-def _warnings(measure: Measure, values: Array, schedule: Schedule, inputs: AreaInputs) -> Iterator[str]:
+def _warnings(measure: VitalMeasure, values: Array, schedule: Schedule, inputs: AreaInputs) -> Iterator[str]:
     """`values` are by year, area and group. The one farthest out is named."""
     beyond = np.maximum(measure.lowest - values, values - measure.highest)
     cell = np.unravel_index(np.argmax(beyond), values.shape)

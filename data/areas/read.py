@@ -10,7 +10,7 @@ import pandas as pd
 
 from data import limits
 from data.areas import checks, remarks
-from data.areas.grids import Grid, spread
+from data.areas.grids import AreaGrid, spread
 from data.areas.implied import note_implied
 from data.areas.kinds import restated
 from data.areas.moving import ABROAD, read_destinations
@@ -197,7 +197,7 @@ def _top_age(rows: dict[str, Rows]) -> int:
     return max(1, *(found.highest_age for found in telling))
 
 
-def _inputs(grids: dict[str, Grid], areas: tuple[str, ...], groups: tuple[str, ...], start: int) -> AreaInputs:
+def _inputs(grids: dict[str, AreaGrid], areas: tuple[str, ...], groups: tuple[str, ...], start: int) -> AreaInputs:
     rates = {name: grid.rates() for name, grid in grids.items() if name not in ("population", "immigration")}
     survivors = _survivors(rates["mortality"].at(start)[0])
     counts = grids["population"].rows.values
@@ -217,7 +217,7 @@ def _inputs(grids: dict[str, Grid], areas: tuple[str, ...], groups: tuple[str, .
     )
 
 
-def _one_way(grid: Grid | None, sign: int, survivors: Array) -> Schedule:
+def _one_way(grid: AreaGrid | None, sign: int, survivors: Array) -> Schedule:
     """The positive or the negative part of counts that may be net."""
     if grid is None or (sign < 0 and not (grid.rows.values < 0).any()):
         return NOBODY

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from data.areas.checks import age_ranges
-from data.areas.grids import NO_ROW, Grid
+from data.areas.grids import NO_ROW, AreaGrid
 from data.areas.rows import Rows
 from data.areas.study import TableRead
 from data.tables import OPEN, age_label
@@ -42,7 +42,7 @@ def _within_given(given: np.ndarray) -> np.ndarray:
     return ~given & np.maximum.accumulate(given) & np.maximum.accumulate(given[::-1])[::-1]
 
 
-def assumptions(name: str, grid: Grid, group_count: int) -> Iterator[str]:
+def assumptions(name: str, grid: AreaGrid, group_count: int) -> Iterator[str]:
     rows, ages = grid.rows, grid.row_at.shape[-1]
     given = grid.row_at != NO_ROW
     if rows.other_columns:

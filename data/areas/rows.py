@@ -18,7 +18,7 @@ PLURAL_OF_SEX = ("women", "men")
 
 
 @dataclass(frozen=True)
-class Layout:
+class RowLayout:
     value: str
     needed: tuple[str, ...]
     optional: tuple[str, ...]
@@ -35,16 +35,16 @@ _MORTALITY = (
 _NET = ("net migration", "net migrants", "net", "immigrants", "migrants")
 _SPAN = re.compile(r" (?:per|over|in) \w+ years?$| (?:per|a) year$|^(?:\w+[ -]year|annual) ")
 _PER_CENT_IN_TITLE = re.compile(r"\((?:in )?(?:%|‰|per ?cent)\)|\bin (?:%|‰|per ?cent\b)|, ?(?:%|‰|per ?cent\b)", re.I)
-_RISK_OF_LEAVING = Layout("rate", (), ("area", "group", "year", "sex", "age"))
+_RISK_OF_LEAVING = RowLayout("rate", (), ("area", "group", "year", "sex", "age"))
 LAYOUTS = {
-    "population": Layout("count", ("sex", "age"), ("area", "group", "year")),
-    "fertility": Layout("rate", ("age",), ("area", "group", "year", "sex"), _FERTILITY),
-    "mortality": Layout("rate", ("age",), ("area", "group", "year", "sex"), _MORTALITY),
+    "population": RowLayout("count", ("sex", "age"), ("area", "group", "year")),
+    "fertility": RowLayout("rate", ("age",), ("area", "group", "year", "sex"), _FERTILITY),
+    "mortality": RowLayout("rate", ("age",), ("area", "group", "year", "sex"), _MORTALITY),
     "emigration": _RISK_OF_LEAVING,
     "moves": _RISK_OF_LEAVING,
-    "immigration": Layout("count", ("sex", "age"), ("area", "group", "year"), _NET, is_net=True),
-    "emigration_totals": Layout("count", ("year",), ()),
-    "destinations": Layout("share", ("origin", "destination"), ("sex", "age")),
+    "immigration": RowLayout("count", ("sex", "age"), ("area", "group", "year"), _NET, is_net=True),
+    "emigration_totals": RowLayout("count", ("year",), ()),
+    "destinations": RowLayout("share", ("origin", "destination"), ("sex", "age")),
 }
 
 
@@ -106,7 +106,7 @@ def describe(labels: dict[str, Sequence[str]], keys: dict[str, int], ages: str |
     return " ".join(words + ([f"in {keys['year']}"] if "year" in keys else []))
 
 
-def find_columns(table: Table, layout: Layout, problems: Problems) -> dict[str, str] | None:
+def find_columns(table: Table, layout: RowLayout, problems: Problems) -> dict[str, str] | None:
     """None if a needed column is missing."""
     columns, complete = {}, True
     for name in (*layout.needed, layout.value, *layout.optional):
@@ -120,7 +120,7 @@ def find_columns(table: Table, layout: Layout, problems: Problems) -> dict[str, 
     return columns if complete else None
 
 
-def _by_other_name(table: Table, layout: Layout) -> str | None:
+def _by_other_name(table: Table, layout: RowLayout) -> str | None:
     """As published, such as "nqx", or with its span, such as "probability per 5 years"."""
     stems = {_SPAN.sub("", column): column for column in table.columns}
     stems = {re.sub(r" \w?\(.*\)$", "", stem).replace(" ", ""): column for stem, column in stems.items()}
@@ -138,7 +138,7 @@ def _area_by_its_labels(table: Table, columns: dict[str, str], areas: Sequence[s
     return {}
 
 
-def _values(table: Table, column: str, layout: Layout) -> Array:
+def _values(table: Table, column: str, layout: RowLayout) -> Array:
     apply_unit_column(table, column, are_people=layout.value == "count")
     header, unit = table.headers[column], _PER_CENT_IN_TITLE.search(table.title)
     is_stated = column in table.powers or parse_header(header)[1] is not None or table.cell(column, 0).endswith("%")
@@ -150,7 +150,7 @@ def _values(table: Table, column: str, layout: Layout) -> Array:
     return values if layout.is_net else np.where(values < 0, np.nan, values)
 
 
-def read_rows(table: Table, layout: Layout, known: dict[str, Sequence[str]], problems: Problems) -> Rows | None:
+def read_rows(table: Table, layout: RowLayout, known: dict[str, Sequence[str]], problems: Problems) -> Rows | None:
     """Labels that are not `known`, as none are while the population is read, are taken as the table has them."""
     if (columns := find_columns(table, layout, problems)) is None:
         return None

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from data.counts import words
-from data.counts.cells import Cells, Facet, Reading
+from data.counts.cells import Cells, CountsReading, Facet
 from data.counts.choices import Option, Question
 from data.counts.labels import find_age, is_plainly_age, remainder
 from data.tables.ages import OPEN, Band, age_label, bands_behind_date, parse_ages
@@ -18,7 +18,7 @@ Bands = list[Band | None]
 
 
 def bands_of(
-    facet: Facet, labels: list[str], named: str | None, about_ages: bool, cells: Cells, reading: Reading
+    facet: Facet, labels: list[str], named: str | None, about_ages: bool, cells: Cells, reading: CountsReading
 ) -> tuple[list[int], list[str]] | None:
     if named not in (None, "age") and not (named == "year" and all(len(label) < 4 for label in labels[:3])):
         return None
@@ -66,7 +66,7 @@ def _mostly_apart(bands: set[Band]) -> bool:
     return apart >= 0.4 * len(bands)
 
 
-def _numbered(facet: Facet, labels: list[str], cells: Cells, reading: Reading) -> Bands | None:
+def _numbered(facet: Facet, labels: list[str], cells: Cells, reading: CountsReading) -> Bands | None:
     """Codes that count the ages or the age groups, from 101 or from 1."""
     codes = sorted(int(label) for label in labels if label.isdecimal() and int(label) < 900)
     role = reading.choices.role_of(facet.name)
@@ -114,7 +114,7 @@ def _first_is_sum(facet: Facet, labels: list[str], cells: Cells) -> bool:
     return bool(abs(sums.sum() - 2 * first) <= 0.01 * first)
 
 
-def _restore_dates(labels: list[str], bands: Bands, rests: list[str], reading: Reading) -> None:
+def _restore_dates(labels: list[str], bands: Bands, rests: list[str], reading: CountsReading) -> None:
     dates = [
         at
         for at, label in enumerate(labels)
@@ -134,7 +134,7 @@ def _restore_dates(labels: list[str], bands: Bands, rests: list[str], reading: R
             reading.note(f"The date {quoted(labels[at])} was read as the ages {age_label(*band)}.")
 
 
-def _widened(bands: Bands, is_stated: bool, reading: Reading) -> Bands:
+def _widened(bands: Bands, is_stated: bool, reading: CountsReading) -> Bands:
     """Ages 0, 5, 10 and so on are the first ages of bands."""
     given = sorted({band for band in bands if band})
     starts = [lower for lower, _ in given]

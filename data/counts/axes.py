@@ -9,7 +9,7 @@ import numpy as np
 
 from data.counts import words
 from data.counts.age_labels import bands_of
-from data.counts.cells import ALL_AGES, BOTH, Cells, Facet, Reading, combined, count
+from data.counts.cells import ALL_AGES, BOTH, Cells, CountsReading, Facet, combined, count
 from data.counts.choices import Question, listed
 from data.counts.labels import find_date, find_day, month_named, remainder
 from data.counts.sex_labels import behaves_as_sex, sexes_by_numbers, sexes_of
@@ -33,7 +33,7 @@ class _Labels:
     values: dict[str, list[int]]
 
 
-def with_axes(cells: Cells, title: str, reading: Reading) -> Cells:
+def with_axes(cells: Cells, title: str, reading: CountsReading) -> Cells:
     """The cells with their dates, sexes and ages. What a label says beyond those stays as a facet."""
     candidates = [labels for facet in cells.facets if (labels := _candidate(facet, reading))]
     headers = [label for facet in cells.facets if facet.origin == "header" for label in facet.labels[:3]]
@@ -66,7 +66,7 @@ def with_axes(cells: Cells, title: str, reading: Reading) -> Cells:
     return next((sexes_by_numbers(cells, name, reading) for name in unnamed if behaves_as_sex(cells, name)), cells)
 
 
-def _candidate(facet: Facet, reading: Reading) -> _Labels | None:
+def _candidate(facet: Facet, reading: CountsReading) -> _Labels | None:
     role = reading.choices.role_of(facet.name)
     named = (
         "age" if role == "five-year" else role or (words.axis_named(facet.name) if facet.origin == "column" else None)
@@ -77,10 +77,10 @@ def _candidate(facet: Facet, reading: Reading) -> _Labels | None:
 
 def _fill(
     axis: str,
-    parse: Callable[[_Labels, Reading], Parsed | None],
+    parse: Callable[[_Labels, CountsReading], Parsed | None],
     candidates: list[_Labels],
     cells: Cells,
-    reading: Reading,
+    reading: CountsReading,
 ) -> None:
     """From the facet that says the most, as a label does beside its code. The rows of a header complete each other."""
     found, questions = [], []
@@ -110,7 +110,7 @@ def _fill(
             np.copyto(getattr(cells, axis), given, casting="unsafe", where=given != NONE)
 
 
-def _check_idle(labels: _Labels, cells: Cells, reading: Reading) -> None:
+def _check_idle(labels: _Labels, cells: Cells, reading: CountsReading) -> None:
     """A column that is plainly called age, or was said to hold ages or years, must hold them."""
     axis = {"year": "date", "age": "band"}.get(labels.named or "")
     is_plain = labels.named == "age" and words.NEUTRAL.make_up(labels.facet.name)
@@ -157,7 +157,7 @@ def _from_serial(label: str) -> str:
     return str(datetime.date(1899, 12, 30) + datetime.timedelta(int(label))) if is_serial else label
 
 
-def _understood(labels: _Labels, cells: Cells, reading: Reading) -> np.ndarray:
+def _understood(labels: _Labels, cells: Cells, reading: CountsReading) -> np.ndarray:
     """Which cells stay. A label that is no age among ages is a total, is left out, or is a fault."""
     facet, axis = labels.facet, list(labels.values)[-1]
     valued = np.any([np.array(values) != NONE for values in labels.values.values()], axis=0)
@@ -220,7 +220,7 @@ def _is_sum(cells: Cells, facet: Facet, whole: np.ndarray, parts: np.ndarray) ->
     return bool(total.any()) and agree(total[total > 0], summed[total > 0], 0.01)
 
 
-def _not_understood(facet: Facet, label: str, axis: str, cells: Cells, reading: Reading) -> Exception:
+def _not_understood(facet: Facet, label: str, axis: str, cells: Cells, reading: CountsReading) -> Exception:
     row = int(cells.row[np.argmax((facet.texts == label)[facet.codes])])
     if not label:
         return refusal(reading.name, f"the cell under {quoted(facet.name)} is empty.", row)
@@ -230,7 +230,7 @@ def _not_understood(facet: Facet, label: str, axis: str, cells: Cells, reading: 
     return refusal(reading.name, f"{cause}.", row)
 
 
-def _with_rest(cells: Cells, labels: _Labels, reading: Reading) -> Cells:
+def _with_rest(cells: Cells, labels: _Labels, reading: CountsReading) -> Cells:
     facet = labels.facet
     reading.assign(facet, " and ".join(ROLES[axis] for axis in labels.values))
     texts = np.full(len(facet.texts), "", dtype=object)
@@ -243,7 +243,7 @@ def _with_rest(cells: Cells, labels: _Labels, reading: Reading) -> Cells:
     return cells.with_facet(rest) if any(rest.labels) else cells.without(facet.name)
 
 
-def _with_day(cells: Cells, headers: list[str], reading: Reading) -> Cells:
+def _with_day(cells: Cells, headers: list[str], reading: CountsReading) -> Cells:
     """Dates completed from a header such as "Year at 30 June", or from a column of months or quarters."""
     if not len(cells) or not cells.date.any() or (cells.date % 10_000).any():
         return cells

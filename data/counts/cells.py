@@ -141,7 +141,7 @@ def distinct(values: np.ndarray) -> np.ndarray:
 
 
 @dataclass
-class Reading:
+class CountsReading:
     """What is wanted, and the account of how it was read."""
 
     choices: Choices
@@ -170,7 +170,7 @@ class Reading:
     def assign(self, facet: Facet, role: str) -> None:
         self.columns[facet.name] = (role, [label for label in facet.labels[:5] if label][:4])
 
-    def absorb(self, other: "Reading") -> None:
+    def absorb(self, other: "CountsReading") -> None:
         for note in other.notes:
             self.note(note)
         for entry in other.left_out:

@@ -3,12 +3,12 @@
 import numpy as np
 
 from data.counts import words
-from data.counts.cells import ALL_AGES, BOTH, Cells, Reading, combined, count, distinct, firsts
+from data.counts.cells import ALL_AGES, BOTH, Cells, CountsReading, combined, count, distinct, firsts
 from data.counts.choices import Option, Question, listed
 from data.counts.files import label_of
-from data.counts.names import Place
+from data.counts.names import NamedArea
 from data.counts.places import with_namesakes
-from data.counts.sheets import Sheet
+from data.counts.sheets import CountsSheet
 from data.tables.ages import OPEN, age_label
 from data.tables.headers import fold
 from data.tables.labels import loose_label
@@ -16,8 +16,8 @@ from data.tables.problems import Problem, TableError, quoted, refusal
 
 
 def without_repeats(
-    cells: Cells, places: list[Place], sheets: list[Sheet], reading: Reading
-) -> tuple[Cells, list[Place]]:
+    cells: Cells, places: list[NamedArea], sheets: list[CountsSheet], reading: CountsReading
+) -> tuple[Cells, list[NamedArea]]:
     """Cells that come twice with the same number count once. With another number they are a fault."""
     key = cells.key(cells.facets)
     if count(key) == len(cells):
@@ -61,7 +61,7 @@ def without_repeats(
     return cells, places
 
 
-def check_choices(reading: Reading, places: list[Place], sheets: list[Sheet]) -> None:
+def check_choices(reading: CountsReading, places: list[NamedArea], sheets: list[CountsSheet]) -> None:
     """A choice that names nothing is a slip, and must not pass for an answer."""
     columns = {fold(name) for name in reading.columns} | {
         fold(label) for _, labels in reading.columns.values() for label in labels
@@ -88,7 +88,7 @@ def check_choices(reading: Reading, places: list[Place], sheets: list[Sheet]) ->
             )
 
 
-def with_values(cells: Cells, reading: Reading) -> Cells:
+def with_values(cells: Cells, reading: CountsReading) -> Cells:
     """Without withheld cells and years of nobody, and with a word on what is missing."""
     withheld = np.isnan(cells.value)
     if withheld.any():
@@ -119,7 +119,7 @@ def with_values(cells: Cells, reading: Reading) -> Cells:
     return cells
 
 
-def check_subject(cells: Cells, sheets: list[Sheet], reading: Reading) -> None:
+def check_subject(cells: Cells, sheets: list[CountsSheet], reading: CountsReading) -> None:
     """A table of deaths, of shares or of thousands looks much like one of people."""
     sheet, choices = sheets[0], reading.choices
     told = [line for line in sheet.title[:3] if any(event.within(line) for event in words.EVENTS.values())]

@@ -4,7 +4,7 @@ import itertools
 import re
 
 from data.counts import words
-from data.counts.cells import Cells, Facet, Reading, combined, count
+from data.counts.cells import Cells, CountsReading, Facet, combined, count
 from data.counts.choices import listed
 from data.counts.labels import find_date
 from data.counts.sums import Sums, agree, matrix_of
@@ -18,7 +18,7 @@ FRACTION = re.compile(r"\d+[.,]\d*[1-9]\d*(?:e0)?")
 SOME = 200  # labels are enough to judge by
 
 
-def is_area(facet: Facet, cells: Cells, reading: Reading) -> bool:
+def is_area(facet: Facet, cells: Cells, reading: CountsReading) -> bool:
     """By its header."""
     if role := reading.choices.role_of(facet.name):
         return role in ("area", "region")
@@ -75,7 +75,7 @@ def sums_of(cells: Cells, facet: Facet, others: list[str]) -> Sums:
     return Sums(matrix_of(member, cells.key(map(cells.facet, others)), cells.value, len(facet.used)))
 
 
-def holds_areas(cells: Cells, facet: Facet, areas: list[str], others: list[str], reading: Reading) -> bool:
+def holds_areas(cells: Cells, facet: Facet, areas: list[str], others: list[str], reading: CountsReading) -> bool:
     """By its labels and numbers, where its header does not say."""
     labels = [label for label in facet.labels if not words.is_total(label)]
     is_column = facet.origin == "column"

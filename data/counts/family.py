@@ -7,9 +7,9 @@ from collections.abc import Iterable
 import numpy as np
 
 from data.counts import words
-from data.counts.cells import Reading
+from data.counts.cells import CountsReading
 from data.counts.choices import Option, Question, listed
-from data.counts.names import Place
+from data.counts.names import NamedArea
 from data.counts.sums import Sums, agree
 from data.tables.headers import fold
 from data.tables.labels import loose_label
@@ -25,7 +25,7 @@ HIGH_LEVELS = words.Words("country nation national region state province county 
 
 
 class Family:
-    def __init__(self, sums: Sums, places: list[Place], reading: Reading, may_ask: bool) -> None:
+    def __init__(self, sums: Sums, places: list[NamedArea], reading: CountsReading, may_ask: bool) -> None:
         self.sums, self.places, self.reading, self.may_ask = sums, places, reading, may_ask and not reading.bundled
         self.rows = [row for row in range(len(places)) if sums.sizes[row] > 0]
         self.levels = [place.level or _shape(place.code) for place in places]
@@ -252,7 +252,7 @@ class Family:
         raise Question(self.reading.name, f"{text} Which of them holds others?", options)
 
 
-def _is_named_for_region(place: Place) -> bool:
+def _is_named_for_region(place: NamedArea) -> bool:
     """As in "North" or "North total"."""
     region = words.words(place.region)
     return bool(region) and tuple(word for word in words.words(place.name) if word not in words.TOTAL) == region

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from data.counts import words
-from data.counts.cells import Cells, Facet, Reading, combined, count, distinct
+from data.counts.cells import Cells, CountsReading, Facet, combined, count, distinct
 from data.counts.choices import listed
 from data.counts.facets import holds_areas, is_area, numbers_rows
 from data.counts.parts import without_facet, without_total_group
@@ -15,7 +15,7 @@ from data.tables.headers import fold
 from data.tables.problems import quoted, refusal
 
 
-def resolve(cells: Cells, reading: Reading) -> tuple[Cells, list[str]]:
+def resolve(cells: Cells, reading: CountsReading) -> tuple[Cells, list[str]]:
     """The cells with one number for each area and group, and the names of the facets that tell areas apart."""
     cells = _with_picks(cells, reading)
     areas = [facet.name for facet in cells.facets if is_area(facet, cells, reading)]
@@ -36,7 +36,7 @@ def resolve(cells: Cells, reading: Reading) -> tuple[Cells, list[str]]:
     return without_total_group(cells, groups[0], areas, reading) if groups else cells, areas
 
 
-def _needed(cells: Cells, fixed: list[str], reading: Reading) -> list[str]:
+def _needed(cells: Cells, fixed: list[str], reading: CountsReading) -> list[str]:
     """The fewest other facets that tell the cells apart."""
     others = [facet for facet in cells.facets if facet.name not in fixed and len(facet.used) > 1]
     others = [facet for facet in others if not numbers_rows(facet, cells)]
@@ -63,7 +63,7 @@ def _needed(cells: Cells, fixed: list[str], reading: Reading) -> list[str]:
     return [facet.name for facet in others]
 
 
-def _with_picks(cells: Cells, reading: Reading) -> Cells:
+def _with_picks(cells: Cells, reading: CountsReading) -> Cells:
     for name in [facet.name for facet in cells.facets]:
         facet = cells.facet(name)
         if (

@@ -6,17 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from data.counts import words
-from data.counts.cells import BOTH, Cells, Reading, combined, count, dense, distinct
+from data.counts.cells import BOTH, Cells, CountsReading, combined, count, dense, distinct
 from data.counts.choices import listed
 from data.counts.family import Family
-from data.counts.names import Place
+from data.counts.names import NamedArea
 from data.counts.sums import Sums, matrix_of
 from data.tables.headers import fold
 from data.tables.labels import loose_label
 from data.tables.problems import refusal
 
 
-def without_parents(cells: Cells, places: list[Place], reading: Reading) -> tuple[Cells, list[Place]]:
+def without_parents(cells: Cells, places: list[NamedArea], reading: CountsReading) -> tuple[Cells, list[NamedArea]]:
     """The cells of the areas that are kept, and the places with their regions."""
     area, date = cells.facet("area").codes, dense(cells.date)
     present = np.zeros((count(date), len(places)), bool)
@@ -50,17 +50,17 @@ def without_parents(cells: Cells, places: list[Place], reading: Reading) -> tupl
     return cells.where(kept[area]), places
 
 
-def _shown(place: Place) -> str:
+def _shown(place: NamedArea) -> str:
     return place.name or place.region or "Total"
 
 
-def _with_region(place: Place, parents: list[Place]) -> Place:
+def _with_region(place: NamedArea, parents: list[NamedArea]) -> NamedArea:
     names = [parent.name for parent in parents if parent.name.strip("0") not in ("", place.name)]
     names = [name for name in names if len(name) < 50 and not words.is_total(name)]
     return replace(place, region=names[0]) if names and not place.region else place
 
 
-def _picked(places: list[Place], above: dict[int, list[int]], reading: Reading) -> np.ndarray:
+def _picked(places: list[NamedArea], above: dict[int, list[int]], reading: CountsReading) -> np.ndarray:
     """A picked parent or region stands for its areas."""
     columns = ["area", *(name for name, (role, _) in reading.columns.items() if role in ("area", "region"))]
     names = [name for column in columns for name in reading.choices.picked(column)]

@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from data.counts import words
-from data.counts.cells import Cells, Facet, Reading
+from data.counts.cells import Cells, CountsReading, Facet
 from data.counts.choices import Question, listed, picks
 from data.tables.headers import fold
 from data.tables.problems import refusal
 
 
-def without_other_measures(cells: Cells, reading: Reading) -> Cells:
+def without_other_measures(cells: Cells, reading: CountsReading) -> Cells:
     for name in [facet.name for facet in cells.facets]:
         facet, role = cells.facet(name), reading.choices.role_of(name)
         if role == "ignore" or (role is None and facet.origin == "column" and _is_remark(facet)):
@@ -33,7 +33,7 @@ def _may_name_measures(facet: Facet) -> bool:
     return 0 < len(facet.used) <= 2000 and not is_other
 
 
-def _unwanted(facet: Facet, reading: Reading) -> np.ndarray:
+def _unwanted(facet: Facet, reading: CountsReading) -> np.ndarray:
     labels, is_header = np.array(facet.labels, dtype=object), facet.origin == "header"
     roles = [reading.choices.role_of(label) if is_header else None for label in labels]
     other = np.array([words.is_other_measure(label, reading.of) for label in labels])

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from data.counts import words
-from data.counts.cells import Facet, Reading
+from data.counts.cells import CountsReading, Facet
 from data.counts.facets import is_level
 from data.counts.words import share
 from data.tables.headers import SYNONYMS, bare, parse_header
@@ -20,7 +20,7 @@ ONE_AREA = "all"
 
 
 @dataclass(frozen=True)
-class Place:
+class NamedArea:
     label: str  # the user's own, by which it is known
     code: str = ""
     name: str = ""
@@ -32,7 +32,7 @@ class Place:
         return {loose_label(text) for text in (self.label, self.code, self.name) if text}
 
 
-def described(facets: list[Facet], beside: list[Facet], first: np.ndarray, reading: Reading) -> list[Place]:
+def described(facets: list[Facet], beside: list[Facet], first: np.ndarray, reading: CountsReading) -> list[NamedArea]:
     """`facets` tell the places apart, and those `beside` them have one label for each. `first` is a cell of each."""
     texts = {facet.name: facet.texts[facet.codes[first]].tolist() for facet in facets + beside}
     variety = {name: len(set(labels)) for name, labels in texts.items()}
@@ -77,14 +77,14 @@ def _completes(facet: Facet, known: list[str]) -> bool:
     return not is_other and not has_fractions and _are_codes(known) != _are_codes(facet.labels)
 
 
-def _place(label: str, code: str, name: str, region: str, level: str) -> Place:
+def _place(label: str, code: str, name: str, region: str, level: str) -> NamedArea:
     if code and not name and not CODE.fullmatch(code):
         code, name = "", code
     if (match := CODE_AND_NAME.fullmatch(name)) and name.startswith(code):
         code, name = code or match[1], match[2]
     elif not code and (match := NAME_AND_CODE.fullmatch(name)):
         name, code = match.groups()
-    return Place(label or name or code, code, name or code, region, level)
+    return NamedArea(label or name or code, code, name or code, region, level)
 
 
 def _are_codes(labels: list[str]) -> bool:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from data.counts.cells import ALL_AGES, BOTH, FEMALE, MALE, Cells, Reading, combined, count, distinct, firsts
+from data.counts.cells import ALL_AGES, BOTH, FEMALE, MALE, Cells, CountsReading, combined, count, distinct, firsts
 from data.counts.choices import listed
 from data.counts.sums import rounding_of
 from data.tables.ages import OPEN, age_label
@@ -13,7 +13,7 @@ from data.tables.problems import refusal
 PRACTICALLY_OPEN = 99
 
 
-def one_date_a_year(cells: Cells, reading: Reading) -> Cells:
+def one_date_a_year(cells: Cells, reading: CountsReading) -> Cells:
     dates = distinct(cells.date[~np.isnan(cells.value)])
     if len(dates) > 1 and not dates[0]:
         reading.leave("Counts without a year", "the others have one")
@@ -32,7 +32,7 @@ def one_date_a_year(cells: Cells, reading: Reading) -> Cells:
     return cells if len(latest) == len(distinct(cells.date)) else cells.where(np.isin(cells.date, latest))
 
 
-def finest_cells(cells: Cells, reading: Reading) -> Cells:
+def finest_cells(cells: Cells, reading: CountsReading) -> Cells:
     """Totals are left out once they have served as a check."""
     if len(distinct(cells.band)) == 1 and len(distinct(cells.sex)) == 1:
         return cells
@@ -69,7 +69,7 @@ def finest_cells(cells: Cells, reading: Reading) -> Cells:
     return cells.where(kept)
 
 
-def _with_other_sex(cells: Cells, reading: Reading) -> Cells:
+def _with_other_sex(cells: Cells, reading: CountsReading) -> Cells:
     key = combined(cells.date, cells.band, *(facet.codes for facet in cells.facets))
     is_both, given = cells.sex == BOTH, int(cells.sex.min())
     rest = cells.value - np.bincount(key, np.where(is_both, 0, cells.value))[key]
@@ -85,7 +85,7 @@ def _with_other_sex(cells: Cells, reading: Reading) -> Cells:
     )
 
 
-def _finest_bands(cells: Cells, series: np.ndarray, reading: Reading) -> np.ndarray:
+def _finest_bands(cells: Cells, series: np.ndarray, reading: CountsReading) -> np.ndarray:
     bands = distinct(cells.band)
     lower, upper = np.divmod(bands, 1000)
     if (lower[1:] > upper[:-1]).all():
@@ -134,7 +134,7 @@ def _cover(lower: np.ndarray, upper: np.ndarray, bands: list[int]) -> list[int]:
 
 
 def _check(
-    people: np.ndarray, stated: np.ndarray, bands: np.ndarray, cells: Cells, place: np.ndarray, reading: Reading
+    people: np.ndarray, stated: np.ndarray, bands: np.ndarray, cells: Cells, place: np.ndarray, reading: CountsReading
 ) -> None:
     """The table's own totals are the best witness of whether it was understood."""
     slack = 0.002 * stated + 3 * rounding_of(np.nan_to_num(cells.value)) * np.sqrt(bands)
@@ -150,7 +150,7 @@ def _check(
     reading.warn(f"From row {row} on, {said}.{more}")
 
 
-def with_open_top(cells: Cells, reading: Reading) -> Cells:
+def with_open_top(cells: Cells, reading: CountsReading) -> Cells:
     """A highest age without a plus stands for all above it too, if it has more people than the age below."""
     bands = distinct(cells.band)
     if len(bands) < 2 or bands[-1] % 1000 == OPEN or bands[-1] % 1000 < 60 or reading.bundled:

@@ -3,14 +3,14 @@
 import numpy as np
 
 from data.counts import words
-from data.counts.cells import BOTH, Cells, Facet, Reading, count, distinct, firsts
+from data.counts.cells import BOTH, Cells, CountsReading, Facet, count, distinct, firsts
 from data.counts.choices import Question, as_role, listed, picks
 from data.counts.facets import marks_alternatives, sums_of
 from data.counts.sums import Sums, agree
 from data.tables.problems import quoted
 
 
-def without_facet(cells: Cells, facet: Facet, others: list[str], reading: Reading) -> Cells:
+def without_facet(cells: Cells, facet: Facet, others: list[str], reading: CountsReading) -> Cells:
     """One number wherever the facet gave several: its total, its plain counts, its sum, or else a question."""
     name, is_column = facet.name, facet.origin == "column"
     add = reading.choices.role_of(name) == "add"
@@ -71,7 +71,7 @@ def _by_total(cells: Cells, key: np.ndarray, is_total: np.ndarray, adds_up: bool
     return cells.added_up(cells.key(map(cells.facet, others)))
 
 
-def _added(cells: Cells, facet: Facet, sums: Sums, others: list[str], reading: Reading) -> Cells:
+def _added(cells: Cells, facet: Facet, sums: Sums, others: list[str], reading: CountsReading) -> Cells:
     what = quoted(facet.name) if facet.origin == "column" else listed(filter(None, facet.labels), 3)
     reading.assign(facet, "add")
     reading.note(f"People are added up over {what}.")
@@ -83,7 +83,7 @@ def _added(cells: Cells, facet: Facet, sums: Sums, others: list[str], reading: R
     return cells.added_up(cells.key(map(cells.facet, others)))
 
 
-def _one_series(cells: Cells, facet: Facet, key: np.ndarray, reading: Reading) -> Cells | None:
+def _one_series(cells: Cells, facet: Facet, key: np.ndarray, reading: CountsReading) -> Cells | None:
     """Two versions of the same counts that meet in one year, as an estimate does its base or a projection."""
     clash = np.bincount(key)[key] > 1
     pair, dates = distinct(facet.codes[clash]), distinct(cells.date[clash])
@@ -102,7 +102,7 @@ def _one_series(cells: Cells, facet: Facet, key: np.ndarray, reading: Reading) -
     return cells.where(~(clash & mine[other]))
 
 
-def without_total_group(cells: Cells, name: str, areas: list[str], reading: Reading) -> Cells:
+def without_total_group(cells: Cells, name: str, areas: list[str], reading: CountsReading) -> Cells:
     facet = cells.facet(name)
     reading.assign(facet, "group")
     sums = sums_of(cells, facet, areas)

@@ -8,16 +8,16 @@ import numpy as np
 import pandas as pd
 
 from data.counts import words
-from data.counts.cells import Cells, Facet, Reading, combined, count, dense, firsts
+from data.counts.cells import Cells, CountsReading, Facet, combined, count, dense, firsts
 from data.counts.choices import listed
-from data.counts.names import ONE_AREA, Place, described
+from data.counts.names import ONE_AREA, NamedArea, described
 from data.tables.headers import fold
 from data.tables.labels import loose_label
 
 INDENT = re.compile(r"^(?:[.>-]+ *|_{2,})(?=\w)")
 
 
-def find_places(cells: Cells, names: list[str], reading: Reading) -> tuple[Cells, list[Place]]:
+def find_places(cells: Cells, names: list[str], reading: CountsReading) -> tuple[Cells, list[NamedArea]]:
     """The places in the table's order, and the cells with a facet "area" of their positions and no other of theirs."""
     facets = [_tidied(cells.facet(name), reading.bundled) for name in names]
     others = [
@@ -25,7 +25,7 @@ def find_places(cells: Cells, names: list[str], reading: Reading) -> tuple[Cells
     ]
     if not facets:
         # A column with one name in it may name the place.
-        area, places = np.zeros(len(cells), np.int32), [Place(ONE_AREA, name=ONE_AREA)]
+        area, places = np.zeros(len(cells), np.int32), [NamedArea(ONE_AREA, name=ONE_AREA)]
     else:
         area = combined(*(facet.codes for facet in facets))
         first = firsts(area)
@@ -34,7 +34,7 @@ def find_places(cells: Cells, names: list[str], reading: Reading) -> tuple[Cells
         beside = [facet for facet in beside if (facet.codes[first][area] == facet.codes).mean() > 0.95]
         places = described(facets, beside, first, reading)
     if len(places) == 1 and words.is_total(places[0].name):
-        places = [Place(ONE_AREA, name=ONE_AREA)]
+        places = [NamedArea(ONE_AREA, name=ONE_AREA)]
     for facet in others:
         if facet.origin == "header" and len(facet.used) == 1 and facet.labels[0]:
             reading.columns.pop(facet.name, None)
@@ -62,7 +62,9 @@ def _tidied(facet: Facet, as_written: bool = False) -> Facet:
     return facet.relabelled(first.setdefault(fold(text), text) for text in texts)
 
 
-def _followed_through_years(cells: Cells, places: list[Place], reading: Reading) -> tuple[Cells, list[Place]]:
+def _followed_through_years(
+    cells: Cells, places: list[NamedArea], reading: CountsReading
+) -> tuple[Cells, list[NamedArea]]:
     """Places with the same code, or else the same name, that never have people at the same date are one."""
     area = cells.facet("area").codes
     kin: dict[tuple[str, str], list[int]] = defaultdict(list)
@@ -108,7 +110,9 @@ def _followed_through_years(cells: Cells, places: list[Place], reading: Reading)
     return cells.where(kept), [places[at] for at in remaining]
 
 
-def with_namesakes(cells: Cells, places: list[Place], key: np.ndarray, reading: Reading) -> tuple[Cells, list[Place]]:
+def with_namesakes(
+    cells: Cells, places: list[NamedArea], key: np.ndarray, reading: CountsReading
+) -> tuple[Cells, list[NamedArea]]:
     """Where a few names come twice, each time with all their cells and other people, they are different places."""
     area = cells.facet("area").codes
     turn = pd.Series(key).groupby(key).cumcount().to_numpy()
@@ -128,7 +132,7 @@ def with_namesakes(cells: Cells, places: list[Place], key: np.ndarray, reading: 
     return cells.with_facet(facet), [places[at] for at in owner[order]]
 
 
-def unique_labels(places: list[Place]) -> list[str]:
+def unique_labels(places: list[NamedArea]) -> list[str]:
     """Places of one name are told apart by their region or code, or else by a number."""
     labels = [place.label or place.region or ONE_AREA for place in places]
     for attempt in range(3):

@@ -6,17 +6,17 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from data.counts.cells import SEXES, Cells, Reading, distinct
+from data.counts.cells import SEXES, Cells, CountsReading, distinct
 from data.counts.checks import check_choices, check_subject, with_values, without_repeats
 from data.counts.choices import Choices, Question, listed
 from data.counts.files import grids_of, label_of
 from data.counts.further import resolve
 from data.counts.hierarchy import without_parents
-from data.counts.names import Place
+from data.counts.names import NamedArea
 from data.counts.overlaps import finest_cells, one_date_a_year, with_open_top
 from data.counts.places import find_places, unique_labels
 from data.counts.result import ColumnRole, Counts, LeftOut
-from data.counts.sheets import Sheet, read_sheet
+from data.counts.sheets import CountsSheet, read_sheet
 from data.counts.stacking import stack
 from data.tables.grid import Grid
 from data.tables.headers import fold
@@ -45,7 +45,7 @@ def counts_from_grids(
     if not grids:
         raise InputError("There is no table to read.")
     stated = {loose_label(area): region for area, region in (regions or {}).items()}
-    reading = Reading(choices, of, bundled, _name_of(grids), stated=stated)
+    reading = CountsReading(choices, of, bundled, _name_of(grids), stated=stated)
     cells, sheets = stack(_sheets(grids, reading), reading)
     reading.name = _name_of([sheet.grid for sheet in sheets])
     cells, names = resolve(_picked_years(cells, reading), reading)
@@ -69,7 +69,7 @@ def _name_of(grids: Sequence[Grid]) -> str:
     return grids[0].name if len(grids) == 1 else files[0] + f" and {len(files) - 1} more" * (len(files) > 1)
 
 
-def _sheets(grids: Sequence[Grid], reading: Reading) -> list[Sheet]:
+def _sheets(grids: Sequence[Grid], reading: CountsReading) -> list[CountsSheet]:
     """A file that can't be read stops the reading. A workbook's sheet does if it is like one that can be."""
     if chosen := reading.choices.picked("sheet"):
         reading.used_picks.add("sheet")
@@ -81,7 +81,7 @@ def _sheets(grids: Sequence[Grid], reading: Reading) -> list[Sheet]:
                 f"there is no sheet {listed(chosen)}. It has {listed((label_of(grid.name) for grid in grids), 12)}.",
             )
         grids = named
-    sheets: list[Sheet] = []
+    sheets: list[CountsSheet] = []
     failed: list[tuple[Grid, InputError]] = []
     for grid in [grid for grid in grids if holds_numbers(grid)] or grids[:1]:
         try:
@@ -109,7 +109,7 @@ def _sheets(grids: Sequence[Grid], reading: Reading) -> list[Sheet]:
     return sheets
 
 
-def _picked_years(cells: Cells, reading: Reading) -> Cells:
+def _picked_years(cells: Cells, reading: CountsReading) -> Cells:
     columns = ["year", *(name for name, (role, _) in reading.columns.items() if role == "year")]
     chosen = [year for column in columns for year in reading.choices.picked(column)]
     if not chosen:
@@ -125,7 +125,7 @@ def _picked_years(cells: Cells, reading: Reading) -> Cells:
     return cells.where(kept)
 
 
-def _counts(cells: Cells, places: list[Place], sheets: list[Sheet], reading: Reading) -> Counts:
+def _counts(cells: Cells, places: list[NamedArea], sheets: list[CountsSheet], reading: CountsReading) -> Counts:
     area = cells.facet("area")
     parents = [places[at] for at in np.setdiff1d(np.arange(len(places)), area.used)]
     places = [places[at] for at in area.used]

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from data.counts import words
-from data.counts.cells import ALL_AGES, BOTH, FEMALE, MALE, Cells, Facet, Reading
+from data.counts.cells import ALL_AGES, BOTH, FEMALE, MALE, Cells, CountsReading, Facet
 from data.counts.choices import Option, Question, listed
 from data.counts.facets import marks_alternatives
 from data.counts.labels import find_sex, remainder
@@ -18,7 +18,7 @@ SIGNIFICANT = 4  # standard deviations
 
 
 def sexes_of(
-    facet: Facet, labels: list[str], named: str | None, reading: Reading
+    facet: Facet, labels: list[str], named: str | None, reading: CountsReading
 ) -> tuple[list[int], list[str]] | None:
     if (
         len(labels) > 40
@@ -63,7 +63,7 @@ def sexes_of(
     return (values, rests) if women | men == {""} and all(map(words.is_total, others)) else None
 
 
-def sexes_by_numbers(cells: Cells, name: str, reading: Reading) -> Cells:
+def sexes_by_numbers(cells: Cells, name: str, reading: CountsReading) -> Cells:
     """Codes such as 0, 1 and 2. One that is the sum of two others is both sexes."""
     facet = cells.facet(name)
     reading.assign(facet, "sex")

@@ -7,7 +7,7 @@ import pandas as pd
 
 from data.counts import words
 from data.counts.axes import with_axes
-from data.counts.cells import ALL_AGES, BOTH, MALE, Cells, Facet, Reading
+from data.counts.cells import ALL_AGES, BOTH, MALE, Cells, CountsReading, Facet
 from data.counts.choices import listed
 from data.counts.layout import Layout, find_layout
 from data.counts.measures import without_other_measures
@@ -22,19 +22,19 @@ MOST_FAULTS = 10
 
 
 @dataclass(frozen=True, eq=False)
-class Sheet:
+class CountsSheet:
     grid: Grid
     names: list[str]  # of its columns and facets
     title: list[str]
     footer: list[str]
     cells: Cells
-    reading: Reading
+    reading: CountsReading
     faults: list[Problem]  # they matter only if the sheet is used
     scaled: bool
 
 
-def read_sheet(grid: Grid, wanted: Reading) -> Sheet:
-    reading = Reading(wanted.choices, wanted.of, wanted.bundled, grid.name, list(grid.notes))
+def read_sheet(grid: Grid, wanted: CountsReading) -> CountsSheet:
+    reading = CountsReading(wanted.choices, wanted.of, wanted.bundled, grid.name, list(grid.notes))
     for at, column in enumerate(grid.columns):
         if column.blanks is not None and (rows := np.flatnonzero(column.blanks == UNCALCULATED)).size:
             raise refusal(grid.name, f"a cell is empty: {grid.why_empty(rows[0], at)}.", int(grid.row_number(rows[0])))
@@ -60,7 +60,7 @@ def read_sheet(grid: Grid, wanted: Reading) -> Sheet:
     if (cells.value[cells.sex == MALE] < 0).sum() > 1 and not (cells.value[cells.sex == MALE] > 0).any():
         reading.note("Men's counts are negative, as for a pyramid, and are read without their sign.")
         cells = replace(cells, value=np.where(cells.sex == MALE, -cells.value, cells.value) + 0)
-    return Sheet(grid, names, title, layout.footer, cells, reading, faults, bool(powers.any()))
+    return CountsSheet(grid, names, title, layout.footer, cells, reading, faults, bool(powers.any()))
 
 
 def _unfolded(grid: Grid, layout: Layout) -> tuple[Cells, np.ndarray]:

@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 
 from data.counts import words
-from data.counts.cells import ALL_AGES, ARRAYS, BOTH, FEMALE, MALE, Cells, Facet, Reading, distinct
+from data.counts.cells import ALL_AGES, ARRAYS, BOTH, FEMALE, MALE, Cells, CountsReading, Facet, distinct
 from data.counts.choices import Question, listed, picks
 from data.counts.facets import is_area
 from data.counts.files import label_of
 from data.counts.labels import YEAR, find_date, find_day, find_sex, remainder
-from data.counts.sheets import Sheet
+from data.counts.sheets import CountsSheet
 from data.tables.bundles import TABLE_SUFFIXES
 from data.tables.problems import TableError
 
@@ -33,18 +33,18 @@ def _stem(name: str) -> str:
     return stem
 
 
-def stack(sheets: Sequence[Sheet], reading: Reading) -> tuple[Cells, list[Sheet]]:
+def stack(sheets: Sequence[CountsSheet], reading: CountsReading) -> tuple[Cells, list[CountsSheet]]:
     """The most detailed sheet, with those like it and those that add other years or the other sex."""
     stems = {_stem(sheet.grid.name) for sheet in sheets}
     sheets = [_in_context(sheet, len(stems) > 1) for sheet in sheets]
-    alike: dict[object, list[Sheet]] = {}
+    alike: dict[object, list[CountsSheet]] = {}
     for sheet in sheets:
         names = frozenset(words.plain(facet.name) for facet in sheet.cells.facets if facet.origin == "column")
         subject = _is_about_others(sheet, reading)
         alike.setdefault((subject, names, distinct(sheet.cells.band).tobytes()), []).append(sheet)
     ranked = sorted(alike.values(), key=lambda found: _detail(found, reading), reverse=True)
     used = ranked[0]
-    coarser: list[Sheet] = []
+    coarser: list[CountsSheet] = []
     for others in ranked[1:]:
         detail, best = _detail(others, reading), _detail(ranked[0], reading)
         is_kin = detail[:2] == best[:2] and _has_areas(others, reading) == _has_areas(used, reading)
@@ -73,7 +73,7 @@ def stack(sheets: Sequence[Sheet], reading: Reading) -> tuple[Cells, list[Sheet]
     return _joined(used, reading), used
 
 
-def _is_about_others(sheet: Sheet, reading: Reading) -> bool:
+def _is_about_others(sheet: CountsSheet, reading: CountsReading) -> bool:
     texts = (label_of(sheet.grid.name), *sheet.title[:3])
     if reading.of != "people":
         return not any(map(words.EVENTS[reading.of].within, texts))
@@ -85,22 +85,22 @@ def _is_about_others(sheet: Sheet, reading: Reading) -> bool:
     )
 
 
-def _detail(sheets: list[Sheet], reading: Reading) -> tuple[bool, bool, bool, int]:
+def _detail(sheets: list[CountsSheet], reading: CountsReading) -> tuple[bool, bool, bool, int]:
     sexes = {sex for sheet in sheets for sex in distinct(sheet.cells.sex).tolist()}
     aged = bool((sheets[0].cells.band != ALL_AGES).any())
     cells = max(len(sheet.cells) // len(distinct(sheet.cells.date)) for sheet in sheets)
     return not _is_about_others(sheets[0], reading), aged, {FEMALE, MALE} <= sexes, cells * min(len(sheets), 3)
 
 
-def _has_areas(sheets: list[Sheet], reading: Reading) -> bool:
+def _has_areas(sheets: list[CountsSheet], reading: CountsReading) -> bool:
     return any(
         len(facet.used) > 1 and (is_area(facet, sheets[0].cells, reading) or len(facet.used) > 5)
         for facet in sheets[0].cells.facets
     )
 
 
-def _overlap(some: list[Sheet], others: list[Sheet]) -> bool:
-    def covered(sheets: list[Sheet]) -> set[int]:
+def _overlap(some: list[CountsSheet], others: list[CountsSheet]) -> bool:
+    def covered(sheets: list[CountsSheet]) -> set[int]:
         return {key for sheet in sheets for key in distinct(sheet.cells.date // 10_000 * 3 + sheet.cells.sex).tolist()}
 
     mine, theirs = covered(some), covered(others)
@@ -109,7 +109,7 @@ def _overlap(some: list[Sheet], others: list[Sheet]) -> bool:
     return not is_other_sex and bool(years[0] & years[1] or 0 in years[0] | years[1])
 
 
-def _are_other_areas(some: list[Sheet], others: list[Sheet], reading: Reading) -> bool:
+def _are_other_areas(some: list[CountsSheet], others: list[CountsSheet], reading: CountsReading) -> bool:
     mine, theirs = (
         {
             label
@@ -123,7 +123,7 @@ def _are_other_areas(some: list[Sheet], others: list[Sheet], reading: Reading) -
     return bool(mine and theirs and not mine & theirs)
 
 
-def _in_context(sheet: Sheet, among_files: bool) -> Sheet:
+def _in_context(sheet: CountsSheet, among_files: bool) -> CountsSheet:
     """With the year, day and sex that only its name or its title gives."""
     cells, name = sheet.cells, sheet.grid.name
     own, stem = name.partition(", sheet ")[2], _stem(name)
@@ -169,7 +169,7 @@ def _sex_named(text: str, among_others: bool) -> int | None:
     )
 
 
-def _joined(sheets: list[Sheet], reading: Reading) -> Cells:
+def _joined(sheets: list[CountsSheet], reading: CountsReading) -> Cells:
     if len(sheets) == 1:
         return sheets[0].cells
     parts = [_aligned(sheet.cells, sheets[0].cells, reading) for sheet in sheets]
@@ -188,7 +188,7 @@ def _joined(sheets: list[Sheet], reading: Reading) -> Cells:
     return Cells(**(arrays | {"source": source}), facets=tuple(facets))
 
 
-def _aligned(cells: Cells, first: Cells, reading: Reading) -> Cells:
+def _aligned(cells: Cells, first: Cells, reading: CountsReading) -> Cells:
     """With the first sheet's names for its columns of areas."""
     mine, theirs = ([facet.name for facet in some.facets if is_area(facet, some, reading)] for some in (cells, first))
     renamed = dict(
@@ -199,7 +199,7 @@ def _aligned(cells: Cells, first: Cells, reading: Reading) -> Cells:
     )
 
 
-def _sheet_names(sheets: list[Sheet]) -> list[str]:
+def _sheet_names(sheets: list[CountsSheet]) -> list[str]:
     """What tells the sheets apart, beyond their years and sexes."""
     own = [sheet.grid.name.partition(", sheet ")[2] for sheet in sheets]
     for names in (own, [_stem(sheet.grid.name) for sheet in sheets], [" ".join(sheet.title) for sheet in sheets]):

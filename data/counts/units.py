@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from data.counts import words
-from data.counts.cells import Cells, Facet, Reading
+from data.counts.cells import Cells, CountsReading, Facet
 from data.counts.choices import UNITS, Option, Question
 from data.tables.grid import Grid
 from data.tables.problems import quoted
@@ -15,7 +15,7 @@ NOT_THE_UNIT = re.compile(
 )
 
 
-def powers_of(cells: Cells, grid: Grid, title: list[str], footer: list[str], reading: Reading) -> np.ndarray:
+def powers_of(cells: Cells, grid: Grid, title: list[str], footer: list[str], reading: CountsReading) -> np.ndarray:
     """Each cell's power of ten: from the user, its own labels or the title, in that order."""
     if reading.choices.unit:
         return np.array(UNITS[reading.choices.unit])

@@ -25,7 +25,7 @@ _PERSON_COLUMNS = [
 
 
 @dataclass(frozen=True)
-class Example:
+class HouseholdExample:
     title: str
     start: int
     source: str
@@ -68,7 +68,7 @@ def surveyed_bodies() -> Bodies:
 
 
 EXAMPLES = {
-    "delaware": Example(
+    "delaware": HouseholdExample(
         "Delaware",
         2013,
         "US Census Bureau (ACS 2013) and NCHS; marriage, divorce and moves estimated or assumed",
@@ -116,7 +116,7 @@ EXAMPLES = {
         ),
         _delaware_files,
     ),
-    "example-households": Example(
+    "example-households": HouseholdExample(
         "Example town (generated)",
         generated.START,
         "Generated people and model rates: no real place",

@@ -13,7 +13,7 @@ from engine.areas.inputs import Factors, Projection
 from engine.areas.simulate import years
 from engine.draws import Array, Draws
 from engine.errors import InputError
-from engine.households.targets import Targets
+from engine.households.targets import ZoneTargets
 
 _CUTS = np.arange(0, 90, 5)
 
@@ -48,7 +48,7 @@ def zones_of(forecast: Study, places: Places, areas: Sequence[str]) -> Zones:
     return tuple(forecast.names[area] for area in followed), zone_of, members.astype(float)
 
 
-def targets_of_run(projection: Projection, paths: Factors, zones: Zones, seed: int, run: int) -> Targets:
+def targets_of_run(projection: Projection, paths: Factors, zones: Zones, seed: int, run: int) -> ZoneTargets:
     """The very run that the forecast shows under this seed: its people by sex and five-year age, births and deaths."""
     names, zone_of, members = zones
     people = projection.inputs.population[None].astype(float)

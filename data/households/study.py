@@ -14,8 +14,8 @@ from data.households.sites import with_sites
 from data.households.targets import Places, read_places, read_targets
 from data.tables import Problems, Table, TableError, read_bundle, read_table, write_tables
 from engine.households.sample import Sample
-from engine.households.tables import RATED_EVENTS, Assumptions, ChoiceTable, NumberTable, Rule
-from engine.households.targets import Targets
+from engine.households.tables import RATED_EVENTS, ChoiceTable, HouseholdAssumptions, NumberTable, Rule
+from engine.households.targets import ZoneTargets
 
 _WEIGHTS = ("fertility_weights", "arrival_weights")
 # A table of choices: the column of its outcomes, and the attribute whose labels they are.
@@ -26,14 +26,14 @@ _PREFIXES = ("partner_", "newborn_", "becomes_")
 
 
 @dataclass(frozen=True)
-class Study:
+class HouseholdStudy:
     sample: Sample
-    assumptions: Assumptions
+    assumptions: HouseholdAssumptions
     tables: tuple[tuple[str, int], ...]  # what was read: name and rows
     notes: tuple[str, ...]
     first_year: int | None  # from which every rate is known, if any table has years
     places: Places
-    targets: Targets | None
+    targets: ZoneTargets | None
     warnings: tuple[str, ...] = ()  # readings that are likely not what the user meant
 
     @property
@@ -52,7 +52,7 @@ class _TableNames:
         return name in TABLES or str(name).startswith(_PREFIXES)
 
 
-def read_study(files: Mapping[str, bytes]) -> Study:
+def read_study(files: Mapping[str, bytes]) -> HouseholdStudy:
     """Raises one TableError with every problem of the persons or, if they have none, of the other tables."""
     problems = Problems()
     tables = read_bundle(files, problems, _TableNames())  # type: ignore[arg-type]
@@ -97,10 +97,10 @@ def read_study(files: Mapping[str, bytes]) -> Study:
         notes.append(f"These events have no table, and happen only if a model gives a rate: {', '.join(missing)}.")
     dated = [table.lookup.conditions["year"] for table in numbers.values() if "year" in table.lookup.conditions]
     first_year = max((min(cell.low for cell in cells) for cells in dated), default=0)
-    assumptions = Assumptions(numbers, choices, tuple(rules))
+    assumptions = HouseholdAssumptions(numbers, choices, tuple(rules))
     warnings = tuple(warning for table in tables.values() for warning in table.named(table.warnings))
     known_from = int(first_year) if first_year > 0 else None
-    return Study(sample, assumptions, read, tuple(notes), known_from, places, targets, warnings)
+    return HouseholdStudy(sample, assumptions, read, tuple(notes), known_from, places, targets, warnings)
 
 
 def as_files(frames: Mapping[str, pd.DataFrame]) -> dict[str, bytes]:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from data.tables import OPEN, Table, age_label, match_labels
 from data.tables.problems import quoted, refusal
 from engine.households.population import OLDEST_AGE
-from engine.households.targets import Targets
+from engine.households.targets import ZoneTargets
 from engine.summaries import SEXES
 
 WHOLE = "the whole"
@@ -25,7 +25,7 @@ def read_places(table: Table | None, areas: Sequence[str]) -> Places:
     return places | {name: [area] for area, name in enumerate(areas)}
 
 
-def read_targets(table: Table, places: Places, areas: int) -> Targets | None:
+def read_targets(table: Table, places: Places, areas: int) -> ZoneTargets | None:
     """None if a cell could not be read."""
     named, sexed, aged = (table.find(name) for name in ("area", "sex", "age"))
     year_column, count_column = table.require("year"), table.require("count")
@@ -67,13 +67,13 @@ def read_targets(table: Table, places: Places, areas: int) -> Targets | None:
 
 def by_bands(
     zones: Sequence[str], zone_of: NDArray[np.int32], years: np.ndarray, people: np.ndarray, cuts: np.ndarray
-) -> Targets:
+) -> ZoneTargets:
     """From people by year, zone, sex (one or two) and the bands that begin at `cuts`."""
     kept = np.flatnonzero(cuts <= OLDEST_AGE)
     people = np.add.reduceat(people, kept, axis=-1)
     band = np.searchsorted(cuts[kept], np.arange(OLDEST_AGE + 1), "right") - 1
     cell_of = np.array([band, band + len(kept) * (people.shape[2] - 1)], np.int32)
-    return Targets(tuple(zones), zone_of, cell_of, years, people.reshape(*people.shape[:2], -1))
+    return ZoneTargets(tuple(zones), zone_of, cell_of, years, people.reshape(*people.shape[:2], -1))
 
 
 def _zone_of_areas(table: Table, zones: Sequence[str], places: Places, areas: int) -> NDArray[np.int32]:

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from data.areas.study import TableRead
-from data.neighbourhoods.columns import STANDARD, Columns, assign_columns
+from data.neighbourhoods.columns import STANDARD, CensusColumns, assign_columns
 from data.neighbourhoods.twice import check_alternatives, without_sums
 from data.tables import OPEN, Problems, Table, TableError, age_label, match_labels
 from data.tables.labels import parse_year
 from data.tables.problems import quoted
 from engine.areas.synthesis.ages import Bandings
-from engine.areas.synthesis.counts import Counts, Indices, cell_keys
+from engine.areas.synthesis.counts import CellCounts, Indices, cell_keys
 from engine.summaries import SEXES
 
 MOST_IN_A_CELL = 10**10
@@ -22,8 +22,8 @@ MOST_IN_A_CELL = 10**10
 
 @dataclass(frozen=True, eq=False)
 class Census:
-    tables: tuple[Counts, ...]  # as published, with the empty cells that they list
-    sample: Counts | None
+    tables: tuple[CellCounts, ...]  # as published, with the empty cells that they list
+    sample: CellCounts | None
     labels: dict[str, list[str]]  # of every attribute but age
     bandings: Bandings
     area_names: dict[str, str]
@@ -37,12 +37,12 @@ class Census:
         """The attributes beyond area, group, sex and age that tell people apart."""
         return [name for name, labels in self.labels.items() if name not in STANDARD and len(labels) > 1]
 
-    def attributes_of(self, cells: Counts) -> list[str]:
+    def attributes_of(self, cells: CellCounts) -> list[str]:
         """In the order of the output's columns."""
         present = {*cells.codes, *(["age"] if self.bandings.has_ages(cells) else [])}
         return [name for name in dict.fromkeys([*STANDARD, *self.labels]) if name in present]
 
-    def labelled(self, cells: Counts) -> dict[str, pd.Categorical]:
+    def labelled(self, cells: CellCounts) -> dict[str, pd.Categorical]:
         columns = {}
         for name in self.attributes_of(cells):
             if name == "age":
@@ -54,7 +54,7 @@ class Census:
             columns[name] = pd.Categorical.from_codes(codes, pd.Index(labels, dtype=object))
         return columns
 
-    def describe(self, cells: Counts, index: int) -> str:
+    def describe(self, cells: CellCounts, index: int) -> str:
         """Such as: area "0301", female, age 0-4."""
         labels = {name: column[0] for name, column in self.labelled(cells.take(np.array([index]))).items()}
         plain = {"sex": "{}", "age": "age {}"}
@@ -99,7 +99,7 @@ def read_census(
             lower, upper = bounds[aged.index(position)]
             _report_overlapping_ages(columns.table, lower, upper)
             codes = codes | bandings.codes(aged.index(position), lower)
-        counts.append(Counts(columns.table.name, codes, found.values))
+        counts.append(CellCounts(columns.table.name, codes, found.values))
         if columns.table is not sample and not problems:
             _report_repeats(columns.table, counts[-1])
         if not found.values.any():
@@ -120,7 +120,7 @@ def read_census(
     )
 
 
-def _read_rows(columns: Columns, labels: dict[str, list[str]], is_sample: bool) -> _Rows:
+def _read_rows(columns: CensusColumns, labels: dict[str, list[str]], is_sample: bool) -> _Rows:
     """New labels are added to `labels`."""
     table, codes, ages = columns.table, {}, None
     for name, column in columns.attributes.items():
@@ -169,7 +169,7 @@ def _report_overlapping_ages(table: Table, lower: Indices, upper: Indices) -> No
     table.report(np.isin(np.arange(len(table)), list(earlier)), cause)
 
 
-def _report_repeats(table: Table, counts: Counts) -> None:
+def _report_repeats(table: Table, counts: CellCounts) -> None:
     (keys,), size = cell_keys([counts], counts.codes)
     first = np.zeros(size, dtype=np.int64)
     first[keys[::-1]] = np.arange(len(keys))[::-1]
@@ -179,7 +179,9 @@ def _report_repeats(table: Table, counts: Counts) -> None:
     )
 
 
-def _area_names(assigned: Sequence[Columns], rows: Sequence[_Rows], labels: Mapping[str, list[str]]) -> dict[str, str]:
+def _area_names(
+    assigned: Sequence[CensusColumns], rows: Sequence[_Rows], labels: Mapping[str, list[str]]
+) -> dict[str, str]:
     names = {}
     for columns, found in zip(assigned, rows, strict=True):
         if columns.area_names:
@@ -194,7 +196,7 @@ def _stated_year(tables: Sequence[Table]) -> int | None:
     return years.pop() if len(years) == 1 and -1 not in years else None
 
 
-def _summary(columns: Columns, rows: _Rows, is_sample: bool) -> TableRead:
+def _summary(columns: CensusColumns, rows: _Rows, is_sample: bool) -> TableRead:
     table = columns.table
     sizes = " × ".join(f"{name} ({len(table.cells[column].texts):,})" for name, column in columns.attributes.items())
     people = f"{len(table):,} rows" if is_sample else f"{rows.values.sum():,.0f} people"

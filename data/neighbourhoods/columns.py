@@ -17,21 +17,21 @@ _IDENTIFIERS = {"id", "person", "personid", "pid", "serial", "serialno", "househ
 
 
 @dataclass(frozen=True, eq=False)
-class Columns:
+class CensusColumns:
     table: Table
     attributes: dict[str, str]  # attribute -> the table's column
     count: str | None  # None in a sample with one row per person
     area_names: str | None
 
 
-def assign_columns(tables: Sequence[Table], sample: Table | None, group: str | None) -> list[Columns]:
+def assign_columns(tables: Sequence[Table], sample: Table | None, group: str | None) -> list[CensusColumns]:
     """The tables' columns, followed by the sample's. `group` names the column that becomes the attribute group."""
     everything = [*tables, *([sample] if sample else [])]
     if group and not any(table.find(group) for table in everything):
         raise refusal(" and ".join(table.name for table in tables), f"no column is named {quoted(group)}.")
     # "region" is the area of a table that has no finer column, unless another table shows it to lie above the areas.
     beside_an_area = {name for table in everything for name in table.columns if table.find("area") not in (None, name)}
-    assigned: list[Columns] = []
+    assigned: list[CensusColumns] = []
     for table in everything:
         found = {name: table.find(group if name == "group" and group else name) for name in STANDARD}
         if found["area"] in beside_an_area:
@@ -50,7 +50,7 @@ def assign_columns(tables: Sequence[Table], sample: Table | None, group: str | N
                 attributes[_attribute_name(column, assigned)] = column
         if not attributes:
             raise refusal(table.name, "there is no column that says who is counted, such as area, sex or age.")
-        assigned.append(Columns(table, attributes, count, names))
+        assigned.append(CensusColumns(table, attributes, count, names))
     return assigned
 
 
@@ -81,7 +81,7 @@ def _says_nothing_new(table: Table, column: str, is_sample: bool) -> bool:
     return False
 
 
-def _attribute_name(column: str, assigned: Sequence[Columns]) -> str:
+def _attribute_name(column: str, assigned: Sequence[CensusColumns]) -> str:
     """As an earlier table spelt it, and never a name that the output uses for something else."""
     name = f"{column} 2" if column in (*STANDARD, "count", "person") else column
     earlier = (attribute for columns in assigned for attribute in columns.attributes)

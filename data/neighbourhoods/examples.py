@@ -32,7 +32,7 @@ class Outcome(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Example:
+class CensusExample:
     title: str
     source: str
     start: int
@@ -94,7 +94,7 @@ def _tower_hamlets_boundaries() -> dict[str, np.ndarray]:
 
 
 EXAMPLES = {
-    TOWER_HAMLETS: Example(
+    TOWER_HAMLETS: CensusExample(
         title="Tower Hamlets",
         source="ONS 2011 census and boundaries (OGL 3.0); NewETHPOP rates, no migration (Lomax and Smith 2017)",
         start=2011,
@@ -120,7 +120,7 @@ EXAMPLES = {
             "WHO": "White Other",
         },
     ),
-    GENERATED: Example(
+    GENERATED: CensusExample(
         title="Generated example town",
         source="Generated example from model schedules, not a real place",
         start=GENERATED_START,

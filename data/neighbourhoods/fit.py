@@ -6,10 +6,10 @@ import xarray as xr
 
 from data.neighbourhoods.synthesiser import Synthesiser
 from engine.areas.synthesis.agreement import difference
-from engine.areas.synthesis.counts import Counts
+from engine.areas.synthesis.counts import CellCounts
 
 
-def fit_variables(synthesiser: Synthesiser, people: Counts) -> dict[str, tuple[str, np.ndarray]]:
+def fit_variables(synthesiser: Synthesiser, people: CellCounts) -> dict[str, tuple[str, np.ndarray]]:
     """How many cells of each published table have each pair of a published and a synthetic count."""
     names, found = [], []
     for table in synthesiser.census.tables:

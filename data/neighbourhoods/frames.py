@@ -5,10 +5,10 @@ import pandas as pd
 
 from data import limits
 from data.neighbourhoods.census import Census
-from engine.areas.synthesis.counts import Counts
+from engine.areas.synthesis.counts import CellCounts
 
 
-def population_frame(census: Census, people: Counts) -> pd.DataFrame:
+def population_frame(census: Census, people: CellCounts) -> pd.DataFrame:
     """A row for each cell with people: the `population` table of a regional projection."""
     columns = census.labelled(people)
     frame = pd.DataFrame({**columns, "count": people.values})
@@ -23,7 +23,7 @@ def population_frame(census: Census, people: Counts) -> pd.DataFrame:
     return frame.sort_values(list(columns), ignore_index=True)
 
 
-def _unused(census: Census, name: str, people: Counts) -> list[str]:
+def _unused(census: Census, name: str, people: CellCounts) -> list[str]:
     listed = [table.codes[name] for table in census.tables if name in table.codes]
     unused = np.setdiff1d(np.concatenate([people.codes[name], *listed]), people.codes[name])
     return [census.labels[name][code] for code in unused]

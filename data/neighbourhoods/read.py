@@ -21,7 +21,7 @@ from data.tables.grid import Column
 from data.tables.problems import quoted
 from data.tables.reading import read_grids
 from engine.areas.inputs import Order
-from engine.areas.synthesis.counts import Counts
+from engine.areas.synthesis.counts import CellCounts
 from engine.draws import Array
 from engine.errors import InputError
 
@@ -84,7 +84,7 @@ class Neighbourhoods:
     synthesiser: Synthesiser
     study: Study
 
-    def cells(self, people: Counts) -> Array:
+    def cells(self, people: CellCounts) -> Array:
         """Area × group × sex × single age. A band's people are spread over its ages as the study's own are."""
         census, expected = self.synthesiser.census, self.study.inputs.population
         area, group = (positions[people.codes.get(name, 0)] for name, positions in self._positions.items())
@@ -94,7 +94,7 @@ class Neighbourhoods:
         np.add.at(at_first_age.reshape(-1), index, people.values)
         return at_first_age if self._spread is None else at_first_age[..., self._spread[0]] * self._spread[1]
 
-    def with_population(self, people: Counts) -> Study:
+    def with_population(self, people: CellCounts) -> Study:
         return replace(self.study, inputs=replace(self.study.inputs, population=self.cells(people)))
 
     @cached_property

@@ -11,7 +11,7 @@ from data.tables import Problem, TableError
 from data.tables.bundles import table_key
 from data.tables.problems import quoted
 from engine.areas.synthesis import agreement
-from engine.areas.synthesis.counts import Counts
+from engine.areas.synthesis.counts import CellCounts
 from engine.areas.synthesis.fitting import NoPopulation
 from engine.areas.synthesis.population import Synthesis
 from engine.errors import InputError
@@ -68,10 +68,10 @@ class Synthesiser:
         return self._synthesis.fit is not None
 
     @cached_property
-    def expected(self) -> Counts:
+    def expected(self) -> CellCounts:
         return self._synthesis.expected()
 
-    def draw(self, seed: int, run: int = 0, shuffled: bool = False) -> Counts:
+    def draw(self, seed: int, run: int = 0, shuffled: bool = False) -> CellCounts:
         try:
             return self._synthesis.draw(seed, run, shuffled)
         except NoPopulation as error:
@@ -101,7 +101,7 @@ class Synthesiser:
         if not len(cells):
             return ""
         common = {name: codes for name, codes in cells.codes.items() if error.is_each or (codes == codes[0]).all()}
-        return f" for {self.census.describe(Counts(cells.name, common, cells.values), 0)}" if common else ""
+        return f" for {self.census.describe(CellCounts(cells.name, common, cells.values), 0)}" if common else ""
 
     def _none_found(self, error: NoPopulation) -> InputError:
         verdict = "none exists" if error.proven else "the search gave up"

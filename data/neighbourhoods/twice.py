@@ -10,11 +10,11 @@ from data.counts import words
 from data.counts.choices import listed
 from data.counts.facets import marks_alternatives
 from data.counts.sums import Sums, matrix_of
-from data.neighbourhoods.columns import STANDARD, Columns
+from data.neighbourhoods.columns import STANDARD, CensusColumns
 from data.tables.problems import quoted, refusal
 
 
-def check_alternatives(columns: Columns) -> None:
+def check_alternatives(columns: CensusColumns) -> None:
     """A time, a variant or a measure is no attribute of a person. "Year of arrival" is, so a doubt only warns."""
     table = columns.table
     for name, column in columns.attributes.items():
@@ -27,7 +27,7 @@ def check_alternatives(columns: Columns) -> None:
         table.warnings.append(f"{found}, whose people were added up. If they are the same people, keep only one.")
 
 
-def without_sums(columns: Columns, stated_areas: Collection[str]) -> Columns:
+def without_sums(columns: CensusColumns, stated_areas: Collection[str]) -> CensusColumns:
     """Without the rows of any label that is the sum of others. An area that the user has listed is never one."""
     assert columns.count
     for name, column in columns.attributes.items():

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import PurePosixPath
 
-from data.outlines.features import Layer
+from data.outlines.features import MapLayer
 from data.outlines.geojson import is_map, json_layers
 from data.outlines.geopackage import SQLITE, geopackage_layers
 from data.outlines.shapefiles import shapefile_layer
@@ -39,7 +39,7 @@ def map_alone(files: Mapping[str, bytes]) -> dict[str, bytes]:
     return {}
 
 
-def read_layers(name: str, files: Mapping[str, bytes]) -> list[Layer]:
+def read_layers(name: str, files: Mapping[str, bytes]) -> list[MapLayer]:
     """The layers of one of the `files`. A shapefile's other parts are read with its .shp, and have none."""
     path = PurePosixPath(name.lower())
     if path.suffix in SHAPEFILE_PARTS:

@@ -16,7 +16,7 @@ WEB_MERCATOR_RADIUS = 6_378_137
 
 
 @dataclass(frozen=True, eq=False)
-class Layer:
+class MapLayer:
     file: str
     properties: list[dict[str, Any]]  # of each feature
     shapes: list[list[Ring]]

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from data.outlines.features import FEATURE_ID, Layer, rings_of
+from data.outlines.features import FEATURE_ID, MapLayer, rings_of
 from data.tables.archives import check_unpacked_size
 from data.tables.decoding import decode
 from data.tables.problems import refusal
@@ -21,7 +21,7 @@ def is_map(content: bytes) -> bool:
     return KIND_OF_MAP.search(content) is not None
 
 
-def json_layers(file: str, content: bytes) -> list[Layer]:
+def json_layers(file: str, content: bytes) -> list[MapLayer]:
     try:
         document = json.loads(decode(content, file)[0])
         projection = json.dumps(document.get("crs"))
@@ -29,7 +29,7 @@ def json_layers(file: str, content: bytes) -> list[Layer]:
             return list(_topology_layers(file, document, projection))
         features = [document] if document["type"] == "Feature" else list(document["features"])
         shapes = [list(rings_of(feature.get("geometry"))) for feature in features]
-        return [Layer(file, list(map(_properties, features)), shapes, projection)]
+        return [MapLayer(file, list(map(_properties, features)), shapes, projection)]
     except json.JSONDecodeError as error:
         raise refusal(file, f"it is not valid JSON: {error.msg}.", error.lineno) from None
     except InputError:
@@ -42,7 +42,7 @@ def _properties(feature: dict[str, Any]) -> dict[str, Any]:
     return {FEATURE_ID: feature.get("id"), **(feature.get("properties") or {})}
 
 
-def _topology_layers(file: str, document: dict[str, Any], projection: str) -> Iterator[Layer]:
+def _topology_layers(file: str, document: dict[str, Any], projection: str) -> Iterator[MapLayer]:
     """Neighbours share arcs. With a transform, an arc holds whole steps from one point to the next."""
     arcs = [np.array([point[:2] for point in arc], dtype=float).reshape(-1, 2) for arc in document["arcs"]]
     if transform := document.get("transform"):
@@ -59,4 +59,4 @@ def _topology_layers(file: str, document: dict[str, Any], projection: str) -> It
     for layer in document["objects"].values():
         features = layer["geometries"] if layer["type"] == "GeometryCollection" else [layer]
         shapes = [list(rings_of(feature, "arcs", points_of)) for feature in features]
-        yield Layer(file, list(map(_properties, features)), shapes, projection)
+        yield MapLayer(file, list(map(_properties, features)), shapes, projection)

@@ -8,7 +8,7 @@ from contextlib import closing
 
 import numpy as np
 
-from data.outlines.features import Layer, Ring, checked
+from data.outlines.features import MapLayer, Ring, checked
 from data.tables.problems import refusal
 
 SQLITE = b"SQLite format 3\0"
@@ -19,7 +19,7 @@ LAYERS = """
     FROM gpkg_geometry_columns LEFT JOIN gpkg_spatial_ref_sys USING (srs_id)"""
 
 
-def geopackage_layers(file: str, content: bytes) -> list[Layer]:
+def geopackage_layers(file: str, content: bytes) -> list[MapLayer]:
     try:
         with closing(sqlite3.connect(":memory:")) as database:
             # These two bytes would ask for a write-ahead log, which a database in memory can't have.
@@ -34,7 +34,7 @@ def geopackage_layers(file: str, content: bytes) -> list[Layer]:
         raise refusal(file, "it is not a GeoPackage of polygons, or is damaged. Export the map again.") from error
 
 
-def _layer(database: sqlite3.Connection, file: str, table: str, column: str, projection: str | None) -> Layer:
+def _layer(database: sqlite3.Connection, file: str, table: str, column: str, projection: str | None) -> MapLayer:
     rows = database.execute('SELECT * FROM "{}"'.format(table.replace('"', '""')))
     names = [about[0] for about in rows.description]
     geometry = {name.lower(): name for name in names}[column.lower()]
@@ -43,7 +43,7 @@ def _layer(database: sqlite3.Connection, file: str, table: str, column: str, pro
         properties.append(dict(zip(names, row, strict=True)))
         blob = properties[-1].pop(geometry)
         shapes.append(list(_rings(io.BytesIO(blob[8 + ENVELOPE_BYTES[blob[3] >> 1 & 7] :]))) if blob else [])
-    return Layer(file, properties, shapes, projection or "")
+    return MapLayer(file, properties, shapes, projection or "")
 
 
 def _rings(stream: io.BytesIO) -> Iterator[Ring]:

@@ -9,7 +9,7 @@ from difflib import SequenceMatcher
 
 import numpy as np
 
-from data.outlines.features import FEATURE_ID, Layer
+from data.outlines.features import FEATURE_ID, MapLayer
 from data.tables import match_labels
 from data.tables.problems import Problem, TableError, quoted
 
@@ -44,7 +44,7 @@ class Join:
         return float((self.owners == other.owners)[judged].mean()) if judged.any() else 1.0
 
 
-def join(layer: Layer, areas: Sequence[str], names: Sequence[str] = ()) -> Join | None:
+def join(layer: MapLayer, areas: Sequence[str], names: Sequence[str] = ()) -> Join | None:
     """By a code if the names bear it out, or else by name; by row numbers only if nothing else matches."""
     joins = sorted(_possible_joins(layer, areas, names or areas), key=lambda found: -found.size)
     if not joins:
@@ -73,7 +73,7 @@ def join(layer: Layer, areas: Sequence[str], names: Sequence[str] = ()) -> Join 
     return Join(best.key, owners, best.by_name, best.numbers_the_rows, tuple(notes))
 
 
-def _possible_joins(layer: Layer, areas: Sequence[str], names: Sequence[str]) -> Iterator[Join]:
+def _possible_joins(layer: MapLayer, areas: Sequence[str], names: Sequence[str]) -> Iterator[Join]:
     parts = [CODE_AND_NAME.fullmatch(area) for area in areas]  # such as "K-0301 Oslo"
     codes = [part[1] if part else area for area, part in zip(areas, parts, strict=True)]
     codes = codes if len(set(codes)) == len(codes) else list(areas)
@@ -107,7 +107,7 @@ def _unique(labels: list[str]) -> dict[str, int]:
     return {label: position for position, label in enumerate(labels) if label and times[label] == 1}
 
 
-def _without_namesakes(layer: Layer, owners: np.ndarray) -> np.ndarray:
+def _without_namesakes(layer: MapLayer, owners: np.ndarray) -> np.ndarray:
     """Several features of one name are an area's islands, unless a code that other areas have once tells them apart.
 
     Of such namesakes, the one that lies in the same state or county as all the other areas is kept.
@@ -129,7 +129,7 @@ def _without_namesakes(layer: Layer, owners: np.ndarray) -> np.ndarray:
     return owners
 
 
-def _pair_the_last(layer: Layer, key: str, names: Sequence[str], owners: np.ndarray) -> list[str]:
+def _pair_the_last(layer: MapLayer, key: str, names: Sequence[str], owners: np.ndarray) -> list[str]:
     """One area and one feature left over, with much the same name, are the same place."""
     features, areas = np.flatnonzero(owners < 0), np.setdiff1d(np.arange(len(names)), owners)
     if len(features) == len(areas) == 1:

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 import shapefile
 
-from data.outlines.features import Layer, Ring, checked
+from data.outlines.features import MapLayer, Ring, checked
 from data.tables.decoding import decode
 from data.tables.problems import refusal
 
 POLYGONS = (shapefile.POLYGON, shapefile.POLYGONM, shapefile.POLYGONZ)
 
 
-def shapefile_layer(file: str, parts: Mapping[str, bytes]) -> Layer:
+def shapefile_layer(file: str, parts: Mapping[str, bytes]) -> MapLayer:
     """`parts` are the files of that name, by suffix."""
     if ".dbf" not in parts:
         raise refusal(file, "its .dbf file, which names the shapes, is missing. Give all its files, in one zip.")
@@ -28,7 +28,7 @@ def shapefile_layer(file: str, parts: Mapping[str, bytes]) -> Layer:
             shapes = [list(_rings(shape)) for shape, _ in zip(reader.iterShapes(), records, strict=True)]
     except Exception as error:  # pyshp passes on whatever unpacking the bytes raises
         raise refusal(file, "the shapefile is damaged or cut short. Export or download it again.") from error
-    return Layer(file, _decoded(records, file), shapes, parts.get(".prj", b"").decode("latin-1"))
+    return MapLayer(file, _decoded(records, file), shapes, parts.get(".prj", b"").decode("latin-1"))
 
 
 def _rings(shape: Any) -> Iterator[Ring]:

@@ -15,7 +15,7 @@ from data.tables.headers import fold, parse_header
 from data.tables.labels import TOTAL, parse_year
 from data.tables.problems import quoted, refusal
 from engine.draws import Array
-from engine.plans.plan import BOTH_SEXES, Entries, Integers, Place
+from engine.plans.plan import BOTH_SEXES, Entries, Extent, Integers
 
 LAST_YEAR = 9999
 _WHOLE = re.compile(r"[-+−]?(?:\d+|[1-9]\d{0,2}(?:[ ,.]\d{3})+)")
@@ -31,11 +31,11 @@ class Places:
         self._regions = sorted(set(regions.tolist()) - {""})
         self.all = [
             *(
-                Place(name if count > 1 or name != "all" else "the whole", np.array([at]))
+                Extent(name if count > 1 or name != "all" else "the whole", np.array([at]))
                 for at, name in enumerate(study.names)
             ),
-            *(Place(region, np.flatnonzero(regions == region)) for region in self._regions),
-            *[Place("the whole", np.arange(count))] * (count > 1),
+            *(Extent(region, np.flatnonzero(regions == region)) for region in self._regions),
+            *[Extent("the whole", np.arange(count))] * (count > 1),
         ]
         self.whole = len(self.all) - 1 if count > 1 else 0
         self._named: dict[str, list[int]] = {}

@@ -9,7 +9,7 @@ from data.wpp.catalogue import (
     is_ready,
     load_country,
 )
-from data.wpp.country import FIRST_YEAR, LAST_YEAR, Country, Place
+from data.wpp.country import FIRST_YEAR, LAST_YEAR, Country, Location
 
 __all__ = [
     "DEFAULT_REVISION",
@@ -17,7 +17,7 @@ __all__ = [
     "LAST_YEAR",
     "REVISIONS",
     "Country",
-    "Place",
+    "Location",
     "countries",
     "find_country",
     "is_converted",

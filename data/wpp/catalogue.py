@@ -11,7 +11,7 @@ import numpy as np
 
 from data import cache, sources
 from data.wpp.conversion import convert_2019, convert_2024
-from data.wpp.country import Country, Place
+from data.wpp.country import Country, Location
 from data.wpp.examples import EXAMPLES, example_country
 from engine.errors import InputError
 
@@ -52,17 +52,17 @@ def is_ready(revision: int) -> bool:
 
 
 @functools.cache
-def countries(revision: int = DEFAULT_REVISION) -> tuple[Place, ...]:
+def countries(revision: int = DEFAULT_REVISION) -> tuple[Location, ...]:
     """The revision's real countries, by name."""
     arrays = _arrays(revision)
     rows = zip(*(arrays[name].tolist() for name in ("key", "name", "code", "region", "aliases")), strict=True)
     return tuple(
-        Place(key, name, code, region, (*filter(None, aliases.split("|")), *_EVERYDAY_NAMES.get(key, ())))
+        Location(key, name, code, region, (*filter(None, aliases.split("|")), *_EVERYDAY_NAMES.get(key, ())))
         for key, name, code, region, aliases in rows
     )
 
 
-def find_country(name: str | int, revision: int = DEFAULT_REVISION) -> Place:
+def find_country(name: str | int, revision: int = DEFAULT_REVISION) -> Location:
     """A country by its name, ISO code or UN code, in any case and with or without accents."""
     wanted = _plain(str(name))
     for example in EXAMPLES.values():
@@ -90,7 +90,7 @@ def load_country(name: str | int, revision: int = DEFAULT_REVISION) -> Country:
 
 
 @functools.lru_cache(maxsize=16)
-def _real_country(place: Place, revision: int) -> Country:
+def _real_country(place: Location, revision: int) -> Country:
     arrays, row = _arrays(revision), countries(revision).index(place)
     tables = {field.name: arrays[field.name][row] for field in fields(Country) if field.name in arrays}
     source = f"United Nations, World Population Prospects {revision} (CC BY 3.0 IGO)"
@@ -116,7 +116,7 @@ def _arrays(revision: int) -> dict[str, np.ndarray]:
 
 
 @functools.cache
-def _by_plain_name(revision: int) -> dict[str, Place]:
+def _by_plain_name(revision: int) -> dict[str, Location]:
     places = countries(revision)
     by_alias = {_plain(alias): place for place in places for alias in place.aliases}
     return by_alias | {_plain(name): place for place in places for name in (place.key, place.name, str(place.code))}

@@ -19,7 +19,7 @@ GRID_YEARS = np.arange(FIRST_YEAR, LAST_YEAR + 1, INTERVAL)
 
 
 @dataclass(frozen=True)
-class Place:
+class Location:
     key: str  # what links and settings hold: the three-letter ISO code where there is one
     name: str
     code: int = 0  # the UN's
@@ -32,7 +32,7 @@ class Place:
 class Country:
     """Counts are people. A band's last axis is as in engine.country.forecast; NaN marks what is not published."""
 
-    place: Place
+    place: Location
     source: str
     projection_start: int
     population: Array  # (grid year, sex, age group)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from data.wpp.country import FIRST_YEAR, GRID_YEARS, LAST_YEAR, Country, Place
+from data.wpp.country import FIRST_YEAR, GRID_YEARS, LAST_YEAR, Country, Location
 from engine.country.assumptions import AGE_GROUPS, INTERVAL, MOTHER_GROUPS, Assumptions
 from engine.country.benchmark import project
 from engine.country.forecast import BAND_SCORES
@@ -43,7 +43,9 @@ _SKETCHES = {
     ),
 }
 
-EXAMPLES = {key: Place(key, f"Generated example: {sketch.name}", generated=True) for key, sketch in _SKETCHES.items()}
+EXAMPLES = {
+    key: Location(key, f"Generated example: {sketch.name}", generated=True) for key, sketch in _SKETCHES.items()
+}
 
 
 @functools.cache

@@ -6,7 +6,7 @@ import xarray as xr
 
 from engine.areas.bands import ALL_AGES, Band
 from engine.areas.recorder import FLOWS
-from engine.areas.selection import Selection, benchmark_by_area, by_area
+from engine.areas.selection import AreaSelection, benchmark_by_area, by_area
 from engine.draws import Array
 from engine.summaries import percent_of
 
@@ -25,7 +25,7 @@ def table_years(result: xr.Dataset) -> list[int]:
     return early + chosen
 
 
-def differences_in_totals(selection: Selection) -> pd.DataFrame:
+def differences_in_totals(selection: AreaSelection) -> pd.DataFrame:
     """A row per quantity and year. Events are those of the year before that 1 January."""
     rows = []
     for name in ("population", *FLOWS):

@@ -14,7 +14,7 @@ from engine.draws import Array
 Integers = NDArray[np.int32]
 
 
-class LifeHistories:
+class AreaLifeHistories:
     """A person's id is the order of entry. Those present have a cell: area, group, sex and age as one number."""
 
     def __init__(self, start: Array, year: int, random: np.random.Generator) -> None:

@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 import xarray as xr
 
-from engine.areas.selection import Selection
+from engine.areas.selection import AreaSelection
 from engine.draws import Array
 
 Rates = Callable[[int], Array]  # of a year, with the axes of `Schedule.at`
@@ -26,7 +26,7 @@ def rates_by_segment(result: xr.Dataset, needs: Mapping[str, Rates]) -> xr.DataA
     return xr.DataArray(found, {"need": list(needs)}, ("need", "year", "segment", "area", "group"))
 
 
-def needs_of(selection: Selection) -> xr.DataArray:
+def needs_of(selection: AreaSelection) -> xr.DataArray:
     """By need, run and year, summed over the chosen areas and groups within each run."""
     result = selection.result
     chosen = {"area": selection.areas, "group": selection.groups}

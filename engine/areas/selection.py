@@ -38,7 +38,7 @@ def benchmark_by_area(result: xr.Dataset, year: int, band: Band = ALL_AGES, grou
 
 
 @dataclass(frozen=True)
-class Selection:
+class AreaSelection:
     """Some areas and groups of a result; none named means all."""
 
     result: xr.Dataset
@@ -61,7 +61,7 @@ class Selection:
             return self.total(f"{prefix}area_population")
         name = f"{prefix}area_segments"
         segments = self.result[[name]].isel(segment=band_segments(self.result, band))
-        return Selection(segments, self.areas, self.groups).total(name).sum("segment")
+        return AreaSelection(segments, self.areas, self.groups).total(name).sum("segment")
 
     def as_result(self) -> xr.Dataset:
         """The selection in the form that every kind of run shares, with a pyramid for the last year alone.

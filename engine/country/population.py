@@ -27,7 +27,7 @@ class Observer(Protocol):
     def end_step(self) -> None: ...
 
 
-class Population:
+class CountryPopulation:
     def __init__(self, start: Array, runs: int, observer: Observer | None = None) -> None:
         self.pools = {Pool.RESIDENT: np.tile(start, (runs, 1, 1)), Pool.NEWBORN: np.zeros((runs, 2, 1))}
         self.births, self.deaths, self.net_migration, self.shortfall = np.zeros((4, runs))

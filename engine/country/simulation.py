@@ -9,7 +9,7 @@ from engine.country.assumptions import AGE_GROUPS, INTERVAL, Assumptions, by_gro
 from engine.country.benchmark import Benchmark, project
 from engine.country.converted_rates import benchmark_of
 from engine.country.designs import Design
-from engine.country.population import Observer, Pool, Population
+from engine.country.population import CountryPopulation, Observer, Pool
 from engine.country.state import State
 from engine.draws import Array, Draws, whole_people
 
@@ -53,7 +53,7 @@ def simulate(
     skipped = assumptions.first_year - assumptions.start
     steps = assumptions.intervals * steps_per_interval - skipped
     slots_per_group = steps_per_interval * design.slots_per_step
-    people = Population(start, runs, observe(start) if observe else None)
+    people = CountryPopulation(start, runs, observe(start) if observe else None)
     flows = np.empty((4, runs, steps))
     totals = np.empty((runs, steps + 1))
     pyramid = np.empty((runs, assumptions.intervals + 1, 2, len(AGE_GROUPS)))

@@ -6,7 +6,7 @@ from enum import IntEnum, auto
 import numpy as np
 
 from engine.country.assumptions import INTERVAL
-from engine.country.population import Population
+from engine.country.population import CountryPopulation
 from engine.draws import Array, Draws
 
 
@@ -42,7 +42,7 @@ class Rates:
 
 @dataclass
 class State:
-    people: Population
+    people: CountryPopulation
     draws: Draws
     step: int  # years
     slots_per_group: int

@@ -20,8 +20,8 @@ from engine.households.open_ages import spread_by_survival
 from engine.households.outside import Outside
 from engine.households.sample import Sample, copies_of, expand
 from engine.households.step import Step
-from engine.households.tables import Assumptions
-from engine.households.targets import Targets, reweighted
+from engine.households.tables import HouseholdAssumptions
+from engine.households.targets import ZoneTargets, reweighted
 
 
 def _arrivals(step: Step) -> None:
@@ -47,21 +47,21 @@ _FEWEST_WORTH_SORTING = 1_000_000  # fewer persons fit in the cache in any order
 
 
 @dataclass(frozen=True)
-class Scenario:
+class Setup:
     """Everything that the runs of one projection have in common."""
 
     sample: Sample
-    assumptions: Assumptions
+    assumptions: HouseholdAssumptions
     start: int
     steps_per_year: int = 1
     agents: int | None = None  # as many as there are people, if None
     seed: int = 0
     models: Sequence[OutsideModel] = ()
-    targets: Callable[[int], Targets] | None = None  # by run
+    targets: Callable[[int], ZoneTargets] | None = None  # by run
 
 
 class Simulation:
-    def __init__(self, scenario: Scenario, run: int = 0) -> None:
+    def __init__(self, scenario: Setup, run: int = 0) -> None:
         clock = Clock(scenario.seed, run, scenario.steps_per_year, scenario.start * scenario.steps_per_year)
         migrates = "immigration" in scenario.assumptions.events
         self.targets = scenario.targets(run) if scenario.targets and migrates else None

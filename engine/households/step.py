@@ -10,8 +10,8 @@ from engine.draws import Array
 from engine.households.attributes import Clock, Selection
 from engine.households.outside import Outside
 from engine.households.population import NOBODY, Column, Population, Rows, gather, keyed_uniforms
-from engine.households.tables import Assumptions
-from engine.households.targets import Targets
+from engine.households.tables import HouseholdAssumptions
+from engine.households.targets import ZoneTargets
 from engine.rates import probability_from_rate
 
 
@@ -20,14 +20,14 @@ class Step:
     """One run's present step. Risks are those of a person's age in the middle of it."""
 
     population: Population
-    assumptions: Assumptions
+    assumptions: HouseholdAssumptions
     outside: Outside
     clock: Clock
     first_year: int
     on_event: Callable[[str, Selection], None]
     arrivals_due: float = 0.0  # carried from step to step, since households arrive whole
     births_short: float = 0.0  # babies due so far for whom no mother could be found
-    targets: Targets | None = None  # in agents
+    targets: ZoneTargets | None = None  # in agents
     bound: Column = field(default_factory=lambda: np.zeros(1, np.bool_))  # by zone: whether a target binds it now
 
     def is_free(self, rows: Rows | None) -> Column:

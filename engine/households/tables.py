@@ -114,7 +114,7 @@ class Rule:
 
 
 @dataclass(frozen=True)
-class Assumptions:
+class HouseholdAssumptions:
     """Tables go by the names in docs/formats-households.md. An event happens if it is on and has its table."""
 
     numbers: Mapping[str, NumberTable]

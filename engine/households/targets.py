@@ -15,7 +15,7 @@ _SLACK = 1e-3  # of a cell: enough that one which the sample cannot fill gives w
 
 
 @dataclass(frozen=True)
-class Targets:
+class ZoneTargets:
     """Between the years that a zone has, its people lie on a straight line. After its last, it has no target."""
 
     zones: tuple[str, ...]
@@ -44,7 +44,7 @@ class Targets:
                 people[zone] = (1 - share) * by_year[int(before)] + share * by_year[after]
         return people
 
-    def starting_from(self, everyone: Selection, people_per_agent: float) -> "Targets":
+    def starting_from(self, everyone: Selection, people_per_agent: float) -> "ZoneTargets":
         """The same in agents, and leading from the population at hand."""
         zones, cells = self.people.shape[1:]
         codes = self.zones_of(everyone) * cells + self.cells_of(everyone)
@@ -59,7 +59,7 @@ class Targets:
         return replace(self, years=years, people=people, births=births, deaths=deaths)
 
 
-def reweighted(sample: Sample, targets: Targets, year: int) -> Sample:
+def reweighted(sample: Sample, targets: ZoneTargets, year: int) -> Sample:
     """The sample with the weights that meet that year's targets, in the zones that have some."""
     persons, weight = sample.persons, sample.households["weight"].copy()
     zone_of_home = targets.zone_of[sample.households["area"]]

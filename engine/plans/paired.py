@@ -11,7 +11,7 @@ import xarray as xr
 
 from engine.areas.bands import ALL_AGES, Band
 from engine.areas.inputs import Factors, Projection
-from engine.areas.selection import Selection, band_segments
+from engine.areas.selection import AreaSelection, band_segments
 from engine.areas.simulate import simulate
 from engine.draws import DrawKind
 
@@ -60,10 +60,10 @@ def plan_and_trend(result: xr.Dataset) -> tuple[xr.Dataset, xr.Dataset]:
     return with_plan, without
 
 
-def paired_people(selection: Selection, band: Band = ALL_AGES) -> tuple[xr.DataArray, xr.DataArray]:
+def paired_people(selection: AreaSelection, band: Band = ALL_AGES) -> tuple[xr.DataArray, xr.DataArray]:
     """With the plan and without, by paired run and year."""
     plan, trend = (
-        Selection(each.isel(segment=band_segments(each, band)), selection.areas, selection.groups).total(
+        AreaSelection(each.isel(segment=band_segments(each, band)), selection.areas, selection.groups).total(
             "area_segments"
         )
         for each in plan_and_trend(selection.result)

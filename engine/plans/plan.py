@@ -15,7 +15,7 @@ Component = Literal["fertility", "mortality", "migration", "arrivals", "departur
 BOTH_SEXES = -1
 
 
-class Place(NamedTuple):
+class Extent(NamedTuple):
     """An area, a region or the whole."""
 
     name: str
@@ -82,7 +82,7 @@ class Special:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    places: Sequence[Place]  # the areas come first, in their order
+    places: Sequence[Extent]  # the areas come first, in their order
     top_age: int
     homes: Homes
     factors: dict[Component, Entries] = field(default_factory=dict)

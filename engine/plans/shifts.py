@@ -10,7 +10,7 @@ from engine.areas.exchange import mobility
 from engine.areas.year import Event, Year
 from engine.compiling import njit
 from engine.draws import Array
-from engine.plans.plan import BOTH_SEXES, Entries, Integers, Place
+from engine.plans.plan import BOTH_SEXES, Entries, Extent, Integers
 from engine.streams import stream, subkey, uniform
 
 _AS_MOVERS = np.zeros((0, 0))
@@ -54,7 +54,7 @@ def each_cell(ages: int) -> Integers:
     return np.column_stack([sex, age, age + 1, np.arange(2 * ages)])
 
 
-def layers(entries: Entries, places: Sequence[Place], ages: int) -> Iterator[Placed]:
+def layers(entries: Entries, places: Sequence[Extent], ages: int) -> Iterator[Placed]:
     """As few as hold all rows, those of the largest places first."""
     named, place = np.unique(entries.place, return_inverse=True)
     classes, kind = np.unique(

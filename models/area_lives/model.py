@@ -9,7 +9,7 @@ import xarray as xr
 from data import limits
 from data.areas.study import Study
 from data.tables import match_labels
-from engine.areas.life_histories import LifeHistories
+from engine.areas.life_histories import AreaLifeHistories
 from engine.areas.simulate import simulate
 from engine.country.life_histories import ENTRIES, EXITS, NONE
 from engine.country.state import Stream
@@ -62,9 +62,9 @@ def _chosen(study: Study, name: str | None) -> np.ndarray:
 def run_batch(settings: AreaLivesSettings, batch: range) -> xr.Dataset:
     study, projection, observers = settings.study(), PLANNER.projection(settings), []
 
-    def observe(start: Array) -> LifeHistories:
+    def observe(start: Array) -> AreaLifeHistories:
         random = generator(settings.seed, batch.start, Stream.PERSONS)
-        observers.append(LifeHistories(start[0], projection.start, random))
+        observers.append(AreaLifeHistories(start[0], projection.start, random))
         return observers[0]
 
     def progress(share: float) -> None:

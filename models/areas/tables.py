@@ -11,7 +11,7 @@ from components.areas.charts import people_fan
 from engine.areas.bands import PLANNING_BANDS, Band
 from engine.areas.comparison import differences_by_area, differences_in_totals
 from engine.areas.recorder import FLOWS
-from engine.areas.selection import Selection, benchmark_by_area, by_area, holds, regions_of
+from engine.areas.selection import AreaSelection, benchmark_by_area, by_area, holds, regions_of
 from engine.summaries import age_group_labels, quantile_columns
 from models.areas.view import selection_in
 from models.areas.words import shortfall
@@ -20,7 +20,7 @@ from models.summaries import SHARED_JSON, pyramid_table, series, series_rows, se
 
 
 def population_series(result: xr.Dataset, **chosen: list[str]) -> dict[str, Any]:
-    selection = Selection(result, **chosen)
+    selection = AreaSelection(result, **chosen)
     return series(selection.people(), selection.people(prefix="benchmark_"))
 
 
@@ -43,7 +43,7 @@ def spread(per_run: np.ndarray, benchmark: np.ndarray) -> dict[str, np.ndarray]:
 
 def _population_rows(result: xr.Dataset) -> Iterator[pd.DataFrame]:
     for region, areas in regions_of(result).items():
-        selection = Selection(result, areas)
+        selection = AreaSelection(result, areas)
         rows = series_rows("population", selection.people(), benchmark=selection.people(prefix="benchmark_").values)
         yield rows.assign(level="region", area="", name=region)
     years = [_by_area(result, year, Band(0)) for year in result["year"].values]
@@ -99,7 +99,7 @@ TABLES = (
     Output("age_bands", table=lambda result: pd.concat(_band_rows(result), ignore_index=True)),
     Output("pyramid", table=pyramid_table),
     Output("area_pyramids", table=_last_pyramids),
-    Output("differences", table=lambda result: differences_in_totals(Selection(result))),
+    Output("differences", table=lambda result: differences_in_totals(AreaSelection(result))),
     Output("differences_by_area", table=differences_by_area),
     Output("cells", table=cell_table, flag="write every cell's mean and variance"),
 )

@@ -13,7 +13,7 @@ from components.areas.choice import (
 )
 from components.areas.measures import MEASURES
 from engine.areas.bands import ALL_AGES, PLANNING_BANDS, Band
-from engine.areas.selection import Selection, holds
+from engine.areas.selection import AreaSelection, holds
 from engine.errors import InputError
 from models.outputs import Choice, View, number_in, view_of
 
@@ -28,7 +28,7 @@ _AGES = {str(band): who(band).capitalize() for band in PLANNING_BANDS}
 MAP_AGES = Choice("map_ages", "Ages", options={"all": "All ages", **_AGES, "band": "The band above"})
 
 
-def selection_in(result: xr.Dataset) -> Selection:
+def selection_in(result: xr.Dataset) -> AreaSelection:
     return selection_of(result, *_tokens(result))
 
 

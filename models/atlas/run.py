@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from data.sources import DataUnavailable
-from data.wpp import Place, countries, load_country
+from data.wpp import Location, countries, load_country
 from data.wpp.examples import EXAMPLES
 from engine.country import checks
 from engine.country.designs import DESIGNS
@@ -28,7 +28,7 @@ class AtlasSettings(OneDesignSettings):
     examples: bool = setting(False, "Examples", "use the three generated countries")
 
 
-def places(settings: AtlasSettings) -> tuple[Place, ...]:
+def places(settings: AtlasSettings) -> tuple[Location, ...]:
     try:
         return tuple(EXAMPLES.values()) if settings.examples else countries(settings.revision)
     except DataUnavailable as error:

@@ -8,7 +8,7 @@ import xarray as xr
 
 from components import cards, html
 from components.answers import peak_headlines, year_headline
-from engine.answers import Question, answer
+from engine.answers import Query, answer
 from models.answers import answer_outputs
 from models.country import annual, charts
 from models.country.course_charts import ASSUMPTIONS, assumption_figure
@@ -55,7 +55,7 @@ def _forecast_headline(result: xr.Dataset) -> html.Element | None:
 
 
 def _headline(result: xr.Dataset) -> html.Element:
-    population, elderly = (answer(result, Question(quantity)) for quantity in ("population", "65-plus"))
+    population, elderly = (answer(result, Query(quantity)) for quantity in ("population", "65-plus"))
     end = result.attrs["settings"]["end"]
     figures = [year_headline(result, population, year) for year in dict.fromkeys((min(2050, end), end))]
     return cards.key_figures([*figures, peak_headlines(result, population)[0], year_headline(result, elderly, 2050)])

@@ -10,12 +10,12 @@ from data.households import generated
 from data.households.examples import EXAMPLES, surveyed_bodies
 from data.households.forecast_targets import Zones, targets_of_run, zones_of
 from data.households.rules import parse_rule
-from data.households.study import Study, read_study
+from data.households.study import HouseholdStudy, read_study
 from engine.errors import InputError
 from engine.households.obesity import Obesity
-from engine.households.simulation import Scenario
+from engine.households.simulation import Setup
 from engine.households.tables import EVENTS
-from engine.households.targets import Targets
+from engine.households.targets import ZoneTargets
 from models.forecast.inputs import forecast_in, place_in
 from models.forecast.run import PLANNER
 from models.forecast.settings import ForecastSettings
@@ -26,7 +26,7 @@ _USUAL_YEARS, _PROGRAMME_YEARS = 30, 50
 
 
 @functools.lru_cache(maxsize=3)
-def study_of(name: str) -> Study:
+def study_of(name: str) -> HouseholdStudy:
     return read_study(EXAMPLES[name].files() if name in EXAMPLES else uploads.load(name))
 
 
@@ -49,7 +49,7 @@ def has_generated_bodies(settings: HouseholdSettings) -> bool:
     return settings.input in EXAMPLES and EXAMPLES[settings.input].generated
 
 
-def scenario_of(settings: HouseholdSettings, uptake: int = 0) -> Scenario:
+def scenario_of(settings: HouseholdSettings, uptake: int = 0) -> Setup:
     study = study_of(settings.input)
     assumptions = replace(
         study.assumptions,
@@ -64,10 +64,10 @@ def scenario_of(settings: HouseholdSettings, uptake: int = 0) -> Scenario:
         )
     start, steps_per_year = years_of(settings)[0], STEPS_PER_YEAR[settings.step]
     targets = targets_of(settings)
-    return Scenario(study.sample, assumptions, start, steps_per_year, settings.agents, settings.seed, models, targets)
+    return Setup(study.sample, assumptions, start, steps_per_year, settings.agents, settings.seed, models, targets)
 
 
-def targets_of(settings: HouseholdSettings) -> Callable[[int], Targets] | None:
+def targets_of(settings: HouseholdSettings) -> Callable[[int], ZoneTargets] | None:
     """By run. Without immigration none can be met."""
     if settings.follow:
         forecast = followed(settings)

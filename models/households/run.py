@@ -16,10 +16,10 @@ from engine.errors import InputError
 from engine.households import programme, series
 from engine.households.breakdown import MOST_LABELS
 from engine.households.home_map import mapped_homes
-from engine.households.simulation import Scenario, Simulation
+from engine.households.simulation import Setup, Simulation
 from engine.households.stories import Stories
 from engine.households.tally import Tally
-from engine.households.targets import Targets
+from engine.households.targets import ZoneTargets
 from models.batches import checkpoint, split
 from models.households import words
 from models.households.inputs import resolved, scenario_of, years_of
@@ -83,9 +83,7 @@ def combine(settings: HouseholdSettings, parts: Iterator[xr.Dataset]) -> xr.Data
     return result.assign_attrs(words.description(settings, result))
 
 
-def _one_run(
-    scenario: Scenario, run: int, end: int, after_step: Callable[[Simulation], None], told: bool
-) -> xr.Dataset:
+def _one_run(scenario: Setup, run: int, end: int, after_step: Callable[[Simulation], None], told: bool) -> xr.Dataset:
     simulation = Simulation(scenario, run)
     sizes, stories = sizes_of(simulation), Stories(simulation) if told else None
 
@@ -104,7 +102,7 @@ def _one_run(
     return result.assign_attrs(sizes | ({"stories": stories.told} if stories else {}))
 
 
-def _off_target(result: xr.Dataset, targets: Targets) -> xr.Variable:
+def _off_target(result: xr.Dataset, targets: ZoneTargets) -> xr.Variable:
     """The people that a year's zones lack or have too many, as a share of their targets."""
     by_area = series.by_group(result, "population", "area").values
     people = by_area @ (targets.zone_of[:, None] == np.arange(len(targets.zones)))

@@ -15,7 +15,7 @@ from components.fan import interval_kind
 from components.formatting import in_a_row
 from engine.areas.bands import Band
 from engine.areas.needs import needs_of
-from engine.areas.selection import Selection, holds
+from engine.areas.selection import AreaSelection, holds
 from engine.errors import InputError
 from engine.plans.paired import has_plan
 from engine.summaries import quantile_columns
@@ -80,7 +80,7 @@ def brief_of(result: xr.Dataset) -> Brief:
     )
 
 
-def quantities_of(selection: Selection) -> dict[str, xr.DataArray]:
+def quantities_of(selection: AreaSelection) -> dict[str, xr.DataArray]:
     """People, broad ages and needs, each by run and year."""
     ages = {charts.who(band).capitalize(): selection.people(band) for band in _AGES if holds(selection.result, band)}
     needs = needs_of(selection) if has_needs(selection.result) else ()
@@ -112,7 +112,7 @@ def _against(runs: xr.DataArray, capacity: float) -> str:
 
 
 def needs_rows(
-    selection: Selection, quantities: dict[str, xr.DataArray], year: int
+    selection: AreaSelection, quantities: dict[str, xr.DataArray], year: int
 ) -> tuple[list[str], list[list[str]]]:
     result, rows = selection.result, []
     capacities = {name: capacity_of(selection, name) for name in quantities if has_needs(result)}

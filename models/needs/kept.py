@@ -6,7 +6,7 @@ import xarray as xr
 
 from data.needs.services import DWELLINGS, HOUSEHOLDS, Services
 from engine.areas.needs import Rates, rates_by_segment
-from engine.areas.selection import Selection
+from engine.areas.selection import AreaSelection
 from engine.plans.plan import Homes
 
 BAND_NOTE = "The bands leave out doubt about the rates."
@@ -29,7 +29,7 @@ def has_needs(result: xr.Dataset) -> bool:
     return "need_rates" in result
 
 
-def capacity_of(selection: Selection, need: str) -> float | None:
+def capacity_of(selection: AreaSelection, need: str) -> float | None:
     """The sum of the capacities that cover exactly the chosen areas, the widest places first."""
     index = selection.result.indexes["area"]
     left, total = set(index.get_indexer(selection.areas).tolist() if selection.areas else range(len(index))), 0.0

@@ -13,7 +13,7 @@ from components.fan import Line, fan_figure
 from components.figure import VERMILION
 from engine.answers import first_years_above
 from engine.areas.needs import needs_of
-from engine.areas.selection import Selection, regions_of
+from engine.areas.selection import AreaSelection, regions_of
 from engine.summaries import quantile_columns
 from models.areas.view import selection_in, year_in
 from models.needs import brief, documents
@@ -58,9 +58,9 @@ def _table(result: xr.Dataset) -> pd.DataFrame:
     """The whole and the regions in every year, and each area in the pyramids' years."""
     frames, names = [], dict(zip(result["area"].values.tolist(), result["area_name"].values.tolist(), strict=True))
     few = result[["area_segments", "need_rates"]].sel(year=result["pyramid_year"].values)
-    places = [("whole", "", result.attrs["place"], Selection(result))]
-    places += [("region", "", region, Selection(result, areas)) for region, areas in regions_of(result).items()]
-    places += [("area", area, name, Selection(few, [area])) for area, name in names.items() if len(names) > 1]
+    places = [("whole", "", result.attrs["place"], AreaSelection(result))]
+    places += [("region", "", region, AreaSelection(result, areas)) for region, areas in regions_of(result).items()]
+    places += [("area", area, name, AreaSelection(few, [area])) for area, name in names.items() if len(names) > 1]
     for level, area, name, selection in places:
         needs = needs_of(selection)
         index = pd.MultiIndex.from_product([[level], [area], [name], needs["need"].values, needs["year"].values])
@@ -71,7 +71,7 @@ def _table(result: xr.Dataset) -> pd.DataFrame:
 def _capacities(result: xr.Dataset) -> pd.DataFrame:
     rows = []
     for need, areas, capacity in result.attrs["capacities"]:
-        selection = Selection(
+        selection = AreaSelection(
             result, result["area"].values[areas].tolist() if len(areas) < result.sizes["area"] else ()
         )
         firsts = pd.Series(first_years_above(needs_of(selection).sel(need=need), capacity))
@@ -99,7 +99,7 @@ NEED_OUTPUTS = (
     _shown(
         "needs",
         table=_table,
-        json=lambda result: {str(need["need"].item()): series(need) for need in needs_of(Selection(result))},
+        json=lambda result: {str(need["need"].item()): series(need) for need in needs_of(AreaSelection(result))},
         card=_card,
     ),
     _shown("need", figure=_fan, choices=[Choice("need", "Need", offer=_needs, settle=_need)], wide=True),

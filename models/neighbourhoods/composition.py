@@ -11,7 +11,7 @@ from components.areas.choice import place_name
 from components.fan import interval_kind
 from components.figure import caption, figure, layer
 from components.formatting import MINUS
-from engine.areas.selection import Selection
+from engine.areas.selection import AreaSelection
 from engine.areas.synthesis.measures import people_by_group, shares
 from engine.summaries import interval
 
@@ -22,12 +22,12 @@ _COLOURS = (
 )
 
 
-def composition_figure(selection: Selection) -> go.Figure | None:
+def composition_figure(selection: AreaSelection) -> go.Figure | None:
     """The largest group at the bottom. Groups beyond the colours are drawn as one."""
     result = selection.result
     if result.sizes["group"] == 1:
         return None
-    areas = Selection(result, selection.areas)
+    areas = AreaSelection(result, selection.areas)
     percent = 100 * shares(people_by_group(areas).values.mean(axis=0))
     years, names = result["year"].values, result["group"].values
     order = np.argsort(-np.nan_to_num(percent).sum(axis=0), kind="stable")
@@ -45,11 +45,11 @@ def composition_figure(selection: Selection) -> go.Figure | None:
     return figure(traces, words, table.reset_index(), 300, yaxis={"range": [0, 100], "ticksuffix": "%"})
 
 
-def groups_card(selection: Selection, year: int) -> html.Element | None:
+def groups_card(selection: AreaSelection, year: int) -> html.Element | None:
     result, start = selection.result, int(selection.result["year"][0])
     if result.sizes["group"] == 1:
         return None
-    areas = Selection(result, selection.areas)
+    areas = AreaSelection(result, selection.areas)
     before, after = people_by_group(areas).sel(year=[start, year]).values.swapaxes(0, 1)
     growth = 100 * (after / np.where(before > 0, before, np.nan) - 1)
     columns = ((before, "{:,.0f}"), (after, "{:,.0f}"), (growth, "{:+.1f}%"), (100 * shares(after), "{:.1f}%"))

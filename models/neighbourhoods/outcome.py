@@ -7,7 +7,7 @@ import xarray as xr
 
 from components import cards
 from data.neighbourhoods.examples import EXAMPLES
-from engine.answers import Question, answer
+from engine.answers import Query, answer
 from models.outputs import Output
 
 _YOUNG_ADULTS = slice(20, 29)
@@ -22,7 +22,7 @@ def _outcome(result: xr.Dataset) -> Any:
 def _figures(result: xr.Dataset, year: int) -> list[np.ndarray]:
     """By run: people, their median age, and those aged 20–29."""
     young = result["people_by_age"].sel(age=_YOUNG_ADULTS).sum("age")
-    median_age = answer(result, Question("median-age")).per_run
+    median_age = answer(result, Query("median-age")).per_run
     return [values.sel(year=year).values for values in (result["population"], median_age, young)]
 
 

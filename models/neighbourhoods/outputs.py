@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from components.areas.measures import measure_map
-from engine.areas.selection import Selection
+from engine.areas.selection import AreaSelection
 from engine.areas.synthesis.measures import diversity, diversity_over_time, people_by_group, sensitivity_table
 from models.areas import words
 from models.areas.outputs import ANSWERS, CHANGE, HEADLINE, POPULATION, PYRAMID
@@ -31,11 +31,11 @@ def _groups(result: xr.Dataset) -> dict[str, Any]:
 
 
 def _diversity(result: xr.Dataset) -> dict[str, Any]:
-    return series(*(diversity_over_time(Selection(result), prefix) for prefix in ("", "benchmark_")))
+    return series(*(diversity_over_time(AreaSelection(result), prefix) for prefix in ("", "benchmark_")))
 
 
 def _sensitivity(result: xr.Dataset) -> pd.DataFrame:
-    return sensitivity_table(Selection(result))
+    return sensitivity_table(AreaSelection(result))
 
 
 def _by_area(result: xr.Dataset, measure: Callable[[np.ndarray], np.ndarray], axes: tuple[str, ...]) -> pd.DataFrame:
@@ -51,7 +51,7 @@ def _by_area(result: xr.Dataset, measure: Callable[[np.ndarray], np.ndarray], ax
 
 
 def describe(result: xr.Dataset) -> str:
-    whole, ends = Selection(result), result["year"].values[[0, -1]]
+    whole, ends = AreaSelection(result), result["year"].values[[0, -1]]
     parts = [fit_lines(result), words.describe(result), *outcome_lines(result)]
     if result.sizes["group"] > 1:
         groups = people_by_group(whole).sel(year=ends).mean("run").to_pandas().T.rename_axis(index=None, columns=None)
@@ -66,11 +66,11 @@ def describe(result: xr.Dataset) -> str:
     return "\n\n".join([*parts, f"Change in the population of {ends[1]} with one rate changed\n{shown}"])
 
 
-def _of_chosen(draw: Callable[[Selection], Any]) -> Callable[[xr.Dataset], Any]:
+def _of_chosen(draw: Callable[[AreaSelection], Any]) -> Callable[[xr.Dataset], Any]:
     return lambda result: draw(selection_in(result))
 
 
-def _in_year(draw: Callable[[Selection, int], Any]) -> Callable[[xr.Dataset], Any]:
+def _in_year(draw: Callable[[AreaSelection, int], Any]) -> Callable[[xr.Dataset], Any]:
     return lambda result: draw(selection_in(result), year_in(result))
 
 

@@ -15,7 +15,7 @@ from components.areas.measures import area_dots, width_note
 from components.fan import Line, fan_figure, interval_kind
 from components.figure import BLUE, Caption, caption, figure, line
 from components.formatting import MINUS, chart_text
-from engine.areas.selection import Selection, by_area
+from engine.areas.selection import AreaSelection, by_area
 from engine.areas.synthesis.measures import diversity, diversity_over_time
 from engine.draws import Array
 from engine.summaries import interval
@@ -25,7 +25,7 @@ _INDEX_SOURCE = "The index is that of Lomax and Smith (2017), on the groups' sha
 _MOST_NAMED = 40
 
 
-def diversity_map(selection: Selection, year: int) -> go.Figure | None:
+def diversity_map(selection: AreaSelection, year: int) -> go.Figure | None:
     result = selection.result
     if result.sizes["group"] == 1:
         return None
@@ -41,7 +41,7 @@ def diversity_map(selection: Selection, year: int) -> go.Figure | None:
     return area_map(result, bounds[1], words, details, table, chosen=selection.areas)
 
 
-def diversity_intervals(selection: Selection, year: int) -> go.Figure | None:
+def diversity_intervals(selection: AreaSelection, year: int) -> go.Figure | None:
     result = selection.result
     if result.sizes["group"] == 1:
         return None
@@ -49,21 +49,21 @@ def diversity_intervals(selection: Selection, year: int) -> go.Figure | None:
     return _ranked(selection, _diversity(result, year), words, "diversity", "{:.3f}")
 
 
-def growth_intervals(selection: Selection, year: int) -> go.Figure | None:
+def growth_intervals(selection: AreaSelection, year: int) -> go.Figure | None:
     result, start = selection.result, int(selection.result["year"][0])
     before, after = (by_area(result, date, groups=selection.groups) for date in (start, year))
     growth = 100 * (after / np.where(before > 0, before, np.nan) - 1)
-    whole = described(Selection(result, groups=selection.groups))
+    whole = described(AreaSelection(result, groups=selection.groups))
     words = caption(whole, "growth by area", "Change in per cent", f"{start}–{year}", _interval_note(result))
     return _ranked(selection, growth, words, "growth_percent", "{:+.1f}%")
 
 
-def diversity_fan(selection: Selection) -> go.Figure | None:
+def diversity_fan(selection: AreaSelection) -> go.Figure | None:
     """Of the chosen areas taken together, over all groups."""
     result = selection.result
     if result.sizes["group"] == 1:
         return None
-    areas = Selection(result, selection.areas)
+    areas = AreaSelection(result, selection.areas)
     per_run, expected = (diversity_over_time(areas, prefix) for prefix in ("", "benchmark_"))
     line = Line(result.attrs["benchmark_name"], expected["year"].values, expected.values)
     return fan_figure(described(areas), per_run, "diversity over time", _INDEX, [line], COVERAGES, _INDEX_SOURCE)
@@ -94,7 +94,7 @@ def _table(result: xr.Dataset, name: str, bounds: Array) -> pd.DataFrame:
     return pd.DataFrame({name: median, f"{_covers(result)} lower": low, f"{_covers(result)} upper": high})
 
 
-def _ranked(selection: Selection, per_run: Array, words: Caption, name: str, style: str) -> go.Figure | None:
+def _ranked(selection: AreaSelection, per_run: Array, words: Caption, name: str, style: str) -> go.Figure | None:
     """A dot and whisker for each area, the highest on top: the intervals that a map can only show on hover."""
     result = selection.result
     low, median, high = bounds = interval(per_run, COVERAGE)

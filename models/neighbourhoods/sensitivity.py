@@ -7,11 +7,11 @@ import plotly.graph_objects as go
 from components.areas.charts import described
 from components.figure import BLUE, ORANGE, caption, figure, trace
 from components.formatting import signed
-from engine.areas.selection import Selection
+from engine.areas.selection import AreaSelection
 from engine.areas.synthesis.measures import FACTORS, sensitivity_table
 
 
-def sensitivity_figure(selection: Selection) -> go.Figure | None:
+def sensitivity_figure(selection: AreaSelection) -> go.Figure | None:
     """The rate that matters most on top."""
     table = sensitivity_table(selection)
     if table.empty:

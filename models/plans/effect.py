@@ -15,7 +15,7 @@ from components.fan import Line, fan_figure, interval_kind
 from components.figure import VERMILION, caption
 from components.formatting import MINUS, digits_for, number
 from engine.areas.bands import ALL_AGES, PLANNING_BANDS, Band
-from engine.areas.selection import Selection, by_area, holds
+from engine.areas.selection import AreaSelection, by_area, holds
 from engine.draws import Array
 from engine.plans.paired import paired_people, plan_and_trend
 from engine.summaries import interval, quantile_columns
@@ -32,7 +32,7 @@ def people(value: float, sign: bool = False) -> str:
     return "+" * (sign and value > 0.5) + text
 
 
-def difference(selection: Selection, band: Band = ALL_AGES) -> xr.DataArray:
+def difference(selection: AreaSelection, band: Band = ALL_AGES) -> xr.DataArray:
     """The plan less the trend, by paired run and year."""
     plan, trend = paired_people(selection, band)
     return plan - trend

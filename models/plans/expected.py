@@ -6,13 +6,13 @@ import xarray as xr
 
 from components.areas.choice import place_name, selection_of
 from data.areas.study import Study
-from engine.areas.selection import Selection
+from engine.areas.selection import AreaSelection
 from models.plans.effect import finding, people
 from models.plans.planner import Planner
 from models.plans.settings import PlanSettings
 
 
-def picked_in(study: Study, tokens: list[str] | None) -> Selection:
+def picked_in(study: Study, tokens: list[str] | None) -> AreaSelection:
     labels = {
         "area_name": ("area", list(study.names)),
         "area_region": ("area", list(study.regions or [""] * len(study.names))),

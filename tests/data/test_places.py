@@ -89,5 +89,5 @@ def test_a_place_downloads_its_own_files_at_first_use(shared_data, bare_machine)
 
 def test_the_addresses_are_those_published(shared_data):
     listed = [line.split("\t") for line in (shared_data / "sources.tsv").read_text().splitlines()]
-    published = {name: sources.Source(address, checksum) for name, address, checksum in listed}
+    published = {name: sources.SourceFile(address, checksum) for name, address, checksum in listed}
     assert all(sources.sources()[name] == published[name] for ready in PLACES.values() for name in ready.files)

@@ -49,7 +49,7 @@ def bare_machine(tmp_path, monkeypatch):
 
 @pytest.fixture
 def one_file(bare_machine, monkeypatch):
-    pinned = {"set/table.txt": sources.Source("", hashlib.sha256(CONTENT).hexdigest())}
+    pinned = {"set/table.txt": sources.SourceFile("", hashlib.sha256(CONTENT).hexdigest())}
     monkeypatch.setattr(sources, "sources", lambda: pinned)
     return "set/table.txt"
 

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from engine.answers import Question, answer, paired_difference, peaks
+from engine.answers import Query, answer, paired_difference, peaks
 from engine.errors import InputError
 from engine.summaries import QUANTILES, divergence, quantiles
 
@@ -26,16 +26,16 @@ def flat(ages=range(101)):
 @pytest.mark.parametrize(
     ("question", "value"),
     [
-        (Question("pre-school"), 100),
-        (Question("80-plus"), 400),
-        (Question("ages", 18, 18), 20),
-        (Question("service", 80, None, per_hundred=15), 60),
-        (Question("dependency"), 100),
-        (Question("young-dependency", work_from=20, work_until=70), 40),
-        (Question("old-dependency"), 70),
-        (Question("median-age"), 50),
-        (Question("growth"), 10 * np.log(2)),
-        (Question("births"), 50),
+        (Query("pre-school"), 100),
+        (Query("80-plus"), 400),
+        (Query("ages", 18, 18), 20),
+        (Query("service", 80, None, per_hundred=15), 60),
+        (Query("dependency"), 100),
+        (Query("young-dependency", work_from=20, work_until=70), 40),
+        (Query("old-dependency"), 70),
+        (Query("median-age"), 50),
+        (Query("growth"), 10 * np.log(2)),
+        (Query("births"), 50),
     ],
 )
 def test_known_answers(question, value):
@@ -45,10 +45,10 @@ def test_known_answers(question, value):
 @pytest.mark.parametrize(
     ("ages", "question", "message"),
     [
-        (range(101), Question("ages", 20, 10), "younger first"),
-        (range(101), Question("ages", 90, 104), "100 and over"),
-        (range(101), Question("dependency", work_from=70), "cut-off"),
-        ([0, 6, 16, 65], Question("ages", 6, 12), "begin at 0, 6, 16, 65"),
+        (range(101), Query("ages", 20, 10), "younger first"),
+        (range(101), Query("ages", 90, 104), "100 and over"),
+        (range(101), Query("dependency", work_from=70), "cut-off"),
+        ([0, 6, 16, 65], Query("ages", 6, 12), "begin at 0, 6, 16, 65"),
     ],
 )
 def test_impossible_questions_say_why(ages, question, message):

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from components.answers import indicators_table
-from engine.answers import Question
+from engine.answers import Query
 from engine.errors import InputError
 from models.catalogue import parse_settings
 from models.country.scenario import Scenario
@@ -64,4 +64,4 @@ def test_what_format_1_stored_still_opens(home):
         (FORMAT_1 / "scenario.json").read_bytes()
     )
     assert len(report(result, {})) == 5
-    assert "median age" in set(indicators_table(result, Question())["indicator"])
+    assert "median age" in set(indicators_table(result, Query())["indicator"])

@@ -15,17 +15,17 @@ TOP_AGE = 105
 
 
 @dataclass(frozen=True)
-class Counts:
+class NorwayCounts:
     codes: tuple[str, ...]
     names: tuple[str, ...]
     counties: tuple[str, ...]
     people: Array  # year, municipality, sex, age
 
 
-def load_counts() -> Counts:
+def load_counts() -> NorwayCounts:
     arrays = converted(f"norway:{sources.fingerprint('norway')}:1", _convert)
     codes, names, counties = (tuple(arrays[name].tolist()) for name in ("codes", "names", "counties"))
-    return Counts(codes, names, counties, arrays["people"].astype(float))
+    return NorwayCounts(codes, names, counties, arrays["people"].astype(float))
 
 
 def _convert() -> dict[str, np.ndarray]:

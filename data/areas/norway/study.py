@@ -9,7 +9,7 @@ from scipy.spatial.distance import cdist
 from data import sources
 from data.areas.boundaries import read_boundaries
 from data.areas.national import migration_by_age, national_rates
-from data.areas.norway.counts import TOP_AGE, YEARS, Counts, load_counts
+from data.areas.norway.counts import TOP_AGE, YEARS, NorwayCounts, load_counts
 from data.areas.study import Study, TableRead
 from data.wpp import LAST_YEAR, load_country
 from engine.areas.destinations import Destinations, moving_matrix
@@ -96,7 +96,9 @@ def norway() -> Study:
     )
 
 
-def _moves(counts: Counts, mortality: Array, counties: np.ndarray, distances: Array) -> tuple[Array, Destinations]:
+def _moves(
+    counts: NorwayCounts, mortality: Array, counties: np.ndarray, distances: Array
+) -> tuple[Array, Destinations]:
     """The chance of moving by area and age, and the moving matrix."""
     area_count = len(counts.codes)
     at_risk = aged(counts.people[-1]).sum(axis=1)

@@ -9,7 +9,7 @@ from itertools import combinations
 
 import numpy as np
 
-from engine.areas.synthesis.counts import Counts, Indices
+from engine.areas.synthesis.counts import CellCounts, Indices
 
 Cuts = tuple[int, ...]  # the first age of each band, from 0, and then the end of the last
 
@@ -30,7 +30,7 @@ class Bandings:
     def attributes(self) -> list[str]:
         return list(self.names.values())
 
-    def has_ages(self, cells: Counts) -> bool:
+    def has_ages(self, cells: CellCounts) -> bool:
         return not cells.attributes.isdisjoint(self.attributes)
 
     def codes(self, table: int, lower: Indices) -> dict[str, Indices]:
@@ -44,7 +44,7 @@ class Bandings:
         lower = np.max([cuts[band] for cuts, band in known], axis=0)
         return lower, np.min([cuts[band + 1] for cuts, band in known], axis=0) - 1
 
-    def overlaps(self, tables: Iterable[Counts]) -> list[Counts]:
+    def overlaps(self, tables: Iterable[CellCounts]) -> list[CellCounts]:
         """Weights that keep people out of two bands with no age in common, for tables whose bands cross."""
         weights = []
         for (first, first_table), (second, second_table) in combinations(
@@ -63,7 +63,7 @@ class Bandings:
             codes = dict(zip(names, bands, strict=True))
             lower, upper = self.bounds(codes)
             if (paired & (lower > upper)).any():
-                weights.append(Counts("age bands", codes, (lower <= upper).astype(float)))
+                weights.append(CellCounts("age bands", codes, (lower <= upper).astype(float)))
         return weights
 
 

@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from engine.areas.synthesis.counts import CheckSize, Counts, Pairing, stack
+from engine.areas.synthesis.counts import CellCounts, CheckSize, Pairing, stack
 from engine.areas.synthesis.population import Synthesis
 
 # Perturbation moves a few people in a cell. More than this, in one cell and in all, points to different populations.
@@ -18,8 +18,8 @@ SMALL_SHARE = 0.05
 class Disagreement:
     """The same cells as two tables count them, the largest difference first."""
 
-    first: Counts
-    second: Counts
+    first: CellCounts
+    second: CellCounts
     people: float  # in the smaller of the two tables
 
     @property
@@ -31,26 +31,26 @@ class Disagreement:
         return bool(self.differences.max() <= SMALL_IN_A_CELL or self.differences.sum() <= SMALL_SHARE * self.people)
 
 
-def difference(first: Counts, second: Counts) -> Counts:
+def difference(first: CellCounts, second: CellCounts) -> CellCounts:
     """The first less the second, in every cell of their shared attributes that either lists."""
     shared = first.shared_with(second)
     return stack([first, second.with_values(-second.values)], shared).sum_to(shared)
 
 
-def disagreements(tables: Sequence[Counts]) -> list[Disagreement]:
+def disagreements(tables: Sequence[CellCounts]) -> list[Disagreement]:
     found = []
     for first, second in combinations(tables, 2):
         cells = difference(first, second).populated()
         if len(cells):
             cells = cells.take(np.argsort(-np.abs(cells.values), kind="stable"))
-            one, other = (Counts(table.name, cells.codes, table.at(cells)) for table in (first, second))
+            one, other = (CellCounts(table.name, cells.codes, table.at(cells)) for table in (first, second))
             found.append(Disagreement(one, other, min(first.values.sum(), second.values.sum())))
     return found
 
 
 def reconcile(
-    tables: Sequence[Counts], trusted: int, linked: Collection[str] = (), check_size: CheckSize | None = None
-) -> list[Counts]:
+    tables: Sequence[CellCounts], trusted: int, linked: Collection[str] = (), check_size: CheckSize | None = None
+) -> list[CellCounts]:
     """The tables with all but the trusted one scaled to agree, in whole people and keeping their own proportions.
 
     `linked` attributes determine one another, as an age does its band, and are never recombined.
@@ -67,12 +67,12 @@ def reconcile(
             for target in targets:
                 pattern = _fill_gaps(pattern, target, linked)
             people = Synthesis(targets, [pattern], check_size).draw(run=position)
-            table = Counts(table.name, {name: people.codes[name] for name in table.codes}, people.values)
+            table = CellCounts(table.name, {name: people.codes[name] for name in table.codes}, people.values)
         settled[position] = table
     return [settled[position] for position in range(len(tables))]
 
 
-def _fill_gaps(table: Counts, target: Counts, linked: Collection[str]) -> Counts:
+def _fill_gaps(table: CellCounts, target: CellCounts, linked: Collection[str]) -> CellCounts:
     """Where the target has people and the table none to scale, borrow proportions from the table's other cells.
 
     They are pooled over one more attribute at a time, starting with the one of most categories: usually the area.

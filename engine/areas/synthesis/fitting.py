@@ -11,7 +11,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from engine.areas.synthesis import repair
-from engine.areas.synthesis.counts import CheckSize, Counts, Indices, Pairing, cell_keys
+from engine.areas.synthesis.counts import CellCounts, CheckSize, Indices, Pairing, cell_keys
 from engine.areas.synthesis.rounding import round_keeping_totals
 from engine.draws import Array
 from engine.errors import InputError
@@ -24,14 +24,16 @@ _FITTED_WITHIN = 1e-8
 class NoPopulation(InputError):
     """No population that meets the tables was found. `cells` are those of one table where the search failed."""
 
-    def __init__(self, cells: Counts, proven: bool, is_each: bool = True) -> None:
+    def __init__(self, cells: CellCounts, proven: bool, is_each: bool = True) -> None:
         super().__init__(f"No population that meets {cells.name} and the other tables was found.")
         self.cells, self.proven = cells, proven
         self.is_each = is_each  # whether each of the cells fails by itself, or only all of them together
 
 
 class Fit:
-    def __init__(self, tables: Sequence[Counts], weights: Sequence[Counts], check_size: CheckSize | None) -> None:
+    def __init__(
+        self, tables: Sequence[CellCounts], weights: Sequence[CellCounts], check_size: CheckSize | None
+    ) -> None:
         self.tables = sorted(tables, key=len, reverse=True)
         start = _possible_cells(self.tables, weights, check_size)
         self.members = [_members(table, start) for table in self.tables]
@@ -58,7 +60,7 @@ class Fit:
                 break
         return values
 
-    def draw(self, key: Key) -> Counts:
+    def draw(self, key: Key) -> CellCounts:
         expected, rows = self.expected.values, self.members[0]
         columns = self.members[1] if len(self.members) > 1 else np.zeros_like(rows)
         rounded = round_keeping_totals(expected, rows, columns, key)
@@ -76,7 +78,9 @@ class Fit:
         return self.expected.with_values(people).populated()
 
 
-def _possible_cells(tables: Sequence[Counts], weights: Sequence[Counts], check_size: CheckSize | None) -> Counts:
+def _possible_cells(
+    tables: Sequence[CellCounts], weights: Sequence[CellCounts], check_size: CheckSize | None
+) -> CellCounts:
     """The cells that no table and no weight rules out, with the product of their weights."""
     waiting = [*(table.with_values(np.ones(len(table))) for table in tables), *weights]
     cells = waiting.pop(0)
@@ -88,7 +92,7 @@ def _possible_cells(tables: Sequence[Counts], weights: Sequence[Counts], check_s
     return cells
 
 
-def _members(table: Counts, cells: Counts) -> Indices:
+def _members(table: CellCounts, cells: CellCounts) -> Indices:
     """The table's cell that each of `cells` counts toward."""
     (own, theirs), size = cell_keys([table, cells], table.codes)
     empty = np.bincount(theirs, minlength=size)[own] == 0

@@ -5,7 +5,7 @@ import pandas as pd
 import xarray as xr
 
 from engine.areas.inputs import Factors, Projection
-from engine.areas.selection import Selection
+from engine.areas.selection import AreaSelection
 from engine.areas.simulate import years
 from engine.draws import Array, Draws
 
@@ -25,13 +25,13 @@ def diversity(people: Array) -> Array:
     return 1.0 - groups * shares(people).var(axis=-1, ddof=1) if groups > 1 else np.zeros(people.shape[:-1])
 
 
-def people_by_group(selection: Selection, prefix: str = "") -> xr.DataArray:
+def people_by_group(selection: AreaSelection, prefix: str = "") -> xr.DataArray:
     """Every group's people in the chosen areas, by run and year; with the prefix `benchmark_`, by year."""
     people = selection.result[f"{prefix}area_population"]
     return (people.sel(area=list(selection.areas)) if selection.areas else people).sum("area", dtype=float)
 
 
-def diversity_over_time(selection: Selection, prefix: str = "") -> xr.DataArray:
+def diversity_over_time(selection: AreaSelection, prefix: str = "") -> xr.DataArray:
     """Of the chosen areas taken together."""
     return xr.apply_ufunc(diversity, people_by_group(selection, prefix), input_core_dims=[["group"]])
 
@@ -53,7 +53,7 @@ def sensitivity(projection: Projection) -> xr.DataArray:
     return xr.DataArray(np.array(people, dtype=float).reshape(shape), coords, (*coords, "area", "group"))
 
 
-def sensitivity_table(selection: Selection) -> pd.DataFrame:
+def sensitivity_table(selection: AreaSelection) -> pd.DataFrame:
     """The chosen people at the end under each changed rate, and how far that is from the benchmark."""
     unchanged = float(selection.people(prefix="benchmark_")[-1])
     table = selection.total("sensitivity").to_dataframe("people").reset_index()

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from engine.areas.synthesis.counts import CheckSize, Counts, Pairing
+from engine.areas.synthesis.counts import CellCounts, CheckSize, Pairing
 from engine.areas.synthesis.fitting import Fit, NoPopulation
 from engine.areas.synthesis.rounding import pair_at_random, round_keeping_totals
 from engine.draws import Array
@@ -21,7 +21,7 @@ class Synthesis:
     """
 
     def __init__(
-        self, tables: Sequence[Counts], weights: Sequence[Counts] = (), check_size: CheckSize | None = None
+        self, tables: Sequence[CellCounts], weights: Sequence[CellCounts] = (), check_size: CheckSize | None = None
     ) -> None:
         self.tables = [table.populated() for table in tables]
         self.check_size = check_size
@@ -30,11 +30,11 @@ class Synthesis:
         weights = [weight.populated() for weight in weights]
         self.fit = Fit(core, weights, check_size) if weights or len(core) > 1 else None
 
-    def expected(self) -> Counts:
+    def expected(self) -> CellCounts:
         """The mean of all draws, in fractions of people."""
         return self._join(self.fit.expected if self.fit else self.root, lambda pairing, _: pairing.independent())
 
-    def draw(self, seed: int = 0, run: int = 0, shuffled: bool = False) -> Counts:
+    def draw(self, seed: int = 0, run: int = 0, shuffled: bool = False) -> CellCounts:
         """Whole people who meet every table exactly, or `NoPopulation`.
 
         Cells stay as near their expected counts as whole numbers allow. If `shuffled`, attributes are instead dealt
@@ -53,13 +53,13 @@ class Synthesis:
         self._check(people)
         return people
 
-    def _join(self, people: Counts, fill: Callable[[Pairing, int], Array]) -> Counts:
+    def _join(self, people: CellCounts, fill: Callable[[Pairing, int], Array]) -> CellCounts:
         for step, table in enumerate(self.branches, 1):
             pairing = Pairing.of(people, table, self.check_size)
             people = pairing.joined(fill(pairing, step))
         return people
 
-    def _check(self, people: Counts) -> None:
+    def _check(self, people: CellCounts) -> None:
         """A near miss must never pass for exact."""
         for table in self.tables:
             missed = people.at(table) != table.values
@@ -67,15 +67,15 @@ class Synthesis:
                 raise NoPopulation(table.take(missed), proven=False)
 
 
-def _peel(tables: Sequence[Counts], weights: Sequence[Counts]) -> tuple[list[Counts], list[Counts]]:
+def _peel(tables: Sequence[CellCounts], weights: Sequence[CellCounts]) -> tuple[list[CellCounts], list[CellCounts]]:
     """The core that must be fitted, and the branches that can then be joined to it, in their order.
 
     A table is a branch if all that it shares with the rest lies within one other table (Graham's reduction). Where
     the overlaps form no cycle and there are no weights, the core is a single table.
     """
-    core, branches = list(tables), list[Counts]()
+    core, branches = list(tables), list[CellCounts]()
 
-    def is_branch(table: Counts) -> bool:
+    def is_branch(table: CellCounts) -> bool:
         others = [other for other in core if other is not table]
         shared = {attribute for other in (*others, *weights) for attribute in table.shared_with(other)}
         return any(shared <= other.attributes for other in others)

@@ -11,7 +11,7 @@ from data.households.rules import parse_rule
 from data.households.study import as_files, read_study
 from engine.errors import InputError
 from engine.households.person_file import person_file
-from engine.households.simulation import Scenario, Simulation
+from engine.households.simulation import Setup, Simulation
 from tests.households import advanced, check, files, town
 
 PERSONS = "household,sex,age,race / 1,F,30,Black"
@@ -39,10 +39,10 @@ def test_the_template_reads_alike_as_workbook_zip_and_european_csv():
 
 def test_a_person_file_starts_another_run_with_the_same_people():
     study = town()
-    first = Simulation(Scenario(study.sample, study.assumptions, 2025))
+    first = Simulation(Setup(study.sample, study.assumptions, 2025))
     advanced(first, 20)
     written = person_file(first)
-    again = Simulation(Scenario(read_study(as_files({"persons": written})).sample, study.assumptions, 2045))
+    again = Simulation(Setup(read_study(as_files({"persons": written})).sample, study.assumptions, 2045))
 
     def members(persons):
         return sorted(
@@ -138,7 +138,7 @@ def delaware(shared_data):
 
 
 def test_delaware_starts_as_the_survey_says(delaware):
-    simulated = Simulation(Scenario(delaware.sample, delaware.assumptions, 2013))
+    simulated = Simulation(Setup(delaware.sample, delaware.assumptions, 2013))
     check(simulated)
     everyone, population = simulated.everyone, simulated.population
     assert len(everyone) == pytest.approx(925_749, rel=0.0005) and len(population.labels["area"]) == 6
@@ -149,7 +149,7 @@ def test_delaware_starts_as_the_survey_says(delaware):
 
 def test_delawares_people_are_the_surveys_by_size_type_age_and_area(delaware):
     """The figures are sums of the survey's person weights."""
-    persons = person_file(Simulation(Scenario(delaware.sample, delaware.assumptions, 2013)))
+    persons = person_file(Simulation(Setup(delaware.sample, delaware.assumptions, 2013)))
     private = persons["group_quarters"] == "no"
     size = persons.groupby("household")["age"].transform("size").clip(upper=6)[private]
     for groups, surveyed in (
@@ -168,7 +168,7 @@ def test_delawares_people_are_the_surveys_by_size_type_age_and_area(delaware):
 
 def test_delawares_oldest_thin_out_in_every_year(delaware):
     assumptions = replace(delaware.assumptions, events=("mortality",))
-    simulated = Simulation(Scenario(delaware.sample, assumptions, 2013, agents=300_000))
+    simulated = Simulation(Setup(delaware.sample, assumptions, 2013, agents=300_000))
     for _ in range(10):
         people = np.bincount(simulated.everyone["age"], minlength=101) * simulated.people_per_agent
         assert 40 < people[100] < 160 and people[100] < people[97] < people[94]
@@ -184,7 +184,7 @@ def test_delaware_keeps_its_published_rates(delaware):
 
 
 def test_delawares_first_years_are_like_the_surveys_last_and_homes_stay_shared(delaware):
-    simulated = Simulation(Scenario(delaware.sample, delaware.assumptions, 2013, agents=100_000))
+    simulated = Simulation(Setup(delaware.sample, delaware.assumptions, 2013, agents=100_000))
 
     def sharing():
         everyone = simulated.everyone

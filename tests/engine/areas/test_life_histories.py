@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from engine.areas.inputs import Projection, Schedule
-from engine.areas.life_histories import LifeHistories
+from engine.areas.life_histories import AreaLifeHistories
 from engine.areas.simulate import simulate
 from engine.country.life_histories import ENTRIES, EXITS
 
@@ -16,7 +16,7 @@ def replayed(inputs, order="age-first", kind="random"):
     observers = []
 
     def observe(people):
-        observers.append(LifeHistories(people[0], START, np.random.default_rng(1)))
+        observers.append(AreaLifeHistories(people[0], START, np.random.default_rng(1)))
         return observers[0]
 
     projection = Projection(inputs, START, END, order)

@@ -13,7 +13,7 @@ from engine.areas.destinations import place
 from engine.areas.exits import draw_events
 from engine.areas.inputs import NOBODY, AreaInputs, Factors, Projection, Schedule
 from engine.areas.results import combine
-from engine.areas.selection import Selection, by_area, holds
+from engine.areas.selection import AreaSelection, by_area, holds
 from engine.areas.simulate import benchmark, simulate
 from engine.draws import DRAW_KINDS, Draws
 from engine.errors import InputError
@@ -205,9 +205,9 @@ def test_another_band_replays_the_same_runs(villages):
     first, again = run(projection, runs=5), run(projection, runs=5, bands=[Band(2, 3)])
     assert not holds(first, Band(2, 3))
     with pytest.raises(InputError, match="same seed"):
-        Selection(first).people(Band(2, 3))
+        AreaSelection(first).people(Band(2, 3))
     assert (first["area_population"] == again["area_population"]).all()
-    assert (Selection(again).people(Band(2, 3)) == first["people_by_age"].sel(age=[2, 3]).sum("age")).all()
+    assert (AreaSelection(again).people(Band(2, 3)) == first["people_by_age"].sel(age=[2, 3]).sum("age")).all()
 
 
 def test_a_set_of_areas_is_summed_within_runs(villages):
@@ -217,9 +217,9 @@ def test_a_set_of_areas_is_summed_within_runs(villages):
     result = run(Projection(inputs, 2000, 2003), runs=50)
     assert by_area(result, 2003).std(axis=0).min() > 5
     # Each area is uncertain, but their sum is not: adding their quantiles would say otherwise.
-    together = Selection(result, ["c", "0301", "b", "c"]).as_result()
+    together = AreaSelection(result, ["c", "0301", "b", "c"]).as_result()
     assert np.unique(together["population"]).tolist() == [villages.population.sum()]
-    assert Selection(result, ["b"], ["y"]).people().values[0, 0] == villages.population[1, 1].sum()
+    assert AreaSelection(result, ["b"], ["y"]).people().values[0, 0] == villages.population[1, 1].sum()
 
 
 def test_scenarios_under_one_seed_share_their_luck(villages):

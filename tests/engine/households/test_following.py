@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from engine.errors import InputError
-from engine.households.simulation import Scenario, Simulation
+from engine.households.simulation import Setup, Simulation
 from tests.households import START, advanced, town
 
 AGENTS = 8_000
@@ -13,7 +13,7 @@ AGENTS = 8_000
 
 def following(steps_per_year=1, change=lambda targets: targets, **tables):
     study = town(**tables)
-    scenario = Scenario(study.sample, study.assumptions, START, steps_per_year, AGENTS)
+    scenario = Setup(study.sample, study.assumptions, START, steps_per_year, AGENTS)
     return Simulation(replace(scenario, targets=lambda run: change(study.targets)))
 
 

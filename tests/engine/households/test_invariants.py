@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from engine.households import homes, simulation
 from engine.households.person_file import person_file
-from engine.households.simulation import Scenario, Simulation
+from engine.households.simulation import Setup, Simulation
 from engine.households.tables import EVENTS, RATED_EVENTS, Rule
 from engine.households.tally import FLOWS, STOCKS, Tally
 from tests.households import START, advanced, check, town
@@ -32,7 +32,7 @@ def test_households_stay_whole_after_every_step(seed, agents, steps_per_year, of
         events=tuple(event for event in EVENTS if event not in off),
         net_migration=net_migration,
     )
-    simulated = Simulation(Scenario(TOWN.sample, assumptions, START, steps_per_year, agents, seed))
+    simulated = Simulation(Setup(TOWN.sample, assumptions, START, steps_per_year, agents, seed))
     check(simulated)
     advanced(simulated, 20 / steps_per_year)
 
@@ -43,14 +43,14 @@ def test_households_stay_whole_after_every_step(seed, agents, steps_per_year, of
 
 
 def test_a_century_has_every_event_and_daily_steps_work():
-    scenario = Scenario(TOWN.sample, TOWN.assumptions, START)
+    scenario = Setup(TOWN.sample, TOWN.assumptions, START)
     happened = advanced(Simulation(scenario), 100)
     assert {"was born", "died", "married", "divorced", "left home", "moved", "emigrated", "immigrated"} < set(happened)
     assert advanced(Simulation(replace(scenario, steps_per_year=365)), 1)["immigrated"] > 0
 
 
 def tallied(run=0, years=12, **changes):
-    scenario = Scenario(TOWN.sample, TOWN.assumptions, START, agents=3000, **changes)
+    scenario = Setup(TOWN.sample, TOWN.assumptions, START, agents=3000, **changes)
     return Tally(Simulation(scenario, run), ["education"], START + years).run(lambda: None)
 
 

@@ -10,7 +10,7 @@ from engine.errors import InputError
 from engine.households import obesity
 from engine.households.interface import OutsideModel, Rate
 from engine.households.obesity import Obesity
-from engine.households.simulation import Scenario, Simulation
+from engine.households.simulation import Setup, Simulation
 from engine.households.tally import Tally
 from tests.households import START, advanced, simulation, town
 
@@ -153,7 +153,7 @@ def test_two_uptakes_differ_by_the_programme_and_not_by_luck():
 
     def survivors(uptake, run=0):
         models = [Obesity(generated.bodies(), uptake)]
-        simulated = Simulation(Scenario(study.sample, study.assumptions, START, agents=8000, models=models), run)
+        simulated = Simulation(Setup(study.sample, study.assumptions, START, agents=8000, models=models), run)
         for _ in range(15):
             simulated.advance()
         everyone = simulated.everyone

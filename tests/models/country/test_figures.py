@@ -7,7 +7,7 @@ import pytest
 from components import compare
 from components.formatting import number, slug, span
 from components.report import report_html
-from engine.answers import Question
+from engine.answers import Query
 from engine.country.designs import DESIGNS
 from models.atlas import charts as atlas
 from models.catalogue import parse_settings
@@ -47,7 +47,7 @@ def test_every_figure_is_valid_and_stands_alone(forecast):
         for item in section.items
         if isinstance(item, go.Figure)
     ]
-    figures += [compare.overlaid_fans(compared, Question()), compare.difference_fans(compared, Question("deaths"))]
+    figures += [compare.overlaid_fans(compared, Query()), compare.difference_fans(compared, Query("deaths"))]
     figures += [
         designs.drift_figure(all_designs),
         run_checks.shares_figure(all_designs, 4),

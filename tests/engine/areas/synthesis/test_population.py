@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from engine.areas.synthesis import repair
 from engine.areas.synthesis.agreement import disagreements, reconcile
-from engine.areas.synthesis.counts import Counts
+from engine.areas.synthesis.counts import CellCounts
 from engine.areas.synthesis.fitting import NoPopulation
 from engine.areas.synthesis.population import Synthesis
 
@@ -19,7 +19,9 @@ CYCLES = [("ab", "bc", "ac"), ("abd", "bcd", "acd", "de"), ("ab", "bc", "cd", "a
 
 def counts(axes, values):
     values = np.asarray(values, dtype=float)
-    return Counts(axes, dict(zip(axes, np.indices(values.shape).reshape(len(axes), -1), strict=True)), values.ravel())
+    return CellCounts(
+        axes, dict(zip(axes, np.indices(values.shape).reshape(len(axes), -1), strict=True)), values.ravel()
+    )
 
 
 def dense(table, axes, shape):
