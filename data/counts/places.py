@@ -59,7 +59,7 @@ def _tidied(facet: Facet, as_written: bool = False) -> Facet:
         text if as_written else INDENT.sub("", text if re.search(r"\(\w+\)$", text) else words.unmarked(text))
         for text in facet.texts
     ]
-    return facet.relabelled(first.setdefault(fold(text), text) for text in texts)
+    return facet.relabelled(first.setdefault(fold(text if as_written else text.rstrip(".")), text) for text in texts)
 
 
 def _followed_through_years(

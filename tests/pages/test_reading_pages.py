@@ -29,7 +29,7 @@ def test_a_dropped_table_is_asked_about_then_shown_and_its_choices_stay_with_the
     visit.open("/regions?input=example-region&runs=4", finished=False).settle()
     reading = visit.page.locator("#regions-reading")
     upload(visit, "regions-upload", {"07459.csv": OFFICE}).click('Only "Høy"')
-    expect(reading).to_contain_text("this table is missing")
+    expect(reading).to_contain_text("This table is missing")
     upload(visit, "regions-upload", RATES)
     for words in (f"{2 * PEOPLE():,}", "Folkemengde etter region", '"Wexshire": the sum of other areas'):
         expect(reading).to_contain_text(words)
