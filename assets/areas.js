@@ -6,13 +6,16 @@
 
   dash.areas = {
     // The click is cleared, so that a second one on the same area counts too.
-    pick(click, figure, picked) {
+    pick(click, figure, graph) {
       const area = click?.points[0]?.location ?? figure?.data[click?.points[0]?.curveNumber]?.meta;
-      if (!area) return [dash.no_update, dash.no_update];
-      const others = (picked || []).filter((other) => other !== area);
-      const wasPicked = others.length < (picked || []).length;
-      if (adding) return [wasPicked ? others : [...others, area], null];
-      return [wasPicked && !others.length ? [] : [area], null];
+      if (!area) return;
+      const { id } = document.querySelector('[id$="-view-areas"]');
+      const picked = window.dash_component_api.getLayout(id).props.value || [];
+      const others = picked.filter((other) => other !== area);
+      const wasPicked = others.length < picked.length;
+      const alone = wasPicked && !others.length ? [] : [area];
+      dash.set_props(id, { value: !adding ? alone : wasPicked ? others : [...others, area] });
+      dash.set_props(graph, { clickData: null });
     },
 
     open(click, figure) {

@@ -1,5 +1,6 @@
 """A model's outputs on a page: their cards, and the callbacks that draw them while their tab is open."""
 
+import functools
 from collections.abc import Sequence
 from typing import Any
 
@@ -40,7 +41,7 @@ class Outputs:
             for part in filter(None, (numbers[:_FIRST_SCREEN], numbers[_FIRST_SCREEN:])):
                 self._draw(name, part, [*everywhere, *own])
         for output in (output for output in model.outputs if output.click):
-            self._take_clicks(output)
+            _take_clicks(_chart(output), output.click)
 
     @property
     def tabs(self) -> list[str]:
@@ -99,15 +100,12 @@ class Outputs:
                 labels, settled = (find and find(result) for find in (choice.offer, choice.settle))
                 self.choices.set_options(choice, labels, offered.get(choice.name), values[choice.name], settled)
 
-    def _take_clicks(self, output: Output) -> None:
-        graph, areas = cards.chart_id("graph", _chart(output)), f"{self._run.name}-view-areas"
-        clicked = Input(graph, "clickData"), State(cards.chart_id("figure", _chart(output)), "data")
-        picking = (
-            dash.Output(areas, "value", allow_duplicate=True),
-            dash.Output(graph, "clickData", allow_duplicate=True),
-        )
-        wiring = (*picking, *clicked, State(areas, "value")) if output.click == "pick" else clicked
-        clientside_callback(ClientsideFunction("areas", output.click), *wiring, prevent_initial_call=True)
+
+@functools.cache  # pages may share a chart's name
+def _take_clicks(name: str, action: str) -> None:
+    graph = cards.chart_id("graph", name)
+    clicked = Input(graph, "clickData"), State(cards.chart_id("figure", name), "data"), State(graph, "id")
+    clientside_callback(ClientsideFunction("areas", action), *clicked, prevent_initial_call=True)
 
 
 def _chart(output: Output) -> str:

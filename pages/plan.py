@@ -36,6 +36,7 @@ class PlanPanel:
         id, shown, picked = self._id, Input(f"{page}-tabs", "value"), Input(f"{page}-view-areas", "value")
         place, plan = Input(f"{page}-input", "value"), State(id, "value")
         callback(
+            Output(f"{id}-hint", "children"),  # without an output, Dash would not call this as the page opens
             inputs={
                 "shown": shown,
                 "picked": picked,
@@ -107,7 +108,7 @@ class PlanPanel:
         columns: list[dict[str, Any]] | None,
         plan: str | None,
         values: Values | None,
-    ) -> None:
+    ) -> str:
         cause = str(ctx.triggered_id).removeprefix(f"{self._id}-")
         if (
             shown != TAB
@@ -115,7 +116,7 @@ class PlanPanel:
             or (cause == "grid" and not edited)
             or (cause == "upload" and not contents)
         ):
-            return
+            raise PreventUpdate
         cells, refusal = _cells(rows or [], columns or []), None
         try:
             if cause == "upload":
@@ -137,8 +138,8 @@ class PlanPanel:
                 set_props(f"{self._id}-editor", {"children": _grid(f"{self._id}-grid", cells)})
         except InputError as error:
             refusal = notice(str(error), kind="error")
-        set_props(f"{self._id}-hint", {"children": grid.HINTS[name]})
         set_props(f"{self._id}-refusal", {"children": refusal})
+        return grid.HINTS[name]
 
     def _cleared(self, place: str, plan: str | None, name: str) -> str | None:
         try:

@@ -39,7 +39,11 @@ def _points(trace: dict[str, Any]) -> list[np.ndarray]:
 
 def _fan(axes: Any, traces: list[dict[str, Any]]) -> None:
     labels, last = [], max(np.nanmax(_points(trace)[0]) for trace in traces if trace["x"])
-    for trace in (trace for trace in traces if trace["x"] and trace.get("line", {}).get("dash", "solid") == "solid"):
+    for trace in (
+        trace
+        for trace in traces
+        if trace["x"] and (trace["name"] == "Trend" or trace.get("line", {}).get("dash", "solid") == "solid")
+    ):
         (years, people), name = _points(trace), html.unescape(trace["name"])
         color = MUTED if trace.get("fill") else trace["line"]["color"]
         if trace.get("fill"):
