@@ -80,7 +80,7 @@ def test_an_upload_through_the_page_counts_toward_the_share(monkeypatch):
     from app import server
 
     monkeypatch.setenv("COHORTIA_MAX_OWN_UPLOADS_MB", "0")
-    with server.test_request_context("/_dash-update-component", method="POST"):
+    with server.test_request_context("/_dash-update-component", method="POST", json={}):
         server.preprocess_request()
         with pytest.raises(InputError, match="COHORTIA_MAX_OWN_UPLOADS_MB"):
             uploads.store({"a.csv": b"1"})
