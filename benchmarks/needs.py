@@ -32,9 +32,10 @@ def estimates(place):
 
 
 def main():
+    runs = 20 if is_quick(__doc__) else 400
     known = estimates(PLACES["scotland"].place())
     plan = {"households": known[START].rename("count").rename_axis("area").reset_index()}
-    run = cohortia.forecast("scotland", start=START, end=END, runs=20 if is_quick() else 400, plan=plan)
+    run = cohortia.forecast("scotland", start=START, end=END, runs=runs, plan=plan)
     needs = run.table("needs").query("need == 'Households' and year == @END")
     areas, whole = needs.query("level == 'area'").set_index("area").loc[known.index], needs.iloc[0]
     people = run.dataset["area_segments"].sum(["segment", "group"]).median("run").to_pandas().T

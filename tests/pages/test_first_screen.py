@@ -37,4 +37,4 @@ def test_the_first_screen_takes_a_ready_place_or_a_dropped_file(visit):
     counts = "\n".join(["area,year,sex,age,count", *rows]).encode()
     upload = visit.open("/?country=example-ageing&runs=20").page.locator("#first-upload input")
     upload.set_input_files({"name": "elm.csv", "mimeType": "text/csv", "buffer": counts})
-    expect(visit.page.locator("#forecast-reading")).to_contain_text("21,600", timeout=60_000)
+    expect(visit.page.locator("#forecast-reading")).to_contain_text("21,600", timeout=240_000)

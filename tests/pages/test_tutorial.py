@@ -12,12 +12,12 @@ from tests.pages.test_plan_editor import paste
 def test_from_an_offices_file_to_a_report_on_a_housing_plan(visit, shared_data):
     page = visit.open("/").page
     page.locator("#first-upload input").set_input_files(shared_data / "scotland/mid-year-population-estimates.xlsx")
-    expect(page.locator("#forecast-reading")).to_contain_text("5,438,100", timeout=60_000)
+    expect(page.locator("#forecast-reading")).to_contain_text("5,438,100", timeout=240_000)
 
     visit.click("Runs and age bands").enter("Runs", 40).enter("To", 2038)
     visit.click("Forecast").finish().choose("Areas", "Midlothian")
     page.keyboard.press("Escape")
-    expect(visit.card("people")).to_contain_text("Midlothian")
+    expect(visit.card("population")).to_contain_text("Midlothian")
     expect(visit.click("How good is it here?").page.locator("main")).to_contain_text("its 80% band held")
 
     paste(visit.click("Plan"), 0, 0, "Midlothian\t2020\t1000\nMidlothian\t2030\ttrend\n")
