@@ -192,7 +192,10 @@ class SourcePanel:
         dropped = map_alone(dropped) or dropped  # a zipped shapefile is no bundle
         if not earlier or any(name.lower().endswith(".zip") for name in dropped):
             return dropped
-        earlier, replaced = unpack(earlier), set(map(table_key, dropped))
+        try:
+            earlier, replaced = unpack(earlier), set(map(table_key, dropped))
+        except InputError:
+            return dropped  # a refused archive must not hold up the next upload
         others = {name: content for name, content in earlier.items() if table_key(name) not in replaced}
         if others == earlier and self._tabs[0] not in self._read({"input": uploads.store(dropped)}).closed_tabs:
             return dropped

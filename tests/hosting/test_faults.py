@@ -73,7 +73,7 @@ def test_the_page_picks_its_run_up_after_the_web_process_is_killed(site, cues, s
     site.web.start()
 
     visit.finish()
-    expect(visit.card("population").get_by_text("400 runs").first).to_be_visible()
+    expect(visit.click("About this chart").card("population").get_by_text("400 runs").first).to_be_visible()
     assert sorted(first for first, _ in cues.starts()) == [0, 100, 200, 300]  # nothing was computed twice
 
 
