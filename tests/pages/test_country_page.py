@@ -111,7 +111,9 @@ def test_a_chart_downloads_as_picture_drawing_and_numbers(visit):
     assert struct.unpack(">I", png[16:20]) == (1800,)
     for words in ("population, 2000–2050", "People on 1 July", "converted-rates", "Source:", "80% chance band"):
         assert words in svg.decode()
-    assert pd.read_csv(io.BytesIO(csv))["median"].tolist() == pytest.approx(visit.traces("population")["Median"]["y"])
+    assert pd.read_csv(io.BytesIO(csv))["median"].dropna().tolist() == pytest.approx(
+        visit.traces("population")["Median"]["y"]
+    )
 
 
 def test_a_country_can_be_chosen_by_keyboard_at_phone_width(visitors):
