@@ -6,6 +6,9 @@
 
   async function retry() {
     await fetch(address(), { method: "POST", headers: { "Content-Type": "application/json" }, body: "{}" });
+    const link = new URL(location);
+    link.searchParams.delete("tab"); // the failure turned the page to its input
+    history.replaceState(null, "", link);
     location.reload();
   }
 
