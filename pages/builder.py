@@ -8,7 +8,9 @@ import dash_mantine_components as dmc
 from dash import Input, Output, State, callback, ctx, dcc, html, set_props
 
 from components import controls
+from components.areas.reading import error_cards
 from components.cards import notice, result_notices
+from data.waiting import NotYet
 from models.form import Changes, Form, Sidebar, Values
 from models.model import Model, Page
 from models.outputs import View
@@ -141,6 +143,10 @@ class ModelPage:
     def _checked(self, values: Values, pinned: str | None) -> RunSettings:
         settings = self._model.settings.from_typed(values)
         if not is_pinned(pinned, settings):  # a stored run opens whether or not it could be run again here
-            settings = self._model.resolve(settings)
-            self._model.plan(settings)
+            try:
+                settings = self._model.resolve(settings)
+                self._model.plan(settings)
+            except NotYet as waiting:  # this card has the page reload once the data are there
+                set_props(f"{self._id}-notices", {"children": error_cards(waiting)})
+                raise
         return settings

@@ -19,9 +19,13 @@ def sidebar() -> Any:
     return SIDEBAR
 
 
+# Assumed ranges, shown in the sidebar: the UN has no bands for the years after a past census.
+_FORECAST = {"uncertainty": "forecast", "fertility_range": "0.85,1.15", "mortality_range": "0.9,1.1"}
+
+
 def _opening(link: Mapping[str, str]) -> dict[str, Any]:
     """Chance bands are too thin to plan on. A link that names any setting keeps the command's default."""
-    return {"runs": 200} | ({} if link.keys() & NeighbourhoodSettings.shown() else {"uncertainty": "forecast"})
+    return {"runs": 200} | ({} if link.keys() & NeighbourhoodSettings.shown() else _FORECAST)
 
 
 SYNTHESIS = SideRun(
