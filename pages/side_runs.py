@@ -29,7 +29,9 @@ class SidePanel:
         def request(values: Values | None, start: Any, own: Values) -> dict[str, Any] | None:
             # What a button made belongs to the run before, once the settings change.
             wanted = ctx.triggered_id == f"{side.kind}-start" if side.button else start == side.tab
-            return self._run.ask(lambda: side.settings.from_typed({**values, **own})) if wanted and values else None
+            if not (wanted and values):
+                return None
+            return self._run.ask(lambda: model_for(side.kind).resolve(side.settings.from_typed({**values, **own})))
 
     def layout(self, link: View) -> list[Any]:
         side = self.side

@@ -76,7 +76,8 @@ def test_the_fertility_table_takes_typing_and_a_paste(visit):
 def test_a_census_replaces_the_base_and_travels_in_the_scenario_file(visit):
     visit.open(FORECAST).click("Assumptions")
     upload(visit, "scenario-census", "census.csv", b"age;male\n0-14;5\n15+;5\n")
-    expect(visit.page.locator("#scenario-census-error")).to_contain_text('"female"')
+    expect(visit.page.get_by_role("dialog")).to_contain_text('"female"')
+    visit.page.keyboard.press("Escape")
     census = "Age;Male;Female\n0-14;1 000;1 000\n15-64;3 000;3 000\n65+;900;1 100\n"
     upload(visit, "scenario-census", "census.csv", census.encode("utf-16"))
     assert visit.finish().traces("population")["Median"]["y"][0] == 10_000
