@@ -70,7 +70,8 @@ def pasted_into(cells: pd.DataFrame, text: str, row: int, column: int) -> pd.Dat
     """A block with a header takes the table's place. One without goes in at the cell, as in a spreadsheet."""
     block = list(csv.reader(io.StringIO(text.strip("\r\n")), delimiter="\t" if "\t" in text else ";"))
     names = KNOWN_NAMES - {"total", "region"} | {name for columns in COLUMNS.values() for name in columns}
-    if any(bare(parse_header(part)[0]) in names for cell in block[0] for part in cell.split(",")):
+    words = [part for cell in block[0] for part in cell.split(",") if any(map(str.isalpha, part))]  # 1000 is no unit
+    if any(bare(parse_header(word)[0]) in names for word in words):
         return as_text(read_table(text.encode(), "The pasted table"))
     if column + (width := max(map(len, block))) > cells.shape[1]:
         raise InputError(

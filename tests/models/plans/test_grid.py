@@ -39,3 +39,8 @@ def test_a_bundles_table_can_be_edited_and_stays_emptied():
     assert rows(edited(None, "dwellings", "2\n", column=2, place=place), "dwellings", place) == [["A", "2025", "2"]]
     emptied = edited(None, "dwellings", "\t\t", place=place)
     assert list(tables_of(place, edited(emptied, "targets", "\t2030\t\t\t5", place=place))) == ["targets"]
+
+
+def test_a_pasted_thousand_is_no_header():
+    cells = grid.pasted_into(grid.cells_of("", None, "dwellings"), "Elm\t2020\t1000\nElm\t2030\ttrend\n", 0, 0)
+    assert cells.to_numpy().tolist() == [["Elm", "2020", "1000"], ["Elm", "2030", "trend"]]
