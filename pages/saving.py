@@ -1,5 +1,6 @@
 """The dialogue that names and saves a run, and the button that opens a run's file."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -62,6 +63,14 @@ def file_button() -> html.Div:
 def open_file(content: bytes, name: str) -> None:
     """It joins the visitor's saved runs, and its page opens on it."""
     set_props("leave-for", {"data": get_relative_path(run_file.add_to_saved(content, name, visitor()).link)})
+
+
+def open_any_run(files: Mapping[str, bytes]) -> bool:
+    """Open the first run file among these, and say whether there was one."""
+    mailed = [name for name in files if name.lower().endswith(run_file.SUFFIX)]
+    if mailed:
+        open_file(files[mailed[0]], mailed[0])
+    return bool(mailed)
 
 
 @callback(Input("run-file", "contents"), State("run-file", "filename"), prevent_initial_call=True)

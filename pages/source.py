@@ -28,7 +28,7 @@ from models.reading import READING, ReadingSettings
 from pages import cards, saving
 from pages.counts import ChoicesPanel
 from pages.page import remember
-from service import run_file, uploads
+from service import uploads
 
 _SEARCH: dict[str, Any] = {
     "searchable": True,
@@ -173,8 +173,7 @@ class SourcePanel:
             files = {name: content for name, content in earlier.items() if name in kept}
         elif contents:
             files = controls.uploaded(contents, names)
-            if mailed := [name for name in files if name.lower().endswith(run_file.SUFFIX)]:
-                saving.open_file(files[mailed[0]], mailed[0])
+            if saving.open_any_run(files):
                 return no_update, no_update, no_update, None
             if self._choices and any(
                 (may_hold(name) and is_table(name, files[name])) or name.endswith(".zip")

@@ -8,7 +8,7 @@ from dash import Input, State, callback, clientside_callback, get_relative_path,
 from components import controls
 from models.forecast.source import SOURCE
 from pages import saving
-from service import run_file, uploads
+from service import uploads
 
 _UPLOAD = "first-upload"
 
@@ -22,9 +22,7 @@ def take_files(contents: list[str] | None, names: list[str]) -> None:
     if contents:
         set_props(_UPLOAD, {"contents": None})  # so that the same file can be chosen again
         files = controls.uploaded(contents, names)
-        if mailed := [name for name in files if name.lower().endswith(run_file.SUFFIX)]:
-            saving.open_file(files[mailed[0]], mailed[0])
-        else:
+        if not saving.open_any_run(files):
             link = urlencode({"kind": "forecast", "input": uploads.store(files), "tab": SOURCE.tab})
             set_props("leave-for", {"data": get_relative_path(f"/regions?{link}")})
 
