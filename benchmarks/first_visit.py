@@ -18,7 +18,7 @@ from benchmarks.timing import is_quick
 from tests.servers import launch_chromium, serving, wait_for
 
 PAGES = ("/", "/regions", "/neighbourhoods", "/households", "/designs", "/atlas")
-DRAWN = "document.querySelector('.js-plotly-plot :is(.trace, .choroplethlocation)') && performance.now() / 1000"
+DRAWN = "() => document.querySelector('.js-plotly-plot :is(.trace, .choroplethlocation)') && performance.now() / 1000"
 PICTURE = "[...document.querySelectorAll('.js-plotly-plot, .verdict')].map((one) => one.innerHTML.length).join()"
 
 
