@@ -1,5 +1,6 @@
 """Forecasts from a place's own past, as a tidy table beside their outcomes."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -64,6 +65,7 @@ def outcomes_of(
     seed: int = 0,
     runs: int = 200,
     constants: Constants = FITTED,
+    progress: Callable[[float], None] = lambda share: None,
 ) -> pd.DataFrame:
     """A row for each later count of an area, a region or the whole (`level`), for all `ages` and three groups.
 
@@ -74,7 +76,7 @@ def outcomes_of(
     known = history.until(launch)
     nation = load_country(name) if (name := country or place.country) else None
     reference = reference_for(known, end, nation)
-    tried = trial(history, reference, estimate(known, reference, end, constants), seed, range(runs))
+    tried = trial(history, reference, estimate(known, reference, end, constants), seed, range(runs), progress)
 
     regions = sorted(set(known.regions))
     levels = ["area"] * len(known.areas) + ["region"] * len(regions) + ["whole"]

@@ -1,5 +1,6 @@
 """One launch from the past, beside what happened and what the simple methods said."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -30,7 +31,14 @@ class Trial(NamedTuple):
     cell_errors: Array  # method, year, place: absolute errors by sex and five-year age, over the true total
 
 
-def trial(history: History, reference: Reference, estimate: Estimate, seed: int, runs: range) -> Trial:
+def trial(
+    history: History,
+    reference: Reference,
+    estimate: Estimate,
+    seed: int,
+    runs: range,
+    progress: Callable[[float], None] = lambda share: None,
+) -> Trial:
     """`estimate` and `reference` are those of `history.until` its launch. Later counts serve only as outcomes."""
     launch, end = estimate.projection.start, estimate.projection.end
     known, later = history.until(launch), (history.years > launch) & (history.years <= end)
@@ -55,6 +63,7 @@ def trial(history: History, reference: Reference, estimate: Estimate, seed: int,
     singles = np.arange(estimate.projection.inputs.top_age + 1)
     drawn = np.empty((len(runs), *by_place(groups(outcome, history.ages)).shape), np.float32)
     for first in range(0, len(runs), together):
+        progress(first / len(runs))
         some = runs[first : first + together]
         paths = estimate.errors.paths(end - launch, seed, some)
         for row, people in enumerate(_course(estimate, paths, "random", seed, some, wanted), first):

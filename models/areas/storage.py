@@ -15,6 +15,8 @@ from engine.areas.bands import Band, cut_ages
 from engine.areas.inputs import Projection
 
 _CELL_YEARS_PER_BATCH = 90e6  # a few seconds
+_CELL_YEARS_AT_FIRST = 2e6  # a fifth of a second
+_GROWTH = 4
 _MOST_BATCH_BYTES = 100e6
 _FEWEST_RUNS, _MOST_RUNS = 8, 250  # every batch carries sums for all cells, so very small ones are wasteful
 _ON_DISK_FROM_BYTES = 16e6
@@ -25,7 +27,7 @@ def cell_years(projection: Projection, runs: int) -> int:
 
 
 def plan_batches(projection: Projection, runs: int, bands: Sequence[Band]) -> list[range]:
-    """Refuses a result beyond the limit. A long run opens with small batches, for an early first picture."""
+    """Refuses a result beyond the limit. The batches start small, for an early first picture, and grow."""
     areas, groups, sexes, ages = projection.inputs.population.shape
     years = projection.end - projection.start + 1
     numbers_per_run = (
@@ -35,9 +37,12 @@ def plan_batches(projection: Projection, runs: int, bands: Sequence[Band]) -> li
     limits.RESULT_MEGABYTES.check(result_bytes / limits.MEGABYTE, "This run", "runs")
     size = max(_CELL_YEARS_PER_BATCH / cell_years(projection, 1), _FEWEST_RUNS)
     size = max(int(min(size, _MOST_RUNS, _MOST_BATCH_BYTES / (8 * numbers_per_run))), 1)
-    opening = [min(2, size), max(size // 4, 1)] if runs > size else []
-    edges = np.minimum(np.cumsum([0, *opening, *[size] * math.ceil(runs / size)]), runs).tolist()
-    return [range(first, beyond) for first, beyond in pairwise(edges) if beyond > first]
+    # In twos, since a forecast's second run mirrors the first.
+    wanted, edges = 2 * math.ceil(_CELL_YEARS_AT_FIRST / cell_years(projection, 2)), [0]
+    while edges[-1] < runs:
+        edges.append(min(edges[-1] + min(wanted, size), runs))
+        wanted = min(wanted * _GROWTH, size)
+    return [range(*bounds) for bounds in pairwise(edges)]
 
 
 def allocate(shape: tuple[int, ...], kind: np.dtype) -> np.ndarray:

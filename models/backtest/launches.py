@@ -9,6 +9,7 @@ import xarray as xr
 
 from data.forecast.backtest import outcomes_of
 from data.forecast.place import Place
+from models.batches import checkpoint
 from models.forecast.inputs import place_in
 from models.forecast.settings import PlaceSettings
 from models.frames import frame_in, variables_of
@@ -19,7 +20,7 @@ _AREAS_IN_ALL_LAUNCHES = 200
 
 def launched(settings: PlaceSettings, launch: int, end: int, runs: int) -> xr.Dataset:
     place = place_in(settings)
-    outcomes = outcomes_of(place, launch, end, settings.country, settings.seed, runs)
+    outcomes = outcomes_of(place, launch, end, settings.country, settings.seed, runs, progress=checkpoint)
     names = outcomes["area"].map(dict(zip(place.history.areas, place.names, strict=True)))
     outcomes.insert(5, "name", names.where(outcomes["level"] == "area", outcomes["area"]))
     return xr.Dataset(variables_of("outcomes", outcomes))

@@ -35,6 +35,12 @@ def test_no_count_or_event_after_the_launch_changes_the_forecast(country):
     assert runs_of(forecast_of(first, start=2010), range(2)).equals(runs_of(forecast_of(second, start=2010), range(2)))
 
 
+def test_a_launch_tells_its_progress_so_that_it_can_be_stopped():
+    shares = []
+    outcomes_of(place_of(range(2000, 2011, 5), growth=GROWTH), 2005, 2010, runs=100, progress=shares.append)
+    assert len(shares) > 1 and shares == sorted(shares) and 0.5 < shares[-1] < 1
+
+
 @pytest.mark.parametrize("launch", [2010, 2013, 2019])
 def test_nothing_that_the_un_dates_after_the_launch_is_used(launch):
     country = load_country(COUNTRY)

@@ -11,7 +11,7 @@ from engine.summaries import interval
 from models.areas.inputs import paths_of, projection_of
 from models.areas.model import MODEL
 from models.areas.settings import AreaSettings
-from models.areas.storage import allocate
+from models.areas.storage import allocate, cell_years
 from models.country.settings import CountrySettings
 from service import uploads
 from service.local import run_now
@@ -37,9 +37,12 @@ def test_batching_changes_nothing(uncertainty):
     xr.testing.assert_identical(whole, split)
 
 
-def test_a_long_run_opens_with_small_batches_and_covers_every_run():
-    batches = MODEL.plan(settings(runs=1000))
-    assert len(batches[0]) == 2 and [run for batch in batches for run in batch] == list(range(1000))
+@pytest.mark.parametrize("runs", [1, 7, 100, 200, 1000])
+def test_any_run_opens_with_a_small_batch_and_covers_every_run(runs):
+    chosen = settings(runs=runs)
+    batches = MODEL.plan(chosen)
+    assert cell_years(projection_of(chosen), len(batches[0])) < 3e6
+    assert [run for batch in batches for run in batch] == list(range(runs))
 
 
 def test_a_seeded_result_stays_as_it_is():
