@@ -10,7 +10,7 @@ from cli.main import main
 from pages import memo, security, visitor
 from pages.health import health
 from pages.routes import routes
-from pages.scripts import LightDash
+from pages.scripts import LightDash, keep_assets
 from pages.shell import shell, tell_of_error
 
 
@@ -27,7 +27,7 @@ def create_app() -> Dash:
         on_error=tell_of_error,
         meta_tags=[security.upload_limit_tag()],
     )
-    app.layout = shell()
+    app.layout = shell
     app.server.register_blueprint(routes, url_prefix=prefix)
     # A container's own check need not know the prefix, and a monitor behind the proxy sees nothing outside it.
     app.server.register_blueprint(health, url_prefix="/")
@@ -35,6 +35,7 @@ def create_app() -> Dash:
     security.protect(app)
     app.server.before_request(visitor.note_asker)
     app.server.after_request(visitor.keep_cookie)
+    app.server.after_request(keep_assets)
     memo.cache.init_app(app.server)
     return app
 

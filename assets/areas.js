@@ -15,7 +15,7 @@
       const wasPicked = others.length < picked.length;
       const alone = wasPicked && !others.length ? [] : [area];
       dash.set_props(id, { value: !adding ? alone : wasPicked ? others : [...others, area] });
-      dash.set_props(graph, { clickData: null });
+      dash.set_props(graph, { data: null });
     },
 
     open(click, figure) {

@@ -23,48 +23,79 @@
     await Plotly.react(plot, { ...cohortiaCharts.fit(chart.figure, chart.width, chart.year, chart.overlays), config });
     if (!isNew) return;
     plot.on("plotly_click", ({ points: [{ curveNumber, id, location = id }] }) =>
-      dash.set_props({ type: "chart-graph", name }, { clickData: { points: [{ curveNumber, location }] } }));
+      dash.set_props({ type: "chart-graph", name }, { data: { points: [{ curveNumber, location }] } }));
   }
 
-  // This also draws a card when its tab opens, and so spares the charts that nobody looks at.
+  // This also draws a card that a phone had folded away.
   const resizes = new ResizeObserver((entries) =>
     entries.forEach(({ target }) => shown.get(target.dataset.chart)?.width && paint(target.dataset.chart)));
 
-  dash.cards = {
-    async draw(figure, year, overlays) {
-      const name = ownName();
-      while (!cardOf(name)) await pause(100);
-      const card = cardOf(name);
-      if (!figure) {
-        shown.delete(name);
-        card.dataset.state = "empty";
-        return dash.no_update;
-      }
-      const meta = figure.layout.meta;
-      const chart = { figure, year, overlays: cohortiaCharts.parseOverlays(overlays) };
-      shown.set(name, chart);
-      await cohortiaScripts.load("plotly");
-      if (shown.get(name) !== chart) return dash.no_update;
-      card.dataset.state = meta.overlay ? "fan" : "drawn";
-      // Charts on screen are painted first.
-      if (card.getBoundingClientRect().top > innerHeight) await pause(150);
-      const words = { ...meta, ...meta.frames?.[year] };
-      card.setAttribute("aria-label", [words.finding, words.title, words.subtitle].filter(Boolean).join(". "));
-      card.querySelector(".about").textContent = meta.note;
+  // These are no Dash components, each of which would be looked at again on every change to the page.
+  const DOWNLOADS = { PNG: "a picture for a page", Slide: "a picture for a slide", SVG: "a drawing", CSV: "the numbers" };
+  const ACTIONS = `<div class="chart-actions">
+    <button type="button" class="about-button" aria-expanded="false">About this chart</button>
+    <button type="button" class="overlay-button" title="Lay a series of your own over this chart">Add my series</button>
+    ${Object.entries(DOWNLOADS).map(([label, what]) =>
+      `<button type="button" title="Download ${what}" data-download="${label.toLowerCase()}">${label}</button>`).join("")}
+    </div><p class="note about"></p>`;
+  let painting = Promise.resolve();
+
+  async function show(name, figure, year, overlays) {
+    const [card, earlier] = [cardOf(name), shown.get(name)];
+    if (!card || !figure) {
+      shown.delete(name); // a closed tab's charts come again when it opens
+      if (card) card.dataset.state = "empty";
+      return;
+    }
+    const content = JSON.stringify([figure, year, overlays]);
+    if (earlier?.content === content && earlier.card === card) return;
+    const meta = figure.layout.meta;
+    const chart = { figure, year, overlays: cohortiaCharts.parseOverlays(overlays), content, card };
+    shown.set(name, chart);
+    await cohortiaScripts.load("plotly");
+    if (shown.get(name) !== chart) return;
+    card.dataset.state = meta.overlay ? "fan" : "drawn";
+    if (!card.querySelector(".about")) card.insertAdjacentHTML("beforeend", ACTIONS);
+    const words = { ...meta, ...meta.frames?.[year] };
+    card.setAttribute("aria-label", [words.finding, words.title, words.subtitle].filter(Boolean).join(". "));
+    card.querySelector(".about").textContent = meta.note;
+    // One chart at a time, so that the first is seen while the others are drawn.
+    await (painting = painting.then(async () => {
+      if (shown.get(name) !== chart) return;
       chart.width = -1;
       resizes.observe(card);
-      await paint(name);
-      return dash.no_update;
-    },
+      await paint(name).catch(reportError);
+      await pause(0);
+    }));
+  }
 
-    // A small chart without words, drawn once it can be seen.
-    async sketch(id, figure) {
-      await cohortiaScripts.load("plotly");
+  // Small charts without words, drawn once they can be seen.
+  const sketches = new Map();
+  async function drawSketches() {
+    await cohortiaScripts.load("plotly");
+    for (const [id, figure] of sketches) {
       const place = document.getElementById(id);
+      if (!place) continue;
+      sketches.delete(id);
       const plot = place.firstChild ?? place.appendChild(document.createElement("div"));
       place.watcher?.disconnect();
       place.watcher = new ResizeObserver(() => place.clientWidth && Plotly.react(plot, figure.data, { ...figure.layout, width: place.clientWidth }, config));
       place.watcher.observe(place);
+    }
+  }
+  document.addEventListener("unfolded", drawSketches);
+
+  dash.cards = {
+    first: ({ name, figure }, overlays) => void show(name, figure, null, overlays),
+
+    async draw(figure, year, overlays) {
+      await show(ownName(), figure, year, overlays);
+      return dash.no_update;
+    },
+
+    sketch(id, figure) {
+      sketches.set(id, figure);
+      drawSketches();
     },
 
     years(figure, tick, year) {

@@ -51,7 +51,7 @@ window.cohortiaLink = (() => {
     const panel = panels.get(name);
     const turn = ++panel.turn;
     const { settings, pinned } = panel.request;
-    show(name, "waiting");
+    if (panel.shown || !document.getElementById(`${name}-status`)?.matches(".stored")) show(name, "waiting");
     let shown = null;
     const began = Date.now();
     while (true) {
@@ -108,7 +108,6 @@ window.cohortiaLink = (() => {
         cohortiaLink.update({ ...values, run: request.pinned }, request.fields);
       }
       follow(name);
-      cohortiaScripts.load("plotly"); // the browser starts it while the server works
     },
 
     async cancel() {
@@ -122,6 +121,11 @@ window.cohortiaLink = (() => {
       const name = dash.callback_context.triggered_id.replace(/-again$/, "");
       await withdraw(panels.get(name));
       follow(name);
+    },
+
+    toOpenTab(tabs, result, open) {
+      const cleared = !result && dash.callback_context.triggered.some(({ prop_id }) => prop_id.endsWith("-result.data"));
+      return tabs.map((tab) => (cleared ? null : result && tab === open ? result : dash.no_update));
     },
 
     remember(names, ...values) {

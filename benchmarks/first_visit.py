@@ -24,7 +24,7 @@ PICTURE = "[...document.querySelectorAll('.js-plotly-plot, .verdict')].map((one)
 
 def empty_page():
     logging.getLogger("werkzeug").setLevel(logging.WARNING)
-    app = Dash(compress=True)
+    app = Dash()
     app.layout = dcc.Graph(figure={"data": [{"x": [1, 2, 3], "y": [2, 1, 3]}]})
     server = make_server("127.0.0.1", 0, app.server, threaded=True)
     threading.Thread(target=server.serve_forever, daemon=True).start()

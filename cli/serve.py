@@ -7,6 +7,7 @@ import socket
 import sys
 import threading
 import webbrowser
+from ipaddress import ip_address
 
 from werkzeug.serving import make_server, select_address_family
 
@@ -33,6 +34,8 @@ def run(arguments: argparse.Namespace) -> None:
 
         upkeep.start()
         app.server.teardown_request(close_for_thread)  # each request has a thread of its own
+        if ip_address(listener.getsockname()[0]).is_loopback:  # where compressing takes longer than sending
+            app.server.config["COMPRESS_MIN_SIZE"] = sys.maxsize
         port = listener.getsockname()[1]
         server = make_server(arguments.host, port, app.server, threaded=True, fd=listener.fileno())
         threading.Thread(target=server.serve_forever, daemon=True).start()

@@ -39,7 +39,9 @@ def segments(id: Any, label: str, labels: Mapping[Any, str], value: Any) -> html
 
 
 def folded(label: str, *children: Any, open: bool = False, **properties: Any) -> html.Details:
-    return html.Details([html.Summary(label), html.Div(list(children), className="fields")], open=open, **properties)
+    fold = html.Details([html.Summary(label), html.Div(list(children), className="fields")], open=open, **properties)
+    fold._namespace = "cohortiaFolds"  # assets/folds.js draws it
+    return fold
 
 
 def row(*children: Any) -> html.Div:

@@ -1,8 +1,8 @@
 """The page of any model, from its declaration: its layout, and the way from its controls to a run."""
 
+import contextlib
 from collections.abc import Mapping, Sequence
 from typing import Any
-from urllib.parse import parse_qsl
 
 import dash_mantine_components as dmc
 from dash import Input, Output, State, callback, ctx, dcc, html, set_props
@@ -11,6 +11,7 @@ from components import controls
 from components.areas.reading import error_cards
 from components.cards import notice, result_notices
 from data.waiting import NotYet
+from engine.errors import InputError
 from models.form import Changes, Form, Sidebar, Values
 from models.model import Model, Page
 from models.outputs import View
@@ -22,6 +23,8 @@ from pages.plan import PlanPanel
 from pages.run_panel import RunPanel, is_pinned, load
 from pages.side_runs import SidePanel
 from pages.source import SourcePanel
+from service import results
+from service.identity import run_id
 from service.opening import opening_values
 
 
@@ -57,7 +60,7 @@ class ModelPage:
         callback(
             output=[self._run.request, Output(f"{name}-values", "data"), errors],
             inputs={"values": self._inputs, "accepted": [self._source.accepted] if self._source else []},
-            state={"tab": State(f"{name}-tabs", "value"), "search": State("address", "search")},
+            state={"tab": State(f"{name}-tabs", "value"), "link": State("address", "data")},
         )(self._request)
 
         @callback(Output(f"{name}-notices", "children"), self._run.result, prevent_initial_call=True)
@@ -95,7 +98,18 @@ class ModelPage:
         for name, properties in self._sidebar.adjust(settings.stored(), ()).items():
             for part, value in properties.items():
                 setattr(content[f"{self._id}-{name}"], part, value)
+        if result_id := self._finished(settings, link):
+            self._outputs.draw_first_screen(content, result_id)
         return content
+
+    def _finished(self, settings: RunSettings, link: View) -> str | None:
+        """The id of the stored result that the page is about to ask for."""
+        if is_pinned(link.get("run"), settings):
+            return link["run"]
+        with contextlib.suppress(InputError):  # which the page's request will tell of
+            if results.exists(wanted := run_id(self._model.resolve(settings))):
+                return wanted
+        return None
 
     def _tab_panels(self, form: Form, link: View) -> dmc.Tabs:
         heads, panels = [], []
@@ -108,9 +122,9 @@ class ModelPage:
             panels.append(dmc.TabsPanel(cards.grid(*blocks), value=tab))
         strip = dmc.TabsList(heads, display="flex" if len(heads) > 1 else "none")
         shown = link["tab"] if link.get("tab") in self._tabs else next(iter(self._tabs))
-        return dmc.Tabs([strip, *panels], id=form.id("tabs"), value=shown)
+        return dmc.Tabs([strip, *panels], id=form.id("tabs"), value=shown, keepMounted=False)
 
-    def _request(self, values: Values, accepted: list[str], tab: str, search: str) -> list[Any]:
+    def _request(self, values: Values, accepted: list[str], tab: str, link: View) -> list[Any]:
         changed = [name for name, control in self._inputs.items() if str(control) in ctx.triggered_prop_ids]
         for name, properties in (self._follow(values, changed) if changed else {}).items():
             if "value" in properties and properties["value"] == values.get(name):
@@ -119,8 +133,7 @@ class ModelPage:
             set_props(f"{self._id}-{name}", properties)
         values = self._sidebar.values(values)
         may_run = not self._source or self._source.show(values, accepted[0], tab)
-        pinned = dict(parse_qsl((search or "").removeprefix("?"))).get("run")
-        request = self._run.ask(lambda: self._checked(values, pinned)) if may_run else None
+        request = self._run.ask(lambda: self._checked(values, link.get("run"))) if may_run else None
         blame = {request["field"] or "": request["message"]} if request and "message" in request else {}
         settings = self._model.settings.parse(request["settings"]) if request and not blame else None
         set_props(f"{self._id}-command", {"children": settings and self._model.command(settings)})

@@ -6,11 +6,9 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import MATCH, ClientsideFunction, Input, Output, State, clientside_callback, dcc, html
 
-_DOWNLOADS = {"PNG": "a picture for a page", "Slide": "a picture for a slide", "SVG": "a drawing", "CSV": "the numbers"}
-
 
 def chart_id(part: str, name: Any) -> dict[str, Any]:
-    """The id of a part of a chart card. assets/cards.js gives the part "graph" Plotly's clickData."""
+    """The id of a part of a chart card. assets/cards.js gives the part "graph" the point that was clicked."""
     return {"type": f"chart-{part}", "name": name}
 
 
@@ -22,15 +20,7 @@ def chart_output(name: str) -> Output:
 def chart_card(
     name: str, wide: bool = False, year: float | None = None, slider: bool = False, fields: Sequence[Any] = ()
 ) -> html.Figure:
-    """A chart with its downloads. `slider` adds play and a year slider, for a figure whose meta has `frames`."""
-    downloads = [
-        html.Button(label, type="button", title=f"Download {what}", **{"data-download": label.lower()})  # type: ignore[arg-type]
-        for label, what in _DOWNLOADS.items()
-    ]
-    overlay = html.Button(
-        "Add my series", type="button", className="overlay-button", title="Lay a series of your own over this chart"
-    )
-    about = html.Button("About this chart", type="button", className="about-button", **{"aria-expanded": "false"})  # type: ignore[arg-type]
+    """A chart, which assets/cards.js gives its buttons. `slider` is for a figure whose meta has `frames`."""
     player = html.Div(
         [
             dmc.Button("Play", id=chart_id("play", name), variant="light", size="compact-sm", w=64),
@@ -53,13 +43,16 @@ def chart_card(
             dcc.Store(id=chart_id("graph", name)),
             html.Div(className="plot"),
             *[player] * slider,
-            html.Div([about, overlay, *downloads], className="chart-actions"),
-            html.P(className="note about"),
         ],
         id=chart_id("card", name),
         className="card chart" + (" wide" if wide else ""),
         **{"data-chart": name, "data-state": "empty"},  # type: ignore[arg-type]
     )
+
+
+def first_chart(name: str, figure: Any) -> dcc.Store:
+    """Has a card drawn as soon as the page is."""
+    return dcc.Store(id="first-chart", data={"name": name, "figure": figure})
 
 
 def grid(*children: Any) -> html.Div:
@@ -73,9 +66,10 @@ def slot(id: str) -> html.Div:
     return html.Div(id=id, className="contents")
 
 
+clientside_callback(ClientsideFunction("cards", "first"), Input("first-chart", "data"), State("overlays", "data"))
 clientside_callback(
     ClientsideFunction("cards", "draw"),
-    Output(chart_id("graph", MATCH), "data"),
+    Output(chart_id("graph", MATCH), "clear_data"),
     Input(chart_id("figure", MATCH), "data"),
     Input(chart_id("year", MATCH), "value", allow_optional=True),
     Input("overlays", "data"),

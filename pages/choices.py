@@ -65,6 +65,12 @@ class ChoiceControls:
             if word not in (None, "") or self._by_name[name].kind == "text"
         }
 
+    def view_in(self, page: Any) -> View:
+        """The view that a page's layout opens on."""
+        return self.view(
+            {name: getattr(page[one.component_id], one.component_property) for name, one in self.inputs.items()}
+        )
+
     def following(self, choices: Sequence[Choice]) -> dict[str, Input | State]:
         """All values for a callback, which only these choices set off."""
         states = {name: State(one.component_id, one.component_property) for name, one in self.inputs.items()}

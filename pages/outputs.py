@@ -1,11 +1,12 @@
 """A model's outputs on a page: their cards, and the callbacks that draw them while their tab is open."""
 
 import functools
+import json
 from collections.abc import Sequence
 from typing import Any
 
 import dash
-from dash import ClientsideFunction, Input, State, callback, clientside_callback, html
+from dash import ClientsideFunction, Input, State, callback, clientside_callback, dcc, html
 from dash.exceptions import PreventUpdate
 
 from components.cards import note, notice
@@ -32,12 +33,22 @@ class Outputs:
         placed = [(one, "") for one in everywhere] + [(one, each.tab) for each in model.outputs for one in each.choices]
         if dynamic := [(choice, tab) for choice, tab in placed if choice.offer]:
             self._offer(dynamic)
+        # Only the open tab hears of a result. Every needless callback has the browser look at the whole page again.
+        clientside_callback(
+            f"(...given) => dash_clientside.runs.toOpenTab({json.dumps(self.tabs)}, ...given)",
+            [dash.Output(self._due(name), "data") for name in self.tabs],
+            run.result,
+            tab,
+            prevent_initial_call=True,
+        )
+        self._first_screens: dict[str, list[int]] = {}
         for name in self.tabs:
             numbers = [number for number, output in enumerate(model.outputs) if output.tab == name]
             for number in [number for number in numbers if model.outputs[number].apart]:
                 numbers.remove(number)
                 self._draw(name, [number], [*everywhere, *model.outputs[number].choices])
             own = [choice for number in numbers for choice in model.outputs[number].choices]
+            self._first_screens[name] = numbers[:_FIRST_SCREEN]
             for part in filter(None, (numbers[:_FIRST_SCREEN], numbers[_FIRST_SCREEN:])):
                 self._draw(name, part, [*everywhere, *own])
         for output in (output for output in model.outputs if output.click):
@@ -48,7 +59,7 @@ class Outputs:
         return list(dict.fromkeys(output.tab for output in self._model.outputs if output.tab))
 
     def layout(self, tab: str, link: View) -> list[Any]:
-        blocks: list[Any] = []
+        blocks: list[Any] = [dcc.Store(id=self._due(tab))] if tab in self.tabs else []
         for output in (output for output in self._model.outputs if output.tab == tab):
             fields = [self.choices.control(choice, link) for choice in output.choices]
             form = [html.Div(fields, className="form")] if fields else []
@@ -66,6 +77,23 @@ class Outputs:
             blocks += [] if output.apart else [cards.slot(self._slot(output))]
         return blocks
 
+    def draw_first_screen(self, page: Any, result_id: str) -> None:
+        """Put into the page's layout what the callbacks would bring a few round trips later."""
+        numbers = self._first_screens.get(page[self._tab.component_id].value, [])
+        blocks, figures = _drawn(self._model.kind, numbers, result_id, self.choices.view_in(page))
+        outputs = [self._model.outputs[number] for number in numbers]
+        for output, block in zip(outputs, blocks, strict=True):
+            page[self._slot(output)].children = block
+        charts = [
+            (output, figure) for output, figure in zip([one for one in outputs if one.figure], figures, strict=True)
+        ]
+        if first := [[_chart(output), figure] for output, figure in charts if figure and not output.slider][:1]:
+            page.children.append(cards.first_chart(*first[0]))
+        self._run.show_as_stored(page)
+
+    def _due(self, tab: str) -> str:
+        return f"{self._run.name}-due-{tab}"
+
     def _slot(self, output: Output) -> str:
         return f"{self._run.name}-{output.name}-{'card' if output.card else 'error'}"
 
@@ -77,7 +105,8 @@ class Outputs:
                 [dash.Output(self._slot(output), "children") for output in outputs],
                 [cards.chart_output(_chart(output)) for output in outputs if output.figure],
             ],
-            inputs={"result_id": self._run.result, "shown": self._tab, "values": self.choices.following(followed)},
+            inputs={"result_id": Input(self._due(tab), "data"), "values": self.choices.following(followed)},
+            state={"shown": State(self._tab.component_id, self._tab.component_property)},
             prevent_initial_call=True,
         )
         def draw(result_id: str | None, shown: str, values: dict[str, Any]) -> Any:
@@ -104,7 +133,7 @@ class Outputs:
 @functools.cache  # pages may share a chart's name
 def _take_clicks(name: str, action: str) -> None:
     graph = cards.chart_id("graph", name)
-    clicked = Input(graph, "clickData"), State(cards.chart_id("figure", name), "data"), State(graph, "id")
+    clicked = Input(graph, "data"), State(cards.chart_id("figure", name), "data"), State(graph, "id")
     clientside_callback(ClientsideFunction("areas", action), *clicked, prevent_initial_call=True)
 
 

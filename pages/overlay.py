@@ -12,7 +12,7 @@ from engine.errors import InputError
 from pages.page import remember
 
 
-def dialogue() -> list[Any]:
+def dialogue(overlays: str | None) -> list[Any]:
     hint = "Paste two columns from a spreadsheet, in the chart's unit."
     buttons = (
         dmc.Button("Remove", id="overlay-remove", variant="default"),
@@ -26,7 +26,7 @@ def dialogue() -> list[Any]:
         ),
         dmc.Group(buttons, justify="end"),
     ]
-    stores = dcc.Store(id="overlays"), dcc.Store(id="overlay-chart")
+    stores = dcc.Store(id="overlays", data=overlays), dcc.Store(id="overlay-chart")
     return [*stores, controls.dialogue("overlay-dialogue", "Add my series", *fields)]
 
 

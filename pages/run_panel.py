@@ -67,6 +67,10 @@ class RunPanel:
             ),
         ]
 
+    def show_as_stored(self, page: Any) -> None:
+        """No progress is shown for a result that is there already."""
+        page[f"{self.name}-status"].className = "run-status stored"
+
     def ask(self, make_settings: Callable[[], RunSettings]) -> dict[str, Any]:
         """What to send to `request`: the settings, or else the `message` and `field` of their InputError."""
         try:

@@ -5,18 +5,8 @@ from typing import Any
 from urllib.parse import parse_qsl
 
 import dash_mantine_components as dmc
-from dash import (
-    ClientsideFunction,
-    Input,
-    Output,
-    State,
-    callback,
-    clientside_callback,
-    dcc,
-    get_relative_path,
-    html,
-    strip_relative_path,
-)
+from dash import dcc, get_relative_path, html
+from flask import has_request_context, request
 
 from components.areas.reading import error_cards
 from components.controls import notify
@@ -33,14 +23,18 @@ logger = logging.getLogger("cohortia")
 
 
 def shell() -> dmc.MantineProvider:
+    """Holds the page itself, which spares the browser a round trip. assets/scripts.js says which page it is."""
+    address = request.args if has_request_context() else {}
+    path, search = "/" + address.get("path", "").strip("/"), address.get("search", "")
+    query = dict(parse_qsl(search))
     return dmc.MantineProvider(
         [
-            dcc.Location(id="address"),
-            html.Header([html.Div(id="masthead", className="contents"), saving.file_button()], className="masthead"),
+            dcc.Store(id="address", data=query),
+            html.Header([*_menu(path), saving.file_button()], className="masthead"),
             html.Div(id="preparing", className="preparing", role="status"),
-            html.Main(id="page"),
+            html.Main(_page(path, query) if "path" in address else None, id="page"),
             dmc.NotificationContainer(id="notifications"),
-            *overlay.dialogue(),
+            *overlay.dialogue(query.get("overlays")),
             *saving.dialogue(),
         ],
         theme=_THEME,
@@ -48,43 +42,37 @@ def shell() -> dmc.MantineProvider:
     )
 
 
-@callback(
-    Output("masthead", "children"),
-    Output("page", "children"),
-    Output("overlays", "data"),
-    Input("address", "pathname"),
-    State("address", "search"),
-)
-def open_page(pathname: str, search: str) -> tuple[Any, Any, str | None]:
-    path = "/" + (strip_relative_path(pathname) or "")
-    query = dict(parse_qsl((search or "").removeprefix("?")))
+def _menu(path: str) -> list[Any]:
     # Plain links load each page afresh, so no page is left following another's run.
     current: dict[str, Any] = {"aria-current": "page"}
     links = [
         html.A(page.name, href=get_relative_path(own), **(current if own == path else {}))
         for own, page in PAGES.items()
     ]
-    masthead = [
+    return [
         html.A("Skip to the results", href="#results", className="skip"),
         html.A("Cohortia", href=get_relative_path("/"), className="name"),
         html.Nav(links),
     ]
+
+
+def _page(path: str, query: dict[str, str]) -> Any:
     try:
         if path not in PAGES:
             raise InputError("There is no page at this address. Choose one from the menu.")
-        content = PAGES[path].layout(query)
-    except InputError as error:
+        return PAGES[path].layout(query)
+    except Exception as error:
         heading = html.H1("One moment" if isinstance(error, NotYet) else "Nothing to show")
-        content = html.Div([heading, *error_cards(error)], className="page", id="results")
-    return masthead, content, query.get("overlays")
+        return html.Div([heading, *error_cards(_for_visitors(error))], className="page", id="results")
 
 
 def tell_of_error(error: Exception) -> None:
     """What a visitor sees when a callback fails."""
-    if not isinstance(error, InputError):
-        logger.error("A page's callback failed.", exc_info=error)
-        error = InputError("Something went wrong on the server. Reload to try again.")
-    notify(str(error), id="error", color="red", autoClose=False)
+    notify(str(_for_visitors(error)), id="error", color="red", autoClose=False)
 
 
-clientside_callback(ClientsideFunction("shell", "title"), Input("masthead", "children"), prevent_initial_call=True)
+def _for_visitors(error: Exception) -> InputError:
+    if isinstance(error, InputError):
+        return error
+    logger.error("A page failed.", exc_info=error)
+    return InputError("Something went wrong on the server. Reload to try again.")

@@ -24,7 +24,8 @@ def note_asker() -> None:
     """A page's callback does not wait for a download: it goes on in the background, and the page follows it."""
     is_posted = request.method == "POST" and request.is_json  # another site's form must not be given a new cookie
     shares.asker.set(shares.Asker.at(visitor(), request.remote_addr) if is_posted else None)
-    waiting.instead.set(preparing.in_background if request.path.endswith("/_dash-update-component") else None)
+    is_page = request.path.endswith(("/_dash-update-component", "/_dash-layout"))
+    waiting.instead.set(preparing.in_background if is_page else None)
 
 
 def keep_cookie(response: Response) -> Response:
