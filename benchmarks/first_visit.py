@@ -18,7 +18,8 @@ from benchmarks.timing import is_quick
 from tests.servers import launch_chromium, serving, wait_for
 
 PAGES = ("/", "/regions", "/neighbourhoods", "/households", "/designs", "/atlas")
-DRAWN = "() => document.querySelector('.js-plotly-plot :is(.trace, .choroplethlocation)') && performance.now() / 1000"
+FIRST = ".js-plotly-plot :is(.trace, .choroplethlocation), .verdict"  # the Designs page leads with words
+DRAWN = f"() => document.querySelector('{FIRST}') && performance.now() / 1000"
 PICTURE = "[...document.querySelectorAll('.js-plotly-plot, .verdict')].map((one) => one.innerHTML.length).join()"
 
 

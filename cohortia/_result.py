@@ -40,7 +40,7 @@ class Result:
         return list(self._outputs("figure"))
 
     def table(self, name: str | None = None, **view: Any) -> pd.DataFrame:
-        """A sheet of the workbook; by default the first."""
+        """One of `tables`; by default the first."""
         return self._draw("table", name, view)
 
     def figure(self, name: str | None = None, *, year: float | None = None, **view: Any) -> go.Figure:

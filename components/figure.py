@@ -14,6 +14,7 @@ import xarray as xr
 
 from components.formatting import chart_text, slug
 from data.tables import write_tables
+from engine.country.designs import DESIGNS
 
 # Okabe and Ito's palette, which readers with any colour blindness can tell apart.
 BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"
@@ -66,7 +67,7 @@ def caption(
 
 
 def source_line(source: str, is_by_chance: bool = False, design: str = "") -> str:
-    made = f"Cohortia, {design} design" if design else "Cohortia"
+    made = f"Cohortia, design “{DESIGNS[design].label}”" if design else "Cohortia"
     return f"Source: {source.rstrip('.')}. {made}." + " Chance bands are no forecast." * is_by_chance
 
 

@@ -26,6 +26,12 @@ def signed(value: float, digits: int = 3) -> str:
     return f"+{number(value, digits)}" if value > 0 else number(value, digits)
 
 
+def percent_change(share: float, decimals: int = 0) -> str:
+    """A change too small to show has no sign."""
+    shown = round(100 * share, decimals)
+    return f"{shown:+.{decimals}f}%".replace("-", MINUS) if shown else f"{0:.{decimals}f}%"
+
+
 def span(low: float, high: float) -> str:
     """An interval in the digits that it supports. One too thin for those is given as a share of the value."""
     digits = digits_for(low, high)

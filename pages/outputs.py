@@ -72,7 +72,7 @@ class Outputs:
                 chart: Any = cards.chart_card(_chart(output), output.wide, number_in(link, "year"), output.slider, form)
                 if output.click == "pick":
                     chart.className += " area-map"
-                    chart.children.insert(-2, note("Click an area to pick it, and Shift-click to add more."))
+                    chart.children.append(note("Click an area to pick it, and Shift-click to add more."))
                 blocks.append(chart)
             blocks += [] if output.apart else [cards.slot(self._slot(output))]
         return blocks

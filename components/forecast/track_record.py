@@ -12,7 +12,7 @@ from components import cards, html
 from components.areas.charts import axis_title
 from components.fan import Line
 from components.figure import BLUE, GREEN, INK, MUTED, SKY, VERMILION, Trace, caption, figure, tint, trace, values
-from components.formatting import MINUS, chart_text
+from components.formatting import chart_text, percent_change
 
 READING_NOTE = (
     "Errors are the median of the absolute errors, and bias is the median error, in per cent of the outcome. "
@@ -146,7 +146,7 @@ def score_rows(tables: Mapping[str, pd.DataFrame]) -> tuple[list[str], list[list
 
 def _cells(methods: pd.DataFrame) -> list[str]:
     own, found = methods.loc["forecast"], methods["error"].reindex(list(_METHODS))
-    bias = f"{own['bias']:+.1f}%".replace("-", MINUS)
+    bias = percent_change(own["bias"] / 100, 1)
     written = [f"{error:.1f}%" if np.isfinite(error) else "–" for error in found]
     return [f"{own['cases']:,.0f}", *written, bias, f"{own['held_80']:.0f}%", f"{own['held_95']:.0f}%"]
 

@@ -26,7 +26,8 @@ from engine.draws import Array
 
 @dataclass(frozen=True)
 class Design:
-    name: str
+    name: str  # in commands and links
+    label: str  # on pages
     events: tuple[Callable[[State], None], ...]
     schedule: Callable[[Assumptions, Benchmark, int, Array], Iterator[Rates]]
     steps: tuple[int, ...]
@@ -38,6 +39,7 @@ class Design:
 
 INTUITIVE = Design(
     "intuitive",
+    "Obvious order",
     events=(births, deaths_by_age, ageing, migration_by_age),
     schedule=schedules.survival_ratios,
     steps=(1, 5),
@@ -47,6 +49,7 @@ INTUITIVE = Design(
 
 SPLIT_FERTILITY = Design(
     "split-fertility",
+    "Births in halves",
     events=(half_of_births, deaths_by_cohort, ageing, migration_by_cohort, half_of_births, late_infant_deaths),
     schedule=schedules.survival_ratios_by_exposure,
     steps=(1, 5),
@@ -56,6 +59,7 @@ SPLIT_FERTILITY = Design(
 
 SPLIT_MIGRATION = Design(
     "split-migration",
+    "Migrants in halves",
     events=(
         half_year_of_ageing,
         half_of_migrants,
@@ -73,6 +77,7 @@ SPLIT_MIGRATION = Design(
 
 CONVERTED_RATES = Design(
     "converted-rates",
+    "Annual, exact",
     events=(
         half_of_births,
         deaths_by_single_age,

@@ -57,7 +57,7 @@ def _intervals(form: Form) -> list[Any]:
     clearable = {"clearable": True, "clearButtonProps": {"aria-label": "Clear the country"}}
     country = form("country", labels=countries(), searchable=True, placeholder="the example's own country", **clearable)
     note = cards.note("Factors, such as 0.85 and 1.15, between which eight runs in ten lie by the last year.")
-    own = controls.folded("My own low and high", note, *map(ends, SOURCES), open=bool(form.settings.ranges))
+    own = controls.folded("My own low and high", note, *map(ends, SOURCES))
     return [
         form("uncertainty", segments=True, labels=_UNCERTAINTY),
         form.note("uncertainty-note"),
@@ -67,8 +67,9 @@ def _intervals(form: Form) -> list[Any]:
 
 def _scenario_and_method(form: Form) -> list[html.Details]:
     note = cards.note("Factors on the rates in every area and year: 1.1 is 10% more.")
+    is_changed = any(getattr(form.settings, name) != 1 for name in FACTORS)
     return [
-        controls.folded("Scenario", note, form.row(*FACTORS[:2]), form.row(*FACTORS[2:]), open=True),
+        controls.folded("Scenario", note, form.row(*FACTORS[:2]), form.row(*FACTORS[2:]), open=is_changed),
         controls.folded(
             "Years, runs and method",
             form.row("start", "end"),

@@ -112,7 +112,8 @@ def atlas_map(result: xr.Dataset, measure: str) -> go.Figure:
     note, beyond = "Dots mark small countries. Boundaries: Natural Earth.", int((table[measure] > 1).sum())
     finding = f"{beyond} of {len(table)} countries are more than 1% off" if beyond else "Every country is within 1%"
     words = caption(result, what, "Against the cohort-component benchmark", note=note, finding=finding)
-    geo = {"resolution": 50, "projection": {"type": "equal earth"}, "landcolor": GRID}
+    geo = {"resolution": 50, "projection": {"type": "equal earth", "rotation": {"lon": 11}}, "landcolor": GRID}
+    geo |= {"fitbounds": False, "lataxis": {"range": [-58, 85]}}
     geo |= {"showframe": False, "showcoastlines": False, "showland": True}
     numbers = table[["country", "name", "births", "deaths", "population"]]
     legend = {"itemclick": False, "itemdoubleclick": False}

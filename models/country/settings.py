@@ -75,7 +75,7 @@ class OneDesignSettings(SampleSettings):
         BEST_DESIGN_FOR_STEP[1].name,
         "Design",
         "the order of events (default converted-rates; split-fertility with a step of 5)",
-        labels={name: name for name in DESIGNS},
+        labels={name: design.label for name, design in DESIGNS.items()},
     )
     step: int = setting(1, "Step", "in years", "1|5")
 

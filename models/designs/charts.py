@@ -19,10 +19,13 @@ _SAFE_PERCENT = 1
 _EVENT_KINDS = {"death": "deaths", "birth": "births", "migra": "migration", "ageing": "ageing"}
 
 
+def variant_name(name: str, step: int) -> str:
+    design = DESIGNS[name]
+    return design.label if len(design.steps) == 1 else f"{design.label}, {step}-year"
+
+
 def variant_names(result: xr.Dataset) -> list[str]:
-    return [
-        f"{design}, {step}-year" for design, step in zip(result["design"].values, result["step"].values, strict=True)
-    ]
+    return list(map(variant_name, result["design"].values, result["step"].values))
 
 
 def has_papers_data(result: xr.Dataset) -> bool:
@@ -51,7 +54,7 @@ def divergence_table(result: xr.Dataset, step: int) -> html.Element | None:
     papers = [BACON.get((country, design, step)) for design in designs]  # type: ignore[arg-type]
     spanning = [html.Th(name.capitalize(), colSpan=len(designs), scope="colgroup") for name in quantities]
     header = [html.Tr([html.Th("Years", rowSpan=2, scope="col"), *spanning])]
-    header += [html.Tr([html.Th(design, scope="col") for _ in quantities for design in designs])]
+    header += [html.Tr([html.Th(DESIGNS[design].label, scope="col") for _ in quantities for design in designs])]
     rows = []
     for block, label in enumerate(result["block"].values.tolist()):
         cells = []
@@ -77,7 +80,8 @@ def event_orders() -> html.Element:
         events = html.Ol([html.Li(label, className=_kind_of(label)) for label in labels], className="events")
         rows.append(
             html.Div(
-                [html.H3(design.name), cards.note(f"{design.summary} ({design.source})"), events], className="design"
+                [html.H3(f"{design.label} ({design.name})"), cards.note(f"{design.summary} ({design.source})"), events],
+                className="design",
             )
         )
     return cards.card("The order of events in a step", *rows, wide=True)

@@ -16,7 +16,7 @@ from models.words import heading
 CHECKED = Choice(
     "checked",
     "Design to check run by run",
-    options={f"{design}-{step}": f"{design}, {step}-year" for design, step in VARIANTS},
+    options={f"{design}-{step}": charts.variant_name(design, step) for design, step in VARIANTS},
     initial=lambda view: _checked(view),
 )
 _ERRORS = ["divergence", "direction", "per_run_error"]

@@ -12,7 +12,7 @@ from components.answers import estimate, passing
 from components.areas import charts
 from components.areas.choice import place_name, token
 from components.fan import interval_kind
-from components.formatting import in_a_row
+from components.formatting import in_a_row, percent_change
 from engine.areas.bands import Band
 from engine.areas.needs import needs_of
 from engine.areas.selection import AreaSelection, holds
@@ -118,7 +118,7 @@ def needs_rows(
     capacities = {name: capacity_of(selection, name) for name in quantities if has_needs(result)}
     for name, runs in quantities.items():
         first, last = runs.values[:, 0], runs.sel(year=year).values
-        change = f"{np.median(last) / np.median(first) - 1:+.0%}".replace("-", "−") if np.median(first) > 0 else "–"
+        change = percent_change(np.median(last) / np.median(first) - 1) if np.median(first) > 0 else "–"
         rows.append([name, estimate(first)[0], *estimate(last), change])
         if any(capacity is not None for capacity in capacities.values()):
             capacity = capacities[name]

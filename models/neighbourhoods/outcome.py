@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from components import cards
+from components.formatting import percent_change
 from data.neighbourhoods.examples import EXAMPLES
 from engine.answers import Query, answer
 from models.outputs import Output
@@ -32,10 +33,10 @@ def _rows(result: xr.Dataset) -> list[list[str]]:
 
     def row(label: str, year: int) -> list[str]:
         people, age, young = (np.median(runs) for runs in _figures(result, year))
-        off = f"{people / outcome.people - 1:+.1%}".replace("-", "−") if year == outcome.year else ""
+        off = percent_change(people / outcome.people - 1, 1) if year == outcome.year else ""
         return [label, f"{people:,.0f}", off, f"{age:.1f}", f"{young:,.0f}"]
 
-    paper = f"{outcome.in_paper / outcome.people - 1:+.1%}".replace("-", "−")
+    paper = percent_change(outcome.in_paper / outcome.people - 1, 1)
     return [
         row(f"The {start} census", start),
         [f"The {outcome.year} census", f"{outcome.people:,}", "", str(outcome.median_age), ""],

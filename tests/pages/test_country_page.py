@@ -19,12 +19,12 @@ def population_divergence(visit):
 
 
 def test_india_is_a_fifth_off_under_intuitive_and_close_under_split_fertility(visit, shared_data):
-    visit.open("/").click("Check a design").choose("Which place?", "India").choose("Design", "intuitive").click(
+    visit.open("/").click("Check a design").choose("Which place?", "India").choose("Design", "Obvious order").click(
         "1 year"
     ).finish()
     size, direction = population_divergence(visit)
     assert (size, direction) == (pytest.approx(20, abs=3), "▲ too many")
-    visit.choose("Design", "split-fertility").finish()
+    visit.choose("Design", "Births in halves").finish()
     assert population_divergence(visit)[0] < 1
     expect(visit.card("population")).to_contain_text("India: population, 1950–2100")
 
@@ -50,7 +50,7 @@ def test_a_link_without_a_start_keeps_2025_and_five_year_steps_go_back_to_the_gr
     assert "start=2025" in visit.open("/?country=example-young&end=2040&runs=4").page.url
     assert "start=2033" in visit.click("More").choose("From", "2033").finish().page.url
     visit.click("How it is simulated")
-    assert "start=2030" in visit.choose("Design", "split-fertility").click("5 years").finish().page.url
+    assert "start=2030" in visit.choose("Design", "Births in halves").click("5 years").finish().page.url
 
 
 def test_a_link_shows_another_visitor_the_same_run_and_view(visitors):
@@ -74,7 +74,7 @@ def test_a_long_run_shows_progress_survives_a_reload_and_can_be_cancelled(visit)
 
 
 def test_senseless_combinations_cannot_be_chosen(visit):
-    visit.open(SMALL + "&design=intuitive&step=5").choose("Design", "converted-rates").finish()
+    visit.open(SMALL + "&design=intuitive&step=5").choose("Design", "Annual, exact").finish()
     assert "step=1" in visit.page.url
     expect(visit.page.get_by_role("radio", name="5 years", include_hidden=True)).to_be_disabled()
     visit.click("More").choose("From", "2060").choose("Draws", "Expected: fractions, no chance").finish()
@@ -109,7 +109,7 @@ def test_a_chart_downloads_as_picture_drawing_and_numbers(visit):
     )
     assert name == "generated-example-young-and-growing-population-2000-2050-converted-rates.png"
     assert struct.unpack(">I", png[16:20]) == (1800,)
-    for words in ("population, 2000–2050", "People on 1 July", "converted-rates", "Source:", "80% chance band"):
+    for words in ("population, 2000–2050", "People on 1 July", "Annual, exact", "Source:", "80% chance band"):
         assert words in svg.decode()
     assert pd.read_csv(io.BytesIO(csv))["median"].dropna().tolist() == pytest.approx(
         visit.traces("population")["Median"]["y"]

@@ -53,7 +53,7 @@ def test_a_mailed_run_opens_with_its_inputs_and_downloads_again(visit, tmp_path)
     name, content = visit.download(visit.page.get_by_role("button", name="Run file", exact=True))
     (tmp_path / name).write_bytes(content)
     assert cohortia.load(tmp_path / name).summary() == run.summary()
-    assert visit.enter("Fertility", 2).finish().traces("population")["Median"]["y"][0] == 1777
+    assert visit.click("Scenario").enter("Fertility", 2).finish().traces("population")["Median"]["y"][0] == 1777
 
 
 def test_a_file_chooses_neither_its_id_nor_its_link(tmp_path, monkeypatch):
