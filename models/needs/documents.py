@@ -67,7 +67,7 @@ def _html(pages: Sequence[Brief], source: str) -> bytes:
 def _word(pages: Sequence[Brief], source: str) -> bytes:
     import docx  # slow to import, and only this needs it
     from docx.enum.text import WD_ALIGN_PARAGRAPH
-    from docx.shared import Inches, Mm, Pt
+    from docx.shared import Inches, Mm, Pt, RGBColor
 
     word = docx.Document()
     word.core_properties.title, word.core_properties.author, word.core_properties.comments = (
@@ -83,6 +83,8 @@ def _word(pages: Sequence[Brief], source: str) -> bytes:
         font, spacing = word.styles[name].font, word.styles[name].paragraph_format
         font.name, font.size, font.bold = "Calibri", Pt(size), name.startswith("Heading")
         spacing.space_before, spacing.space_after, spacing.line_spacing = Pt(6 * (name == "Heading 2")), Pt(2), 1.0
+    for name in ("Caption", "Light Shading Accent 1"):  # whose own blue is pale in small print
+        word.styles[name].font.color.rgb = RGBColor.from_string("1D2733")
     word.styles["Heading 1"].paragraph_format.page_break_before = True
 
     def write(style: str, *texts: str) -> None:
@@ -95,11 +97,13 @@ def _word(pages: Sequence[Brief], source: str) -> bytes:
         png, words = picture(page.fan, page.pyramid, page.year)
         word.add_picture(io.BytesIO(png), Inches(INCHES[0]))._inline.docPr.set("descr", _CONTROL.sub("", words))
         write("Heading 2", _NEEDS)
-        table = word.add_table(0, len(page.header), "Light List Accent 1")
+        table = word.add_table(0, len(page.header), "Light Shading Accent 1")
         widths = [max(len(row[at]) for row in (page.header, *page.rows)) + 3 for at in range(len(page.header))]
+        for column, width in zip(table.columns, widths, strict=True):
+            column.width = Mm(180 * width / sum(widths))  # LibreOffice goes by the columns, and Word by the cells
         for row in (page.header, *page.rows):
             for at, (cell, text) in enumerate(zip(table.add_row().cells, row, strict=True)):
-                cell.text, cell.width = _CONTROL.sub("", text), Mm(180 * widths[at] / sum(widths))
+                cell.text, cell.width = _CONTROL.sub("", text), table.columns[at].width
                 cell.paragraphs[0].alignment = WD_ALIGN_PARAGRAPH.RIGHT if at else WD_ALIGN_PARAGRAPH.LEFT
                 cell.paragraphs[0].runs[0].font.size = Pt(8.5)
         write("Caption", page.note)

@@ -38,3 +38,21 @@ def test_the_first_screen_takes_a_ready_place_or_a_dropped_file(visit):
     upload = visit.open("/?country=example-ageing&runs=20").page.locator("#first-upload input")
     upload.set_input_files({"name": "elm.csv", "mimeType": "text/csv", "buffer": counts})
     expect(visit.page.locator("#forecast-reading")).to_contain_text("21,600", timeout=240_000)
+
+
+def test_a_stored_result_is_drawn_before_any_callback_has_answered(visit):
+    drawn = visit.open("/?country=example-ageing&runs=20").traces("population")
+    held = []
+    visit.page.route("**/_dash-update-component", lambda route: held.append(route))
+    try:
+        visit.page.reload()
+        expect(visit.page.locator(".key-figures")).to_contain_text("Population in 2050")
+        assert visit.traces("population")["Median"]["y"] == drawn["Median"]["y"] and held
+    finally:
+        visit.page.unroute_all()
+
+
+def test_a_forecast_keeps_the_check_of_its_design_one_click_away(visit):
+    expect(visit.open("/?country=example-ageing&runs=20").card("error")).to_be_hidden()
+    expect(visit.click("Show the other charts").card("error")).to_contain_text("error of the design")
+    expect(visit.page.get_by_role("group", name="Divergence")).to_be_visible()

@@ -1,6 +1,7 @@
 import io
 
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 from tests.pages.test_regions_page import HOSTILE
@@ -64,3 +65,15 @@ def test_a_plan_is_typed_for_a_picked_area_pasted_linked_and_downloaded(visit, v
     upload = {"name": "mine.xlsx", "mimeType": "application/octet-stream", "buffer": workbook}
     colleague.page.locator(".plan input[type=file]").set_input_files(upload)
     assert colleague.finish().traces("trend-dwellings")["Plan"]["y"] == [40] * 5 + [0] * 5
+
+
+def test_a_plan_is_saved_under_its_name_compared_with_the_trend_and_opened_again(visit):
+    visit.open(PAGE).click("Save").enter("Name", "Trend")
+    paste(visit, 0, 0, "Island\t2025\t40\n").enter("Name of the plan", "Harbour").finish()
+    planned = visit.click("Projection").traces("population")["Median"]["y"]
+    assert "Harbour" in visit.click("Save").field("Name").input_value()
+    visit.enter("Name", "Harbour").open("/compare", finished=False).settle()
+    fans = visit.traces("compare-fans")
+    assert fans["Harbour"]["y"] == pytest.approx(planned) and fans["Harbour"]["y"][-1] > fans["Trend"]["y"][-1] + 500
+    visit.page.locator(".saved-run", has_text="Harbour").get_by_role("link", name="Open").click()
+    expect(cell(visit.finish().click("Plan"), 0, 2)).to_have_text("40")

@@ -114,6 +114,7 @@ def test_checks_answers_report_and_comparison_follow_the_chosen_areas(visit, tmp
     expect(page.locator(".report-chart").first).to_contain_text("Coast: population")
     page.close()
 
+    visit.click("Scenario")
     for name, fertility in (("Base", 1), ("More", 1.5)):
         visit.enter("Fertility", fertility).finish().click("Save").enter("Name", name)
         expect(visit.page.get_by_role("dialog")).to_have_count(0)
