@@ -1,14 +1,22 @@
-// A fold whose controls are drawn when it is first opened. Until then they cost the page no time, and keep their values.
-window.cohortiaFolds = {
-  Details({ id, className, open, children, setProps }) {
+// Closed folds and tabs stay out of the document, since Dash looks at everything in it on every change to the page.
+window.cohortiaFolds = (() => {
+  // Dash would draw a late child as it was when the page opened. This has it read its present state.
+  const current = (children) => React.Children.map(children, (child) => React.cloneElement(child, { _newRender: 0 }));
+
+  function Div({ className, children }) {
+    React.useEffect(() => void document.dispatchEvent(new Event("unfolded")), []);
+    return React.createElement("div", { className }, current(children));
+  }
+
+  function Details({ id, open, children, setProps }) {
     const [wasOpened, setOpened] = React.useState(false);
-    React.useEffect(() => void document.dispatchEvent(new Event("unfolded")), [wasOpened]);
     const onToggle = ({ target, currentTarget }) => {
       if (target !== currentTarget) return;
       setOpened(true);
       if (id) setProps({ open: target.open });
     };
-    const parts = React.Children.toArray(children).slice(0, open || wasOpened ? undefined : 1);
-    return React.createElement("details", { id, className, open, onToggle }, parts);
-  },
-};
+    return React.createElement("details", { id, open, onToggle }, children.slice(0, open || wasOpened ? 2 : 1));
+  }
+
+  return { Div, Details };
+})();

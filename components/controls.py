@@ -3,7 +3,7 @@
 import base64
 import binascii
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 import dash_mantine_components as dmc
 from dash import dcc, html, set_props
@@ -11,6 +11,7 @@ from dash import dcc, html, set_props
 from data import limits
 from engine.errors import InputError
 
+Block = TypeVar("Block", html.Div, html.Details)
 _CLOSE: Any = {"aria-label": "Close"}
 SMALL: dict[str, Any] = {"size": "xs", "variant": "default"}  # of a button
 
@@ -39,9 +40,14 @@ def segments(id: Any, label: str, labels: Mapping[Any, str], value: Any) -> html
 
 
 def folded(label: str, *children: Any, open: bool = False, **properties: Any) -> html.Details:
-    fold = html.Details([html.Summary(label), html.Div(list(children), className="fields")], open=open, **properties)
-    fold._namespace = "cohortiaFolds"  # assets/folds.js draws it
-    return fold
+    fields = when_shown(html.Div(list(children), className="fields"))
+    return when_shown(html.Details([html.Summary(label), fields], open=open, **properties))
+
+
+def when_shown(block: Block) -> Block:
+    """A fold, or the content of a fold or a tab, which assets/folds.js draws only once it is opened."""
+    block._namespace = "cohortiaFolds"
+    return block
 
 
 def row(*children: Any) -> html.Div:

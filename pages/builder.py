@@ -119,7 +119,7 @@ class ModelPage:
             blocks += self._outputs.layout(tab, link)
             blocks += [block for panel in self._sides if panel.side.tab == tab for block in panel.layout(link)]
             heads.append(dmc.TabsTab(label, value=tab, id=form.id(f"tab-{tab}")))
-            panels.append(dmc.TabsPanel(cards.grid(*blocks), value=tab))
+            panels.append(dmc.TabsPanel(controls.when_shown(cards.grid(*blocks)), value=tab))
         strip = dmc.TabsList(heads, display="flex" if len(heads) > 1 else "none")
         shown = link["tab"] if link.get("tab") in self._tabs else next(iter(self._tabs))
         return dmc.Tabs([strip, *panels], id=form.id("tabs"), value=shown, keepMounted=False)

@@ -29,7 +29,9 @@ def quartile_table(result: xr.Dataset) -> html.Element:
 
 def per_run_table(result: xr.Dataset, variant: int) -> html.Element:
     name, settings = variant_names(result)[variant], result.attrs["settings"]
-    in_paper = has_papers_data(result) and settings["country"] == "NOR" and name.startswith("split-migration")
+    in_paper = (
+        has_papers_data(result) and settings["country"] == "NOR" and result["design"][variant] == "split-migration"
+    )
     rows = []
     for block, label in enumerate(result["block"].values.tolist()):
         papers = [f"paper {error:.2f}" for error in PUGA_GONZALEZ[block - 1]] if in_paper and block else [""] * 3
