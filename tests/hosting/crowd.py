@@ -4,6 +4,7 @@ import json
 import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from urllib.parse import urlencode
 
 from tests.hosting.cluster import Client
 from tests.pages.visit import Visit
@@ -44,7 +45,7 @@ def one_round(address, script, number):
     def visit(visitor):
         settings = script.settings | {"seed": 10**7 + number * VISITORS + (visitor if visitor % 4 else 0)}
         with Client(address) as client:
-            for path in (LINK, "/_dash-layout", "/_dash-dependencies"):
+            for path in (LINK, f"/_dash-layout?{urlencode({'path': '', 'search': LINK[2:]})}", "/_dash-dependencies"):
                 client.get(path).raise_for_status()
             _call(client, script.before)
             if visitor % 5 == 0:

@@ -42,12 +42,12 @@ def test_the_first_screen_takes_a_ready_place_or_a_dropped_file(visit):
 
 def test_a_stored_result_is_drawn_before_any_callback_has_answered(visit):
     drawn = visit.open("/?country=example-ageing&runs=20").traces("population")
-    held = []
-    visit.page.route("**/_dash-update-component", lambda route: held.append(route))
+    visit.page.route("**/_dash-update-component", lambda route: None)  # never answered
     try:
-        visit.page.reload()
+        with visit.page.expect_request("**/_dash-update-component"):
+            visit.page.reload()
         expect(visit.page.locator(".key-figures")).to_contain_text("Population in 2050")
-        assert visit.traces("population")["Median"]["y"] == drawn["Median"]["y"] and held
+        assert visit.traces("population")["Median"]["y"] == drawn["Median"]["y"]
     finally:
         visit.page.unroute_all()
 

@@ -45,6 +45,6 @@ def test_a_dropped_table_is_asked_about_then_shown_and_its_choices_stay_with_the
 
 def test_a_countrys_own_base_is_asked_about_and_shown_before_it_is_used(visit):
     visit.open("/?country=example-ageing&uncertainty=forecast&start=2025&end=2040&runs=4", finished=False).settle()
-    upload(visit, "scenario-census", {"07459.csv": OFFICE}).click('Only "Lav"')
+    upload(visit.click("Assumptions"), "scenario-census", {"07459.csv": OFFICE}).click('Only "Lav"')
     expect(visit.page.get_by_role("dialog")).to_contain_text("the people of 2022, but the run starts in 2025")
     assert visit.click("Use this population").finish().traces("population")["Median"]["y"][0] == PEOPLE()
