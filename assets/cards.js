@@ -6,10 +6,9 @@
   const ownName = () => dash.callback_context.inputs_list[0].id.name;
   const yearsOf = (figure) => Object.keys(figure?.layout.meta.frames || {}).map(Number).sort((a, b) => a - b);
 
-  const settings = JSON.parse(document.getElementById("_dash-config").textContent);
   const config = {
     displayModeBar: false, showSendToCloud: false, showTips: false, scrollZoom: false, doubleClick: "reset",
-    topojsonURL: `${settings.requests_pathname_prefix}assets/maps/`,
+    topojsonURL: cohortiaLink.route("assets/maps/"),
   };
   const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 

@@ -1,11 +1,11 @@
 // A strip that shows what the server is downloading or preparing. A page that waits for it reloads when it is done.
 (() => {
-  const address = () => `${JSON.parse(document.getElementById("_dash-config").textContent).requests_pathname_prefix}_preparing`;
+  const address = cohortiaLink.route("_preparing");
   const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
   let [underWay, looking] = [null, false];
 
   async function retry() {
-    await fetch(address(), { method: "POST", headers: { "Content-Type": "application/json" }, body: "{}" });
+    await fetch(address, { method: "POST", headers: { "Content-Type": "application/json" }, body: "{}" });
     const link = new URL(location);
     link.searchParams.delete("tab"); // the failure turned the page to its input
     history.replaceState(null, "", link);
@@ -16,7 +16,7 @@
     const [strip, waiting] = [document.getElementById("preparing"), document.querySelector(".not-yet")];
     if (!strip || looking || (underWay === false && !waiting)) return;
     looking = true;
-    const { work } = await fetch(address()).then((response) => response.json()).catch(() => ({}));
+    const { work } = await fetch(address).then((response) => response.json()).catch(() => ({}));
     looking = false;
     if (!work) return;
     const own = waiting ? work.filter(({ words, failure }) => waiting.textContent.startsWith(words) || waiting.textContent === failure) : [];

@@ -1,23 +1,8 @@
-// Keeps the address in step with the page, and follows a run until it is finished.
-window.cohortiaLink = (() => {
-  // `changes` are merged into the address. `drop` names parameters that no longer apply.
-  function update(changes, drop = []) {
-    const query = new URLSearchParams(location.search);
-    drop.forEach((name) => query.delete(name));
-    for (const [name, value] of Object.entries(changes)) {
-      if (value === null || value === undefined || String(value) === "") query.delete(name);
-      else query.set(name, value);
-    }
-    const search = query.toString();
-    if (`?${search}` !== location.search) history.replaceState(null, "", search ? `?${search}` : location.pathname);
-  }
-  return { update, setView: (view) => update(view) };
-})();
-
+// Follows a run until it is finished.
 (() => {
   const dash = (window.dash_clientside = window.dash_clientside || {});
   const panels = new Map();
-  const route = (path) => JSON.parse(document.getElementById("_dash-config").textContent).requests_pathname_prefix + path;
+  const { route } = cohortiaLink;
   const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
   const post = async (path, body) => {
     const headers = { "Content-Type": "application/json" };

@@ -30,8 +30,7 @@ def take_files(contents: list[str] | None, names: list[str]) -> None:
 clientside_callback(
     """(place) => {
         if (!place?.startsWith("/")) return;
-        const root = JSON.parse(document.getElementById("_dash-config").textContent).requests_pathname_prefix;
-        location.assign(`${root}regions?kind=forecast&input=${encodeURIComponent(place.slice(1))}`);
+        location.assign(cohortiaLink.route(`regions?kind=forecast&input=${encodeURIComponent(place.slice(1))}`));
     }""",
     Input("country-country", "value"),
     prevent_initial_call=True,

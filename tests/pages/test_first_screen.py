@@ -1,4 +1,5 @@
 import json
+import re
 import shlex
 
 import pytest
@@ -6,6 +7,8 @@ from playwright.sync_api import expect
 
 from cli.main import main
 from data.places.catalogue import GENERATED, PLACES
+
+CALLBACKS = re.compile("_dash-update-component")
 
 
 def test_a_preset_in_a_link_opens_and_the_shown_command_gives_the_same_run(visit, capsys):
@@ -42,9 +45,9 @@ def test_the_first_screen_takes_a_ready_place_or_a_dropped_file(visit):
 
 def test_a_stored_result_is_drawn_before_any_callback_has_answered(visit):
     drawn = visit.open("/?country=example-ageing&runs=20").traces("population")
-    visit.page.route("**/_dash-update-component", lambda route: None)  # never answered
+    visit.page.route(CALLBACKS, lambda route: None)  # never answered
     try:
-        with visit.page.expect_request("**/_dash-update-component"):
+        with visit.page.expect_request(CALLBACKS):
             visit.page.reload()
         expect(visit.page.locator(".key-figures")).to_contain_text("Population in 2050")
         assert visit.traces("population")["Median"]["y"] == drawn["Median"]["y"]
