@@ -85,7 +85,10 @@
   document.addEventListener("unfolded", drawSketches);
 
   dash.cards = {
-    first: ({ name, figure }, overlays) => void show(name, figure, null, overlays),
+    first({ name, figure }, overlays) {
+      show(name, figure, null, overlays);
+      return dash.no_update;
+    },
 
     async draw(figure, year, overlays) {
       await show(ownName(), figure, year, overlays);

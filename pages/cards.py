@@ -66,7 +66,12 @@ def slot(id: str) -> html.Div:
     return html.Div(id=id, className="contents")
 
 
-clientside_callback(ClientsideFunction("cards", "first"), Input("first-chart", "data"), State("overlays", "data"))
+clientside_callback(
+    ClientsideFunction("cards", "first"),
+    Output("first-chart", "clear_data"),  # without an output, Dash 4.0 would not call this as the page opens
+    Input("first-chart", "data"),
+    State("overlays", "data"),
+)
 clientside_callback(
     ClientsideFunction("cards", "draw"),
     Output(chart_id("graph", MATCH), "clear_data"),
