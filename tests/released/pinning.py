@@ -68,7 +68,7 @@ def digest(values):
         numbers = values.astype(float).fillna(0).to_numpy()
         size, weighted = np.abs(numbers).sum(), numbers @ np.cos(np.arange(len(numbers)))
         return f"numbers n={len(values)} empty={values.isna().sum()} size={size:.9g} weighted={weighted:.9g}"
-    texts = [str(value) for value in values.fillna("")]
+    texts = [str(value) for value in values.astype(object).fillna("")]
     return f"texts n={len(texts)} first={texts[0]} hash={hashlib.sha256(json.dumps(texts).encode()).hexdigest()[:8]}"
 
 
