@@ -4,9 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.compiling import njit
 from engine.country.assumptions import INTERVAL, MOTHER_GROUPS, Assumptions, by_sex
 from engine.draws import Array
 from engine.summaries import FEMALE
+
+_YOUNGEST_MOTHERS = MOTHER_GROUPS.start
 
 
 @dataclass(frozen=True)
@@ -42,28 +45,42 @@ def survivors_and_births(
     assumptions: Assumptions, interval: int, start: Array, migration: Array
 ) -> tuple[Array, Array]:
     """One step: its survivors by (path, sex, age group at the end), to whom the migrants are still to be added."""
-    survival, alive = assumptions.survival[:, interval], np.zeros_like(start)
-    alive[..., 1:] = _surviving(start, survival)
-    # No mother is born within the interval, so its end can be found before its births.
-    births = _births(start, np.maximum(alive + migration, 0.0), assumptions.fertility[:, interval])
-    alive[..., 0] = births[:, None] * by_sex(assumptions.boys[interval]) * survival[..., 0]
+    start, fertility, migration = (
+        np.require(each, float, ["C", "W"]) for each in (start, assumptions.fertility[:, interval], migration)
+    )
+    return _step(start, assumptions.survival, interval, fertility, migration, float(assumptions.boys[interval]))
+
+
+@njit(cache=True, nogil=True)
+def _step(
+    start: Array, survival: Array, interval: int, fertility: Array, migration: Array, boys: float
+) -> tuple[Array, Array]:
+    """Where rates or migrants have fewer rows than there are paths, the paths take them in turn."""
+    alive, births = np.empty(start.shape), np.empty(len(start))
+    for path in range(len(start)):
+        surviving = survival[path % len(survival), interval]
+        bearing, moving = fertility[path % len(fertility)], migration[path % len(migration)]
+        for sex in range(2):
+            for group in range(1, start.shape[2]):
+                alive[path, sex, group] = start[path, sex, group - 1] * surviving[sex, group]
+            alive[path, sex, -1] += start[path, sex, -1] * surviving[sex, -1]
+        # No mother is born within the interval, so its end can be found before its births.
+        yearly = 0.0
+        for mothers in range(len(bearing)):
+            group = _YOUNGEST_MOTHERS + mothers
+            end = max(alive[path, FEMALE, group] + moving[FEMALE, group], 0.0)
+            yearly += (start[path, FEMALE, group] + end) / 2.0 * bearing[mothers]
+        births[path] = INTERVAL * yearly
+        for sex in range(2):
+            alive[path, sex, 0] = births[path] * (1.0 - boys if sex == FEMALE else boys) * surviving[sex, 0]
     return alive, births
 
 
 def residual_migration(populations: Array, survival: Array, fertility: Array, boys: Array) -> Array:
     """Net migration by interval, sex and age group: what births and survival leave unexplained in the next count."""
     start, end = populations[:-1], populations[1:]
-    newborn = _births(start, end, fertility)[:, None] * by_sex(boys) * survival[..., 0]
-    return end - np.concatenate([newborn[..., None], _surviving(start, survival)], axis=-1)
-
-
-def _surviving(start: Array, survival: Array) -> Array:
-    """The groups 5-9 ... 100+ five years on."""
-    alive = start * survival[..., 1:]
+    women = (start[:, FEMALE, MOTHER_GROUPS] + end[:, FEMALE, MOTHER_GROUPS]) / 2.0
+    births = INTERVAL * (women * fertility).sum(axis=-1)
+    alive = np.concatenate([(births[:, None] * by_sex(boys))[..., None], start], axis=-1) * survival
     alive[..., -2] += alive[..., -1]
-    return alive[..., :-1]
-
-
-def _births(start: Array, end: Array, fertility: Array) -> Array:
-    women = (start[..., FEMALE, MOTHER_GROUPS] + end[..., FEMALE, MOTHER_GROUPS]) / 2.0
-    return INTERVAL * (women * fertility).sum(axis=-1)
+    return end - alive[..., :-1]

@@ -54,11 +54,7 @@ class Bands:
         factors = _fertility_factors(self, 0, range(_CALIBRATION_RUNS))
         # Death rates are slow to solve for, so ten runs share each path of them.
         death_rates = _death_rates(medium, _years_gained(self, 0, range(_CALIBRATION_RUNS // 10))[:, known:])
-        sample = replace(
-            medium,
-            fertility=medium.fertility * factors[:, known:, None],
-            death_rates=np.tile(death_rates, (10, 1, 1, 1)),
-        )
+        sample = replace(medium, fertility=medium.fertility * factors[:, known:, None], death_rates=death_rates)
         return calibrated(rates, sample, medium, *published)
 
 
