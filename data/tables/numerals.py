@@ -5,11 +5,13 @@ import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1.234 is a little over one, or over a thousand
 OTHER_MARK = {".": ",", ",": "."}
 EXPONENT = r"(?:[eE][+-]?\d{1,3})?"
+_FEW_TEXTS = 500  # Arrow compiles a pattern anew at each call, which takes as long as matching so many in Python
 
 
 def _pattern(decimal: str) -> str:
@@ -39,15 +41,18 @@ class Numerals:
     """A column's distinct texts, and what they say about their decimal mark."""
 
     def __init__(self, texts: Sequence[str] | np.ndarray) -> None:
-        cells = pd.Series([tidy(text) for text in texts], dtype="string[pyarrow]")
-        self.percent = cells.str.endswith("%").to_numpy(bool)
-        self._cells = cells.str.rstrip("% ")
+        cells = pa.array([tidy(text) for text in texts], pa.large_string())
+        self.percent = pc.ends_with(cells, "%").to_numpy(zero_copy_only=False)
+        self._cells = pc.utf8_rtrim(cells, "% ")
         self._valid = {mark: self._matches(pattern) for mark, pattern in PATTERNS.items()}
         self._stored = self._matches(r".*\..*e0")  # a workbook's own numbers, which say nothing about its text
         self.either_way = self._matches(EITHER_WAY.pattern)
 
     def _matches(self, pattern: str) -> np.ndarray:
-        return self._cells.str.fullmatch(f"(?:{pattern})").to_numpy(bool)
+        if len(self._cells) > _FEW_TEXTS:
+            return pc.match_substring_regex(self._cells, f"^(?:{pattern})$").to_numpy(zero_copy_only=False)
+        match = re.compile(pattern, re.ASCII).fullmatch
+        return np.array([match(text) is not None for text in self._cells.to_pylist()], dtype=bool)
 
     def proven_mark(self) -> str | None:
         """The mark that the cells prove, if any do. Where they conflict the majority wins and the rest are errors."""
@@ -67,11 +72,13 @@ class Numerals:
         return None
 
     def doubtful_mark(self) -> str:
-        return self._cells[self.either_way].iloc[0][-4]
+        return self._cells[int(self.either_way.argmax())].as_py()[-4]
 
     def values(self, decimal: str) -> np.ndarray:
         """NaN where a text is not a number under this decimal mark."""
-        plain = self._cells.str.replace(f"[{OTHER_MARK[decimal]} '+]", "", regex=True).str.replace(",", ".")
-        plain = plain.where(self._valid[decimal]).mask(self._stored & self._valid["."], self._cells)
-        values = plain.astype("float64[pyarrow]").to_numpy(float, na_value=np.nan)
+        plain = self._cells
+        for sign, replacement in ((OTHER_MARK[decimal], ""), (" ", ""), ("'", ""), ("+", ""), (",", ".")):
+            plain = pc.replace_substring(plain, sign, replacement)
+        plain = pc.if_else(self._stored & self._valid["."], self._cells, pc.if_else(self._valid[decimal], plain, None))
+        values = plain.cast(pa.float64()).to_numpy(zero_copy_only=False)
         return np.where(np.isfinite(values), values, np.nan)
