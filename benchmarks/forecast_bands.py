@@ -18,12 +18,12 @@ YEARS = np.array([2050, 2100])
 def compare_with_un(revision, places, runs, seed=1, start=2020):
     """Ratios of the 80% band's width and of its median, each by (country, year).
 
-    By default both revisions start in 2020, since WPP 2024's bands open before 2025.
+    `start` is a grid year. By default both revisions start in 2020, since WPP 2024's bands open before 2025.
     """
     widths, medians = [], []
     for place in places:
         country = wpp.load_country(place.key, revision)
-        medium = country.assumptions(start)
+        medium = country.by_interval(start, wpp.LAST_YEAR)
         paths = draw_paths(country.bands, seed, range(runs))
         totals = project(along_paths(medium, country.bands, paths, np.ones(medium.intervals))).totals
         low, median, high = interval(totals[:, np.searchsorted(medium.grid_years, YEARS)], 0.8)

@@ -1,5 +1,6 @@
 """The household model against a cohort-component projection, the 2020 census, and the programme's pairing of runs."""
 
+import functools
 import io
 
 import numpy as np
@@ -17,6 +18,7 @@ CENSUS_DAY = 2019.75  # 1 April 2020, on a clock whose years begin on 1 July as 
 SEXES = ("female", "male")
 
 
+@functools.cache
 def cohort_component(example, years):
     """Yearly births and deaths from an example's own CSV files, with none of the engine's code."""
     frames = {name: pd.read_csv(io.BytesIO(content)) for name, content in EXAMPLES[example].files().items()}
@@ -47,7 +49,7 @@ def _rates(table, year, race, sex):
     if "year" in table:
         table = table[table["year"] == min(year, table["year"].max())]
     if "race" in table:
-        table = table[table["race"] == (race if race in set(table["race"]) else "any")]
+        table = table[table["race"] == (race if (table["race"] == race).any() else "any")]
     if "sex" in table:
         table = table[table["sex"] == sex]
     column = table.columns[-1]

@@ -12,8 +12,8 @@ from engine.summaries import MALE, divergence
 
 
 def published(folder, name, sheets):
-    """The rows of these workbooks, which hold Norway alone."""
-    tables = pd.read_excel(folder / "checks" / f"WPP2019_{name}.xlsx", sheet_name=sheets, header=16).values()
+    """The rows of these workbooks, which hold Norway alone, and then many thousands of empty ones."""
+    tables = pd.read_excel(folder / "checks" / f"WPP2019_{name}.xlsx", sheets, header=16, nrows=500).values()
     return [table[table["Country code"] == 578] for table in tables]
 
 
