@@ -4,8 +4,10 @@ import os
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
 import ctypes
+import gc
 import hashlib
 import platform
+import re
 import shutil
 import tempfile
 from pathlib import Path
@@ -24,6 +26,8 @@ settings.register_profile(
 settings.load_profile("quick")
 
 _MOST_PROCESSES = 8
+# Test files that need the same compiled loops and converted data, the slowest subject first.
+_SUBJECTS = ("households", "engine/country", "synthesis|neighbourhoods", "places|forecast")
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # from glibc's malloc.h
 
 
@@ -37,6 +41,7 @@ def pytest_configure(config):
     config.add_cleanup(lambda: shutil.rmtree(home, ignore_errors=True))
     if hasattr(config, "cache"):
         share_converted(home, _converted_folder(config.cache.mkdir("converted")))
+    gc.set_threshold(100_000)  # the libraries' million objects would otherwise be searched over and over
     if platform.libc_ver()[0] == "glibc":
         # Reuse the memory of large temporary arrays: asking the system anew doubles the time of some tests.
         ctypes.CDLL(None).mallopt(_M_TRIM_THRESHOLD, 256 << 20)
@@ -67,15 +72,28 @@ def pytest_xdist_auto_num_workers(config):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Tests that share servers go to one process, and the long ones start first so that all processes end together."""
+    """Tests that share set-up go to one process, and the long ones start first so that all processes end together."""
+    ranks = {}
     for item in items:
+        file = item.nodeid.partition("::")[0]
         if "browser" in item.fixturenames:
             item.add_marker(pytest.mark.browser)
         if item.path.parent.name == "hosting":
             item.add_marker(pytest.mark.hosting)
-            if shared := [name for name in ("site", "office") if name in item.fixturenames]:
-                item.add_marker(pytest.mark.xdist_group(shared[0]))
-    items.sort(key=lambda item: 0 if item.get_closest_marker("hosting") else 2 - ("browser" in item.fixturenames))
+            group = next((name for name in ("site", "office") if name in item.fixturenames), None)
+            ranks[item] = 0, group is None
+        elif "browser" in item.fixturenames:
+            group, ranks[item] = None, (1, 0)
+        else:
+            group = next((subject for subject in _SUBJECTS if re.search(subject, file)), file)
+            ranks[item] = 2, (*_SUBJECTS, file).index(group)
+        if group:
+            item.add_marker(pytest.mark.xdist_group(group))
+    items.sort(key=ranks.get)
+
+
+def pytest_collection_finish():
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")
