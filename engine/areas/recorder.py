@@ -35,12 +35,12 @@ class Recorder:
         self.earlier = {year: np.zeros(self.pyramids.shape) for year in pyramid_years}
         self.events = {name: np.zeros((len(runs), steps, areas, groups)) for name in FLOWS}
         self.shortfall = np.zeros((len(runs), steps))
-        self.sums = np.zeros((steps + 1, areas, groups, sexes, ages))
-        self.squares = np.zeros(self.sums.shape)
+        self.sums, self.squares = np.zeros((2, areas, groups, sexes, ages))  # at the date that is open
+        self.cells = {name: np.zeros((steps + 1, *self.sums.shape), np.uint8) for name in ("cell_sum", "cell_spread")}
 
     def stocks(self, rows: slice, year: int, people: Array) -> None:
         index = year - self.projection.start
-        _tally(people, self.cuts, index, self.segments[rows], self.whole[rows], self.sums[index], self.squares[index])
+        _tally(people, self.cuts, index, self.segments[rows], self.whole[rows], self.sums, self.squares)
         if year == self.projection.end or year in self.earlier:
             self.earlier.get(year, self.pyramids)[rows] = np.add.reduceat(people, self.age_groups, axis=-1)
 
@@ -50,28 +50,33 @@ class Recorder:
             counts[rows, step] = getattr(year, name)
         self.shortfall[rows, step] = year.emigration_shortfall
 
+    def close(self, year: int) -> None:
+        """When all runs' stocks of a date are in, and before any of the next."""
+        index = year - self.projection.start
+        self.squares -= squares_about_zero(self.sums, len(self.runs))
+        for name, values in zip(self.cells, map(narrowed, (self.sums, self.squares)), strict=True):
+            kept = self.cells[name]
+            if (kind := np.promote_types(kept.dtype, values.dtype)) != kept.dtype:
+                self.cells[name] = np.zeros(kept.shape, kind)
+                self.cells[name][:index] = kept[:index]
+            self.cells[name][index] = values
+        self.sums[:] = self.squares[:] = 0.0
+
     def part(self) -> xr.Dataset:
-        """Call it once, at the end."""
-        projection, count = self.projection, len(self.runs)
-        for year in range(len(self.sums)):
-            self.squares[year] -= squares_about_zero(self.sums[year], count)
-        # The largest arrays are narrowed one at a time, each in place of its wide form.
-        self.sums = narrowed(self.sums)
-        self.squares = narrowed(self.squares)
+        projection = self.projection
         variables = {
             "area_segments": (("run", "year", "segment", "area", "group"), self.segments),
             "area_pyramid": (("run", "area", "group", "sex", "age_group"), self.pyramids),
             "whole": (("run", "year", "sex", "age"), self.whole),
             "emigration_shortfall": (("run", "step"), self.shortfall),
-            "cell_sum": (CELL, self.sums),
-            "cell_spread": (CELL, self.squares),
             **{f"area_{name}": (("run", "step", "area", "group"), counts) for name, counts in self.events.items()},
         }
         variables |= {
             f"area_pyramid_{year}": (variables["area_pyramid"][0], kept) for year, kept in self.earlier.items()
         }
         return xr.Dataset(
-            {name: (axes, narrowed(values)) for name, (axes, values) in variables.items()},
+            {name: (axes, narrowed(values)) for name, (axes, values) in variables.items()}
+            | {name: (CELL, values) for name, values in self.cells.items()},
             coords={
                 "run": np.array(self.runs),
                 "year": np.arange(projection.start, projection.end + 1),

@@ -36,23 +36,10 @@ def combine(
         if not runs:
             coords = {name: values for name, values in part.coords.variables.items() if name != "run"}
             sums, squares = (allocate(part["cell_sum"].shape, np.dtype(float)) for _ in range(2))
-        count = part.sizes["run"]
-        for name, variable in _per_run(part).items():
-            stack = stacks.get(name)
-            kind = variable.dtype if stack is None else np.promote_types(stack.dtype, variable.dtype)
-            if stack is None or kind != stack.dtype:
-                stacks[name] = xr.Variable(variable.dims, allocate((most_runs, *variable.shape[1:]), kind))
-                if stack is not None:
-                    stacks[name].data[: len(runs)] = stack.data[: len(runs)]
-            stacks[name].data[len(runs) : len(runs) + count] = variable.values
-            _let_rest(stacks[name].data)
-        for year, (cell_sum, spread) in enumerate(
-            zip(part["cell_sum"].values, part["cell_spread"].values, strict=True)
-        ):
-            sums[year] += cell_sum
-            squares[year] += spread + squares_about_zero(cell_sum, count)
-            _let_rest(sums, squares)
+        _stack(stacks, part, len(runs), most_runs, allocate)
+        _add_cells(sums, squares, part)
         runs.extend(part["run"].values)
+        del part  # or it would be held all the while that the next is made
 
     variables = {name: stack[: len(runs)] for name, stack in stacks.items()}
     variables |= _moments(sums, squares, len(runs))
@@ -61,6 +48,27 @@ def combine(
         variables["benchmark_cells"] = benchmark["cell_sum"].variable.astype(np.float32, copy=False)
     years = coords["year"].values
     return xr.Dataset(variables, coords={**coords, "run": runs, "pyramid_year": years[_pyramid_years(years)]})
+
+
+def _stack(stacks: dict[str, xr.Variable], part: xr.Dataset, first: int, most_runs: int, allocate: Allocate) -> None:
+    for name, variable in _per_run(part).items():
+        stack = stacks.get(name)
+        kind = variable.dtype if stack is None else np.promote_types(stack.dtype, variable.dtype)
+        if stack is None or kind != stack.dtype:
+            stacks[name] = xr.Variable(variable.dims, allocate((most_runs, *variable.shape[1:]), kind))
+            if stack is not None:
+                for run in range(first):
+                    stacks[name].data[run] = stack.data[run]
+                    _let_rest(stacks[name].data, stack.data)
+        stacks[name].data[first : first + len(variable)] = variable.values
+        _let_rest(stacks[name].data)
+
+
+def _add_cells(sums: np.ndarray, squares: np.ndarray, part: xr.Dataset) -> None:
+    for year, (cell_sum, spread) in enumerate(zip(part["cell_sum"].values, part["cell_spread"].values, strict=True)):
+        sums[year] += cell_sum
+        squares[year] += spread + squares_about_zero(cell_sum, part.sizes["run"])
+        _let_rest(sums, squares)
 
 
 def _let_rest(*arrays: np.ndarray) -> None:

@@ -38,17 +38,25 @@ def simulate(
     factors = projection.factors * paths if paths else projection.factors
     recorder = Recorder(projection, runs, bands, pyramid_years)
     together = max(_CELLS_AT_ONCE // projection.inputs.population.size, 1)
-    for first in range(0, len(runs), together):
-        rows = slice(first, first + together)
+
+    def course(rows: slice) -> Iterator[None]:
+        """Some of the runs, paused at each date."""
         draws = Draws(kind, seed, runs[rows])
         people = np.stack([population_of(run) if population_of else projection.inputs.population for run in runs[rows]])
         people = np.ascontiguousarray(whole_counts(people.astype(float), draws, Event.START, 0))
         recorder.stocks(rows, projection.start, people)
+        yield
         for year in years(projection, factors.rows(rows), draws, people, observe(people) if observe else None):
             recorder.flows(rows, year)
             recorder.stocks(rows, year.year + 1, people)
-            years_done = (year.year + 1 - projection.start) / (projection.end - projection.start)
-            progress((first + years_done * len(people)) / len(runs))
+            yield
+
+    # All runs reach a date before any goes on, so that only one date's cells are ever summed in wide numbers.
+    courses = [course(slice(first, first + together)) for first in range(0, len(runs), together)]
+    for step, _ in enumerate(zip(*courses, strict=True)):
+        recorder.close(projection.start + step)
+        if step:
+            progress(step / (projection.end - projection.start))
     return recorder.part()
 
 

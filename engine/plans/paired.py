@@ -40,10 +40,13 @@ def with_trend(
 
 def set_aside(parts: Iterable[xr.Dataset], trends: list[xr.DataArray]) -> Iterator[xr.Dataset]:
     """The parts as `results.combine` takes them. Their trends go to the list."""
-    for part in parts:
+
+    def without_trend(part: xr.Dataset) -> xr.Dataset:
         if TREND in part:
             trends.append(part[TREND].copy())
-        yield part.drop_vars([TREND, "paired_run"], errors="ignore")
+        return part.drop_vars([TREND, "paired_run"], errors="ignore")
+
+    return map(without_trend, parts)  # unlike a loop, it holds no part while the next is made
 
 
 def has_plan(result: xr.Dataset) -> bool:

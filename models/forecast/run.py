@@ -80,15 +80,13 @@ def _result_of(settings: ForecastSettings, parts: Iterable[xr.Dataset]) -> xr.Da
     settings, launches = resolved(settings), list[xr.Dataset]()
     place, forecast = place_in(settings), forecast_in(settings)
 
-    def of_runs() -> Iterator[xr.Dataset]:
-        for part in parts:
-            if has_frame(part, "outcomes"):
-                launches.append(part)
-            else:
-                yield part
+    def is_of_runs(part: xr.Dataset) -> bool:
+        if is_launch := has_frame(part, "outcomes"):
+            launches.append(part)
+        return not is_launch
 
     expected, estimates = _without_chance(forecast, PLANNER.projection(settings, expected=True), bands_of(settings))
-    study, result = forecast.study, results.combine(of_runs(), settings.runs, expected, allocate)
+    study, result = forecast.study, results.combine(filter(is_of_runs, parts), settings.runs, expected, allocate)
     result = with_places(result, study.names, study.regions, study.boundaries)
     result = result.assign(_observed(place, forecast) | estimates | (joined(launches) if launches else {}))
     view = {"view": {"areas": token(settings.picked)}} if settings.picked else {}
