@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri
 
+from engine.areas.exits import chance_of_none
 from engine.areas.inputs import Exchange
 from engine.compiling import njit
 from engine.country.migration import rogers_castro
@@ -133,7 +134,6 @@ def _draw_net(
                 luck_out[age] = (np.int32(luck & np.uint64(2**31 - 1)) + 0.5) * 2.0**-31
             for age in range(ages):
                 change[age] = _SCORES[np.uint32(luck_in[age] * _SCORES.size)]
-            bits = 0
             for age in range(ages):
                 gone = present[age] * risk[age]
                 variance = expected[age] + gone * (1.0 - risk[age])
@@ -144,23 +144,16 @@ def _draw_net(
                 trials[age] = 0.0 if many else present[age]
             for age in range(ages):
                 whole[age] = np.int32(trials[age])
-                bits |= whole[age]
                 power[age] = 1.0 - risk[age]
                 odds[age] = risk[age] / power[age]
-                mass_out[age] = 1.0
-            # The chances of nobody, e^−due and (1 − risk)^trials, by repeated squaring, which vectorises.
+            chance_of_none(power, whole, mass_out)
+            # The chance of no arrival, e^−due, likewise by repeated squaring.
             for age in range(ages):
                 part = due[age] / 64.0
                 mass = 1.0 - part * (1.0 - part * (1 / 2 - part * (1 / 6 - part * (1 / 24 - part * (1 / 120)))))
                 for _ in range(6):
                     mass *= mass
                 mass_in[age] = mass
-            bit = 1
-            while bit <= bits:
-                for age in range(ages):
-                    mass_out[age] *= power[age] if whole[age] & bit else 1.0
-                    power[age] *= power[age]
-                bit *= 2
             for step in range(_MOST_STEPS):
                 reciprocal, unfinished = 1.0 / (step + 1), 0
                 for age in range(ages):

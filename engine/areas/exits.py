@@ -46,6 +46,20 @@ def draw_events(people: Array, chance: Array, draws: Draws, event: int, time: in
     return counts
 
 
+@njit(inline="always")
+def chance_of_none(spared: Array, trials: NDArray[np.int64], chance: Array) -> None:
+    """Sets `chance` to spared^trials by repeated squaring, which vectorises. `spared` is used up."""
+    bit, bits = 1, 0
+    for cell in range(chance.size):
+        chance[cell] = 1.0
+        bits |= trials[cell]
+    while bit <= bits:
+        for cell in range(chance.size):
+            chance[cell] *= spared[cell] if trials[cell] & bit else 1.0
+            spared[cell] *= spared[cell]
+        bit *= 2
+
+
 @njit(cache=True, nogil=True, error_model="numpy")
 def _binomials(
     people: Array, chance: Array, counts: Array, seed: int, runs: NDArray[np.int64], event: int, time: int
@@ -70,26 +84,17 @@ def _binomials(
                 min(group, chance.shape[2] - 1),
                 min(sex, chance.shape[3] - 1),
             ]
-            bits = crowded = 0
+            crowded = 0
             for age in range(ages):
                 large = (present[age] * risk[age] >= _INVERSION_BELOW) | (risk[age] > 0.5)
                 crowded += large
                 trials[age] = 0.0 if large else present[age]
                 whole[age] = np.int64(trials[age])
-                bits |= whole[age]
                 power[age] = 1.0 if large else 1.0 - risk[age]
                 odds[age] = risk[age] / power[age]
-                mass[age] = 1.0
             for age in range(ages):
                 luck[age] = uniform(subkey(key, first_cell + age))
-
-            # The chance of no event, (1 − risk)^trials, by repeated squaring.
-            bit = 1
-            while bit <= bits:
-                for age in range(ages):
-                    mass[age] *= power[age] if whole[age] & bit else 1.0
-                    power[age] *= power[age]
-                bit *= 2
+            chance_of_none(power, whole, mass)
 
             for step in range(_MOST_STEPS):
                 reciprocal, unfinished = 1.0 / (step + 1), 0
