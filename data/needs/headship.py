@@ -9,14 +9,17 @@ from data.needs.rates import schedule_of
 from data.plans.entries import Places, counts_in, entries_of, refuse_repeats
 from data.tables import Table
 from engine.areas.inputs import Schedule
+from engine.plans.plan import Special
+from engine.plans.special import without_special
 
 # Assumed, by age: about what is usual in north-western Europe and North America.
 _USUAL = {15: 0.0, 18: 0.05, 22: 0.27, 27: 0.44, 32: 0.52, 42: 0.56, 60: 0.59, 70: 0.63, 82: 0.70, 95: 0.55}
 
 
-def headship_of(tables: Mapping[str, Table], study: Study) -> Schedule:
-    """From the tables `headship` and `households`."""
-    places, top_age, people = Places(study), study.inputs.top_age, study.inputs.population
+def headship_of(tables: Mapping[str, Table], study: Study, special: Special | None = None) -> Schedule:
+    """From the tables `headship` and `households`. Special people live in no household."""
+    places, top_age = Places(study), study.inputs.top_age
+    people = without_special(study.inputs.population, special, study.start)
     usual = np.interp(np.arange(top_age + 1), list(_USUAL), list(_USUAL.values()))
     headship = Schedule(np.zeros(1, np.int64), np.tile(usual, (1, len(people), 1, 2, 1)))
     if (table := tables.get("headship")) is not None:

@@ -23,8 +23,6 @@ def read_plan(tables: Mapping[str, Table], problems: Problems, study: Study, yea
     """`years` are those that the run passes through. The tables must report to `problems`, and get notes."""
     places, top_age = Places(study), study.inputs.top_age
     plan = Plan(places.all, top_age, Homes(NOBODY, NOBODY, NOBODY))
-    with _collected(problems):
-        plan = replace(plan, homes=homes_of(tables, study, headship_of(tables, study)))
     for name, table in tables.items():
         with _collected(problems):
             if name == "dwellings":
@@ -43,6 +41,8 @@ def read_plan(tables: Mapping[str, Table], problems: Problems, study: Study, yea
                     table.warnings.append(
                         f"{_rows(idle)} outside the years {years.start} to {years[-1]}, to no effect."
                     )
+    with _collected(problems):
+        plan = replace(plan, homes=homes_of(tables, study, headship_of(tables, study, plan.special)))
     problems.raise_if_any()
     return plan
 

@@ -7,15 +7,25 @@ import xarray as xr
 from data.needs.services import DWELLINGS, HOUSEHOLDS, Services
 from engine.areas.needs import Rates, rates_by_segment
 from engine.areas.selection import AreaSelection
-from engine.plans.plan import Homes
+from engine.draws import Array
+from engine.plans.plan import Plan
+from engine.plans.special import without_special
 
 BAND_NOTE = "The bands leave out doubt about the rates."
 
 
-def with_needs(result: xr.Dataset, homes: Homes, services: Services, tables: Collection[str]) -> xr.Dataset:
+def with_needs(result: xr.Dataset, plan: Plan, services: Services, tables: Collection[str]) -> xr.Dataset:
     """`tables` names those that the user gave."""
-    needs: dict[str, Rates] = {HOUSEHOLDS: homes.per_person}
-    needs[DWELLINGS] = lambda year: homes.per_person(year) / homes.occupied(year)[:, None, None, None]
+
+    def households(year: int) -> Array:
+        """Per person. Special people live in none."""
+        if plan.special is None:
+            return plan.homes.per_person(year)
+        people = result["cell_mean"].sel(year=year).values
+        return plan.homes.per_person(year) * without_special(people, plan.special, year) / people.clip(1e-30)
+
+    needs: dict[str, Rates] = {HOUSEHOLDS: households}
+    needs[DWELLINGS] = lambda year: households(year) / plan.homes.occupied(year)[:, None, None, None]
     needs |= {name: rates.at for name, rates in services.rates.items()}
     headship = "your rates" if {"headship", "household_size"} & set(tables) else "assumed rates"
     headship += ", fitted to your households" * ("households" in tables)

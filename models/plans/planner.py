@@ -87,7 +87,7 @@ class Planner(Generic[Settings]):
             result = result.assign(plan_dwellings=(("step", "area"), read.plan.dwellings.values[..., 0, 0, 0]))
         if trends:
             result = result.assign({TREND: xr.concat(trends, "paired_run")})
-        result = with_needs(result, read.plan.homes, read.services, read.tables)
+        result = with_needs(result, read.plan, read.services, read.tables)
         return result.assign_attrs(_words(settings, read, solved, result.attrs))
 
     def _read(self, settings: Settings) -> Read:

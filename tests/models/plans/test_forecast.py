@@ -6,6 +6,8 @@ import pytest
 import xarray as xr
 
 import cohortia
+from engine.areas.needs import needs_of
+from engine.areas.selection import AreaSelection
 from tests.histories import COUNTRY, place_of
 from tests.plans import plan_text
 
@@ -32,6 +34,16 @@ def test_a_bundles_target_is_met_by_the_median_and_keeps_its_band(counts):
     people = run({"population": counts, "targets": targets}, runs=31).dataset["population"].values[:, -1]
     assert np.median(people) == pytest.approx(47_000, rel=1e-3)
     assert people.std() == pytest.approx(run(counts, runs=31).dataset["population"].values[:, -1].std(), rel=0.3)
+
+
+def test_special_people_live_in_no_household(counts):
+    def households(**tables):
+        plan = plan_text(special=f"area,age,count|{CAMPUS},19-22,500", **tables)
+        return needs_of(AreaSelection(run(counts, plan=plan, end=2021).dataset, [CAMPUS])).values[0, 0, 0]
+
+    people = counts.loc[2020, CAMPUS].sum().item()
+    assert households(household_size="size|2") == pytest.approx((people - 500) / 2, rel=1e-3)
+    assert households(households=f"area,count|{CAMPUS},4000") == pytest.approx(4000, rel=1e-3)
 
 
 def test_students_are_pointed_out_and_once_entered_are_not_estimated_twice(counts):
