@@ -19,6 +19,7 @@ from data.places.catalogue import PLACES
 from data.plans.read import read_plan
 from data.tables import Problems, read_table
 from engine.plans.solve import solve
+from models.forecast.model import MODEL
 from models.forecast.run import PLANNER
 from models.forecast.settings import ForecastSettings
 from models.plans.expected import expected_effect
@@ -74,14 +75,21 @@ def accuracy(key):
     print(pd.DataFrame(rows).T.astype({"counties": int}).round(2).to_string())
 
 
+def timed(work, *arguments):
+    start = time.process_time()
+    return work(*arguments), time.process_time() - start
+
+
+def in_turns(*settings):
+    """Each one's processor time. They take their batches in turns, so other work on the machine slows all alike."""
+    batches = [[timed(MODEL.run, each, runs) for each in settings] for runs in MODEL.plan(settings[0])]
+    return [
+        sum(seconds for _, seconds in own) + timed(MODEL.combine, each, (part for part, _ in own))[1]
+        for each, own in zip(settings, zip(*batches, strict=True), strict=True)
+    ]
+
+
 def cost(key, runs):
-    """In processor time, which other work on the machine changes little."""
-
-    def seconds(work, *arguments):
-        start = time.process_time()
-        work(*arguments)
-        return time.process_time() - start
-
     def settings(tables, runs=runs):
         return ForecastSettings.parse({"input": key, "runs": runs, "plan": given_plan(tables)})
 
@@ -93,14 +101,23 @@ def cost(key, runs):
         "adjustments": pd.DataFrame({"area": areas[:1], "year": f"{study.start}+", "fertility": 1.1}),
         "special": pd.DataFrame({"area": areas[:1], "age": "20-24", "count": round(people[0] / 200)}),
     }
+
+    def targets(width):
+        cuts = np.arange(0, 91, width)
+        ages = [*(f"{age}-{age + width - 1}" for age in cuts[:-1]), "90+"]
+        cells = pd.MultiIndex.from_product([areas, ["female", "male"], ages], names=["area", "sex", "age"])
+        counts = 1.1 * np.add.reduceat(study.inputs.population.sum(axis=1), cuts, axis=-1)
+        return {"targets": cells.to_frame(index=False).assign(year=study.end, count=counts.ravel().round())}
+
     run_now(settings(everything, 2))  # loads the compiled loops
-    without = seconds(run_now, settings({}))
-    print(f"\n{study.title}, {len(areas):,} areas, {runs} runs of {study.end - study.start} years: {without:.1f} s")
-    for name, tables in (("dwellings in every area", homes), ("all four tables", everything)):
-        expected = seconds(expected_effect, PLANNER, settings(tables), None, None)
-        print(
-            f"  {name}: × {seconds(run_now, settings(tables)) / without:.2f}; the expected effect in {expected:.2f} s"
-        )
+    plans = {"dwellings in every area": homes, "all four tables": everything}
+    plans |= {"targets by area, sex and five-year age": targets(5), "and by single age": targets(1)}
+    chosen = {name: settings(tables) for name, tables in ({"": {}} | plans).items()}
+    print(f"\n{study.title}, {len(areas):,} areas, {runs} runs of {study.end - study.start} years")
+    for name in plans:
+        _, expected = timed(expected_effect, PLANNER, chosen[name], None, None)
+        without, planned = in_turns(chosen[""], chosen[name])
+        print(f"  {name}: × {planned / without:.2f} of {without:.1f} s; the expected effect in {expected:.2f} s")
 
 
 if __name__ == "__main__":

@@ -15,9 +15,9 @@ from engine.areas.selection import AreaSelection, band_segments
 from engine.areas.simulate import simulate
 from engine.draws import DrawKind
 
-# The difference varies far less than either run, so a quarter of them tell it well, and a plan stays quick. They go in
+# The difference varies far less than either run, so a sixth of them tell it well, and a plan stays quick. They go in
 # twos, since the second of two runs mirrors the errors of the first.
-_PAIRED, _OF_EVERY = 2, 8
+_PAIRED, _OF_EVERY = 2, 12
 TREND = "trend_area_segments"
 
 

@@ -13,7 +13,6 @@ from engine.draws import Array
 from engine.plans.plan import BOTH_SEXES, Entries, Extent, Integers
 from engine.streams import stream, subkey, uniform
 
-_AS_MOVERS = np.zeros((0, 0))
 _TRACE = 1e-6  # of a person in each cell, so that people can arrive where nobody lives
 _MOST_ROUNDS = 30
 
@@ -91,7 +90,7 @@ def _apart(sets: Sequence[Integers]) -> Integers:
     return np.array(numbers)
 
 
-def shift(year: Year, layer: Layer, migrants: Array, arriving: Array = _AS_MOVERS) -> Array:
+def shift(year: Year, layer: Layer, migrants: Array, arriving: Array | None = None) -> Array:
     """Move net `migrants` (by place and class, and perhaps first by run). Returns, by run, who was not there to leave.
 
     They are like the cell's own movers, unless `arriving` gives the shares by sex and age of those who come.
@@ -100,10 +99,9 @@ def shift(year: Year, layer: Layer, migrants: Array, arriving: Array = _AS_MOVER
     left = np.broadcast_to(migrants, (len(people), *migrants.shape[-2:])).copy()
     seed, runs = (draws.seed, draws.runs) if draws.kind == "random" else (0, np.zeros_like(draws.runs))
     moving, whole = mobility(people.shape[-1]), draws.kind != "expected"
+    patterns = moving[None] if arriving is None else np.vstack([moving, arriving])
     with told(year):
-        _shift(
-            people, *layer, left, moving, arriving, year.net_migration, whole, seed, runs, int(Event.PLAN), year.year
-        )
+        _shift(people, *layer, left, patterns, year.net_migration, whole, seed, runs, int(Event.PLAN), year.year)
     return -np.minimum(left, 0.0).sum(axis=(1, 2))
 
 
@@ -119,11 +117,13 @@ def told(year: Year) -> Iterator[None]:
 
 @njit(cache=True, nogil=True, fastmath={"reassoc"})
 def _add_up(people: Array, areas: Integers, place_of: Integers, spans: Integers, sums: Array) -> None:
-    for run, at, group, span in np.ndindex((len(people), len(areas), people.shape[2], len(spans))):
-        present, total = people[run, areas[at], group, spans[span, 0]], 0.0
-        for age in range(np.uint64(spans[span, 1]), np.uint64(spans[span, 2])):
-            total += present[age]
-        sums[run, place_of[at], spans[span, 3]] += total
+    for run, at, group in np.ndindex((len(people), len(areas), people.shape[2])):
+        present, own = people[run, areas[at], group], sums[run, place_of[at]]
+        for span in range(len(spans)):
+            sex, total = spans[span, 0], 0.0
+            for age in range(np.uint64(spans[span, 1]), np.uint64(spans[span, 2])):
+                total += present[sex, age]
+            own[spans[span, 3]] += total
 
 
 @njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc"})
@@ -133,8 +133,7 @@ def _shift(
     place_of: Integers,
     spans: Integers,
     left: Array,
-    moving: Array,
-    arriving: Array,
+    patterns: Array,  # by age: the movers', then any of arriving women and men
     net: Array,
     whole: bool,
     seed: int,
@@ -144,11 +143,16 @@ def _shift(
 ) -> None:
     """Each cell gets its share, rounded along a running sum. What a cell can't give is shared out again."""
     groups = people.shape[2]
+    are_own_spans = groups == len(patterns) == 1 and left.shape[1:] == (len(areas), len(spans))
     for run in range(len(people)):
         due, key = left[run], stream(seed, runs[run], event, time)
         carry = np.zeros(due.shape)
+        if are_own_spans:
+            _shift_lone_cells(people[run], areas, place_of, spans, due, net[run])
         if whole:
             for place, kind in np.ndindex(due.shape):
+                if due[place, kind] == 0:
+                    continue
                 own = subkey(key, place * due.shape[1] + kind)
                 due[place, kind] = np.floor(due[place, kind] + 0.001 + 0.998 * uniform(own))
                 carry[place, kind] = 0.001 + 0.998 * uniform(subkey(own, 0))
@@ -156,35 +160,55 @@ def _shift(
             weights, asked, unmet = np.zeros(due.shape), due.copy(), False
             for giving in (False, True):
                 for at, group in np.ndindex((len(areas), groups)):
-                    cells, place, gained = people[run, areas[at], group], place_of[at], 0.0
-                    size = cells.sum() + _TRACE if arriving.size else 0.0
+                    area, place, gained = areas[at], place_of[at], 0.0
+                    size = people[run, area, group].sum() + _TRACE if len(patterns) > 1 else 0.0
+                    # No views are taken below: with single ages, they would cost more than the work itself.
                     for span in range(len(spans)):
                         sex, kind = spans[span, 0], spans[span, 3]
                         if abs(asked[place, kind]) < 1e-9:
                             continue
-                        present, first, beyond = cells[sex], np.uint64(spans[span, 1]), np.uint64(spans[span, 2])
-                        # A cell's weight is `pattern` × (`own_share` × its people + `fixed`).
-                        pattern, own_share, fixed = moving, 1.0, _TRACE if asked[place, kind] > 0 else 0.0
-                        if arriving.size and asked[place, kind] > 0:
-                            pattern, own_share, fixed = arriving[sex], 0.0, size
+                        first, beyond = np.uint64(spans[span, 1]), np.uint64(spans[span, 2])
+                        # A cell's weight is its pattern × (`own_share` × its people + `fixed`).
+                        pattern, own_share, fixed = 0, 1.0, _TRACE if asked[place, kind] > 0 else 0.0
+                        if len(patterns) > 1 and asked[place, kind] > 0:
+                            pattern, own_share, fixed = 1 + sex, 0.0, size
                         total = 0.0
                         if not giving:
                             for age in range(first, beyond):
-                                total += pattern[age] * (own_share * present[age] + fixed)
+                                present = people[run, area, group, sex, age]
+                                total += patterns[pattern, age] * (own_share * present + fixed)
                             weights[place, kind] += total
                         elif weights[place, kind] > 0:
                             each, running, done = asked[place, kind] / weights[place, kind], carry[place, kind], 0.0
                             for age in range(first, beyond):
-                                running += each * pattern[age] * (own_share * present[age] + fixed)
+                                present = people[run, area, group, sex, age]
+                                running += each * patterns[pattern, age] * (own_share * present + fixed)
                                 reached = float(np.floor(running) if whole else running)
-                                change = float(max(reached - done, -present[age]))
-                                present[age] += change
+                                change = float(max(reached - done, -present))
+                                people[run, area, group, sex, age] = present + change
                                 total += change
                                 done = reached
                             unmet |= total - done > 1e-9
                             carry[place, kind] = running - done
                             due[place, kind] -= total
                             gained += total
-                    net[run, areas[at], group] += gained
+                    net[run, area, group] += gained
             if not unmet:
                 break
+
+
+@njit(cache=True, nogil=True)
+def _shift_lone_cells(
+    people: Array, areas: Integers, place_of: Integers, spans: Integers, due: Array, net: Array
+) -> None:
+    """A whole number for one cell needs no sharing out or rounding. Targets by area, sex and single age are such."""
+    for at in range(len(areas)):
+        cells, own, gained = people[areas[at], 0], due[place_of[at]], 0.0
+        for span in range(len(spans)):
+            sex, age, kind = spans[span, 0], spans[span, 1], spans[span, 3]
+            if spans[span, 2] == age + 1 and own[kind] == np.floor(own[kind]):
+                change = max(own[kind], -cells[sex, age])
+                cells[sex, age] += change
+                own[kind] -= change
+                gained += change
+        net[areas[at], 0] += gained
