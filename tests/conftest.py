@@ -26,8 +26,8 @@ settings.register_profile(
 settings.load_profile("quick")
 
 _MOST_PROCESSES = 8
-# Test files that need the same compiled loops and converted data, the slowest subject first.
-_SUBJECTS = ("households", "engine/country", "synthesis|neighbourhoods", "places|forecast")
+# Test files that share compiled loops and converted data. They take longest, and start in this order.
+_SUBJECTS = ("households", "engine/country", "synthesis|neighbourhoods", "places|forecast", "released")
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # from glibc's malloc.h
 
 
