@@ -111,7 +111,7 @@ def main():
             f"Births and deaths only, ten years, step {step}: births {births:+.2f}%, deaths {deaths:+.2f}% (target: 2%)"
         )
 
-    print_counties(25_000, 2 if quick else 20, None)
+    print_counties(25_000, 2 if quick else 100, None)
     print_counties(25_000, 10 if quick else 100, "delaware")
 
     settings = HouseholdSettings(

@@ -33,6 +33,7 @@ HEAD, SPOUSE, BIOLOGICAL, ADOPTED, STEPCHILD, SIBLING, PARENT, IN_LAW, PARTNER, 
 _STATUS = {1: "married", 2: "widowed", 3: "divorced", 4: "married", 5: "never married"}  # 4 is separated
 _SCHOOLING_DONE = 25
 _LARGE = 6  # persons or more
+_HEADS_AGES = range(25, 86, 10)
 _AT_WORK = (1, 2, 4, 5)  # of ESR: civilians and the armed forces, with a job
 _KEPT = (
     "SERIALNO SPORDER puma_id PWGTP AGEP SEX RELP MAR MARHM MARHD MARHW FER MIG MIGPUMA MIGSP SCHL RAC1P HISP SFN SFR "
@@ -123,30 +124,37 @@ def _links(survey: pd.DataFrame) -> dict[str, pd.api.extensions.ExtensionArray]:
 
 
 def _calibrated(survey: pd.DataFrame, given: np.ndarray) -> np.ndarray:
-    """Rake the household weights until their members add up to the person weights' totals.
+    """One weight for a household and its members, raked to the person weights and to what agrees with them.
 
-    The totals are people by sex and age, race, marital status, employment and area, and by the size and type of their
-    household. The survey's own household weights leave out 7% of its people, so the number of households cannot be
-    kept as well. Only in the open class of sizes is there room for both, and there the two give way to each other.
+    The household weights leave out 7% of the people, so both cannot be kept, and the people come first. The household
+    weights still give the households' shares by area and age of head, and the numbers of couples and large households.
     """
     home, in_quarters = survey["household"].to_numpy() - 1, (survey["group_quarters"] == "yes").to_numpy()
-    first = np.unique(home, return_index=True)[1]
+    first, head = np.unique(home, return_index=True)[1], (survey["RELP"] == HEAD).to_numpy()
     size = np.where(in_quarters, 0, np.minimum(np.bincount(home), _LARGE)[home])
-    age_group = np.minimum(survey["age"] // 5, 18).astype(str)
-    margins = [
-        survey["sex"] + age_group,
+    people = _indicators(
+        survey["sex"] + np.minimum(survey["age"] // 5, 18).astype(str),
         survey["area"] + survey["group_quarters"],
         *(survey[name] for name in ("race", "marital_status", "employment_status")),
         _household_types(survey),
         size,
-    ]
-    persons = np.hstack([pd.get_dummies(margin).to_numpy(float) for margin in margins])
-    large_households = (size == _LARGE) & (survey["RELP"] == HEAD).to_numpy()
-    totals = np.append(survey["PWGTP"].to_numpy() @ persons, given @ large_households)
-    counts = np.add.reduceat(np.column_stack((persons, large_households)), first)
+    )
+    households = np.column_stack((head & (size == _LARGE), survey["RELP"] == SPOUSE))
+    totals = np.append(survey["PWGTP"].to_numpy() @ people, given @ households)
     slack = 1e-6 * totals
-    slack[-_LARGE:] = 0.01 * totals[-_LARGE:]  # sizes from two up, and the count of large households
+    slack[-_LARGE - 1 :] = 0.01 * totals[-_LARGE - 1 :]  # sizes from two up and the households give way to each other
+
+    # A share is kept where the heads' departures from it add up to zero, whatever their number.
+    heads = _indicators(survey["area"], np.searchsorted(_HEADS_AGES, survey["age"], "right")) * head[:, None]
+    departures = heads - np.outer(head, given @ heads / (given @ head))
+    totals, slack = np.append(totals, np.zeros(heads.shape[1])), np.append(slack, 1e-6 * given @ heads)
+    counts = np.add.reduceat(np.column_stack((people, households, departures)), first)
     return (given[first] * np.exp(counts @ multipliers(given[first], counts, totals, slack)))[home].round(4)
+
+
+def _indicators(*attributes: pd.Series | np.ndarray) -> np.ndarray:
+    """A column for each value of each attribute."""
+    return np.hstack([pd.get_dummies(attribute).to_numpy(float) for attribute in attributes])
 
 
 def _household_types(survey: pd.DataFrame) -> pd.Series:

@@ -159,11 +159,25 @@ def test_delawares_people_are_the_surveys_by_size_type_age_and_area(delaware):
         (persons["area"].astype(str), (169_016, 104_795, 151_450, 143_065, 150_228, 207_195)),
     ):
         np.testing.assert_allclose(groups.value_counts().sort_index(), surveyed, rtol=0.005)
-    households = size[persons["relationship"] == "head"].value_counts()
-    assert households[1] == pytest.approx(87_132, rel=0.02) and households[6] == pytest.approx(12_022, rel=0.02)
     urban = (persons["urban_rural"] == "urban").groupby(persons["area"]).mean()
     assert urban["New Castle 101"] == 1 and urban["Sussex"] == pytest.approx(0.5, abs=0.02)
     assert persons["latitude"].between(38.45, 39.84).all() and persons["longitude"].between(-75.79, -74.98).all()
+
+
+def test_delawares_households_are_the_surveys_wherever_its_two_weights_agree(delaware):
+    """The figures are sums of the survey's household weights. Two heads are minors, so the eldest member counts."""
+    persons = person_file(Simulation(Setup(delaware.sample, delaware.assumptions, 2013)))
+    persons["size"] = persons.groupby("household")["age"].transform("size")
+    heads = persons.query("relationship == 'head' and group_quarters == 'no'")
+    alone = heads.loc[heads["size"] == 1, "sex"].value_counts()
+    counted = alone["female"], alone["male"], heads["spouse"].notna().sum(), (heads["size"] >= 6).sum()
+    np.testing.assert_allclose(counted, (51_586, 35_546, 163_995, 12_022), rtol=0.02)
+    for groups, surveyed in (
+        (heads["area"].astype(str), (62_054, 40_927, 57_215, 51_591, 49_435, 77_851)),
+        (((heads["age"] - 15) // 10).clip(0, 7), (10_238, 45_860, 55_951, 70_613, 65_437, 52_782, 28_369, 9_823)),
+    ):
+        shares = groups.value_counts(normalize=True).sort_index()
+        np.testing.assert_allclose(shares, np.array(surveyed) / 339_073, rtol=0.005)
 
 
 def test_delawares_oldest_thin_out_in_every_year(delaware):
