@@ -87,19 +87,20 @@ def read_conditions(
         else:
             distinct = [condition_on(attribute, text or "any", sample) for text in cells.texts]
             conditions[attribute] = [distinct[code] for code in cells.codes]
-            _check_labels(table, attribute, conditions[attribute], sample)
+            _check_labels(table, attribute, distinct, cells.codes, sample)
     return conditions
 
 
-def _check_labels(table: Table, attribute: str, cells: list[Condition], sample: Sample) -> None:
+def _check_labels(table: Table, attribute: str, distinct: list[Condition], codes: np.ndarray, sample: Sample) -> None:
     """Beside a row for "any", a misspelled label would otherwise go unnoticed."""
     labels = _FIXED_LABELS.get(attribute) or sample.labels.get(attribute, ())
-    unknown = {cell for cell in set(cells) - {ANY} if labels and cell.label_code(labels) is None}
+    used = {distinct[code] for code in np.unique(codes)} - {ANY}
+    unknown = {cell for cell in used if labels and cell.label_code(labels) is None}
     if attribute in _FIXED_LABELS:
         choices = f"Use one of: {', '.join(labels)}, any."
         table.report(
-            np.array([cell in unknown for cell in cells]),
-            lambda at: f"{quoted(cells[at].text)} is no {attribute}. {choices}",
+            np.array([cell in unknown for cell in distinct], bool)[codes],
+            lambda at: f"{quoted(distinct[codes[at]].text)} is no {attribute}. {choices}",
         )
     elif unknown:
         listed = ", ".join(sorted(quoted(cell.text) for cell in unknown)[:10])

@@ -191,14 +191,18 @@ def _named_links(table: Table, columns: Mapping[str, str], home: Column) -> dict
     table.report(keys.duplicated(), "this person's id is in the household twice.")
     if keys.has_duplicates:
         return {}
-    links = {}
+    links, texts = {}, pd.Index([text for name in named for text in table.cells[columns[name]].texts]).unique()
+    matched = match_labels(texts, list(ids.categories))  # once, since it takes long to prepare the ids
     for name in named:
         cells = table.cells[columns[name]]
-        codes = match_labels(cells.texts, list(ids.categories))[cells.codes]
+        codes = matched[texts.get_indexer(pd.Index(cells.texts))][cells.codes]
         links[name] = np.where(codes < 0, NOBODY, keys.get_indexer(scope + codes))
-        none = np.array([loose_label(text) in ("0", *_MISSING) for text in cells.texts])[cells.codes]
+        unlinked = links[name] == NOBODY
+        unknown = [
+            at for at in np.unique(cells.codes[unlinked]) if loose_label(cells.texts[at]) not in ("0", *_MISSING)
+        ]
         table.report(
-            (links[name] == NOBODY) & ~none,
+            unlinked & np.isin(cells.codes, unknown),
             lambda at, name=name, cells=cells: (  # type: ignore[misc]
                 f"the {name} {quoted(cells[at])} is no person of this table. Leave it empty if they live elsewhere."
             ),

@@ -74,9 +74,15 @@ class ChoiceTable:
 
 @njit(cache=True, nogil=True)
 def _choose(cumulative: Array, rows: Rows, chance: Array) -> Rows:
-    chosen = np.empty(len(rows), np.intp)
-    for index, row in enumerate(rows):
-        chosen[index] = np.searchsorted(cumulative[row], chance[index] * cumulative[row, -1])
+    chosen, outcomes = np.empty(len(rows), np.intp), cumulative.shape[1]
+    for index in range(len(rows)):
+        row, first, left = np.uint64(rows[index]), 0, outcomes
+        drawn = chance[index] * cumulative[row, outcomes - 1]
+        while left > 1:  # a binary search without a branch, which would be guessed wrong half of the time
+            half = left // 2
+            first += half * (cumulative[row, np.uint64(first + half - 1)] < drawn)
+            left -= half
+        chosen[index] = first
     return chosen
 
 
