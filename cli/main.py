@@ -3,6 +3,7 @@
 import argparse
 import codecs
 import functools
+import gc
 import importlib
 import io
 import os
@@ -65,8 +66,15 @@ def _spelt_out(error: Any) -> tuple[str, int]:
 
 
 def _add_models(commands: Any) -> None:
-    from cli import running  # here, since the other commands need not wait for every model's import
-    from models import catalogue
+    is_first = "models.catalogue" not in sys.modules
+    gc.disable()  # imports leave no garbage, and looking for it takes a seventh of their time
+    try:
+        from cli import running  # here, since the other commands need not wait for every model's import
+        from models import catalogue
+    finally:
+        if is_first:
+            gc.freeze()
+        gc.enable()
 
     for name, model in catalogue.commands().items():
         command = commands.add_parser(name, help=model.purpose, description=model.purpose, allow_abbrev=False)

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.stats import qmc
 
 from data.households.acs import AREAS
 from engine.draws import Array
@@ -37,6 +36,8 @@ def sites(state: Mapping[str, Any]) -> pd.DataFrame:
 
 def _scattered(rings: list[Array]) -> tuple[Array, Array]:
     """In degrees, with radii in km."""
+    from scipy.stats import qmc  # here, since its import would add a fifth to every command's start
+
     to_km = KM_PER_DEGREE * np.array([np.cos(np.radians(rings[0][0, 1])), 1.0])
     starts, ends = (np.vstack([ring[part] for ring in rings]) * to_km for part in (slice(-1), slice(1, None)))
     corner, extent, sides = starts.min(axis=0), np.ptp(starts, axis=0), ends - starts
