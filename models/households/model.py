@@ -3,11 +3,12 @@
 from typing import Any
 
 from models.forecast.source import SOURCE as COUNTS
+from models.households import opening
 from models.households.inputs import resolved
 from models.households.outputs import OUTPUTS
 from models.households.run import combine, plan, run_batch
 from models.households.settings import HouseholdSettings
-from models.households.source import PAGE_AGENTS, SOURCE
+from models.households.source import SOURCE
 from models.households.words import describe
 from models.model import Model, Page, SideRun
 from models.persons.model import PersonsSettings
@@ -47,12 +48,12 @@ MODEL = Model(
     page=Page(
         "Households",
         "Persons in households: they are born, leave home, marry, divorce, move and die.",
-        # A link that names its runs was written by a run, which leaves the agents out only when it has them all.
-        opening=lambda link: {} if "runs" in link else {"agents": PAGE_AGENTS, "runs": 20},
+        opening=opening.opening_values,
         tabs={
             tab: tab.capitalize()
             for tab in ("projection", "breakdown", "homes", "programme", "persons", "answers", "inputs")
         },
         sidebar=sidebar,
     ),
+    prepare=opening.prepare,
 )

@@ -27,6 +27,7 @@ from models.households.settings import HouseholdSettings
 
 # Work is counted in agents times steps; a step costs as much as this many agents even with none.
 _AGENTS_PER_EMPTY_STEP = 30_000
+_COST_OF_TARGETS = 2  # times that of a step without them
 _WORK_PER_BATCH = 6_000_000
 _BUILT_IN_GROUPS = 40
 _BYTES_PER_GROUP, _BYTES_OF_PYRAMIDS = 60, 2_300  # in a run's year
@@ -47,7 +48,8 @@ def plan(settings: HouseholdSettings) -> list[range]:
     size = settings.runs * (end - start + 1) * (groups * _BYTES_PER_GROUP + _BYTES_OF_PYRAMIDS)
     limits.RESULT_MEGABYTES.check(size / limits.MEGABYTE, field="runs")
     steps = (end - start) * scenario.steps_per_year * max(len(settings.uptakes), 1)
-    return split(settings.runs, _WORK_PER_BATCH // (steps * (agents + _AGENTS_PER_EMPTY_STEP)))
+    work = steps * (agents + _AGENTS_PER_EMPTY_STEP) * (_COST_OF_TARGETS if scenario.targets else 1)
+    return split(settings.runs, _WORK_PER_BATCH // work)
 
 
 def following(steps: int) -> Callable[[Simulation], None]:

@@ -5,6 +5,8 @@ import xarray as xr
 
 import cohortia
 from benchmarks.households_validation import COUNTIES_2020, against_cohort_component, against_county_counts
+from data import sources
+from data.places import ready
 from engine.errors import InputError
 from engine.households import programme, series
 from models.batches import Cancelled, on_checkpoint
@@ -14,6 +16,7 @@ from models.households.settings import HouseholdSettings
 from models.persons.model import PersonsSettings, persons_table
 from service import uploads
 from service.local import run_now
+from service.opening import opening_values
 from tests.households import files
 
 
@@ -31,10 +34,30 @@ def test_births_and_deaths_alone_match_a_cohort_component_projection(example, st
 
 
 def test_delawares_counties_come_nearer_to_the_2020_census_by_following_the_forecast(shared_data):
-    alone, following = against_county_counts(10_000, 2, None), against_county_counts(10_000, 10, "delaware")
+    alone, following = against_county_counts(100_000, 2, None), against_county_counts(10_000, 10, "delaware")
     for county in ("Sussex", "New Castle"):
         off = [abs(people[county].mean() / COUNTIES_2020[county] - 1) for people in (alone, following)]
         assert off[1] < 0.75 * off[0]
+
+
+def opened(**link):
+    return MODEL.resolve(HouseholdSettings.from_query(opening_values(MODEL, link) | link))
+
+
+def test_the_page_opens_on_forecast_bands_and_links_keep_their_meaning(shared_data):
+    MODEL.prepare()
+    first = opened(tab="homes")
+    assert (first.input, first.follow, first.start) == ("delaware", "delaware", 2024)
+    assert "--follow delaware" in MODEL.command(first) and MODEL.plan(first)[0] == range(1)
+    for link in ({"input": "delaware"}, {"seed": "2"}, {"runs": "5"}):
+        assert (opened(**link).follow, opened(**link).start) == (None, 2013)
+
+
+@pytest.mark.parametrize(("missing", "place"), [("us", "example-households"), ("us-counties", "delaware")])
+def test_the_page_opens_without_a_forecast_where_data_are_missing(missing, place, shared_data, monkeypatch):
+    monkeypatch.setattr(sources, "is_local", lambda folder: folder != missing)
+    monkeypatch.setattr(ready, "is_converted", lambda key: False)
+    assert (opened().input, opened().follow) == (place, None) and MODEL.plan(opened())
 
 
 def test_runs_are_the_same_however_they_are_batched():
