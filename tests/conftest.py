@@ -80,6 +80,7 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.browser)
         if item.path.parent.name == "hosting":
             item.add_marker(pytest.mark.hosting)
+        if item.get_closest_marker("hosting"):
             group = next((name for name in ("site", "office") if name in item.fixturenames), None)
             ranks[item] = 0, group is None
         elif "browser" in item.fixturenames:
