@@ -84,12 +84,14 @@
   }
   document.addEventListener("unfolded", drawSketches);
 
-  dash.cards = {
-    first({ name, figure }, overlays) {
-      show(name, figure, null, overlays);
-      return dash.no_update;
+  window.cohortiaCards = {
+    FirstChart({ name, figure }) {
+      React.useEffect(() => void show(name, figure, null, new URLSearchParams(location.search).get("overlays")), []);
+      return null;
     },
+  };
 
+  dash.cards = {
     async draw(figure, year, overlays) {
       await show(ownName(), figure, year, overlays);
       return dash.no_update;

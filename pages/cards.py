@@ -6,6 +6,8 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import MATCH, ClientsideFunction, Input, Output, State, clientside_callback, dcc, html
 
+from components.html import Element
+
 
 def chart_id(part: str, name: Any) -> dict[str, Any]:
     """The id of a part of a chart card. assets/cards.js gives the part "graph" the point that was clicked."""
@@ -50,9 +52,9 @@ def chart_card(
     )
 
 
-def first_chart(name: str, figure: Any) -> dcc.Store:
+def first_chart(name: str, figure: Any) -> Element:
     """Has a card drawn as soon as the page is."""
-    return dcc.Store(id="first-chart", data={"name": name, "figure": figure})
+    return Element("FirstChart", {"name": name, "figure": figure}, "cohortiaCards")
 
 
 def grid(*children: Any) -> html.Div:
@@ -66,12 +68,6 @@ def slot(id: str) -> html.Div:
     return html.Div(id=id, className="contents")
 
 
-clientside_callback(
-    ClientsideFunction("cards", "first"),
-    Output("first-chart", "clear_data"),  # without an output, Dash 4.0 would not call this as the page opens
-    Input("first-chart", "data"),
-    State("overlays", "data"),
-)
 clientside_callback(
     ClientsideFunction("cards", "draw"),
     Output(chart_id("graph", MATCH), "clear_data"),

@@ -82,13 +82,12 @@ class Outputs:
         numbers = self._first_screens.get(page[self._tab.component_id].value, [])
         blocks, figures = _drawn(self._model.kind, numbers, result_id, self.choices.view_in(page))
         outputs = [self._model.outputs[number] for number in numbers]
+        charts = iter(figures)
         for output, block in zip(outputs, blocks, strict=True):
             page[self._slot(output)].children = block
-        charts = [
-            (output, figure) for output, figure in zip([one for one in outputs if one.figure], figures, strict=True)
-        ]
-        if first := [[_chart(output), figure] for output, figure in charts if figure and not output.slider][:1]:
-            page.children.append(cards.first_chart(*first[0]))
+            if output.figure and (figure := next(charts)) and not output.slider:
+                page.children.append(cards.first_chart(_chart(output), figure))
+                break  # what follows it would only hold it up
         self._run.show_as_stored(page)
 
     def _due(self, tab: str) -> str:
