@@ -46,7 +46,7 @@
       if (card) card.dataset.state = "empty";
       return;
     }
-    const content = JSON.stringify([figure, year, overlays]);
+    const content = JSON.stringify([figure, year, overlays || ""]);
     if (earlier?.content === content && earlier.card === card) return;
     const meta = figure.layout.meta;
     const chart = { figure, year, overlays: cohortiaCharts.parseOverlays(overlays), content, card };
@@ -93,7 +93,7 @@
 
   dash.cards = {
     async draw(figure, year, overlays) {
-      await show(ownName(), figure, year, overlays);
+      if (figure !== undefined) await show(ownName(), figure, year, overlays);
       return dash.no_update;
     },
 

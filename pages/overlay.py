@@ -26,7 +26,8 @@ def dialogue(overlays: str | None) -> list[Any]:
         ),
         dmc.Group(buttons, justify="end"),
     ]
-    stores = dcc.Store(id="overlays", data=overlays), dcc.Store(id="overlay-chart")
+    # A store that starts with None would set off its callbacks as it appears.
+    stores = dcc.Store(id="overlays", data=overlays or ""), dcc.Store(id="overlay-chart")
     return [*stores, controls.dialogue("overlay-dialogue", "Add my series", *fields)]
 
 

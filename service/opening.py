@@ -7,6 +7,8 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+import pandas as pd
+
 from data import limits, waiting
 from data.cache import STORAGE_ERRORS
 from data.sources import DataUnavailable
@@ -14,10 +16,13 @@ from engine.errors import InputError
 from models.catalogue import MODELS
 from models.model import Model
 from models.outputs import View
+from models.plans.expected import expected_effect
+from models.plans.planner import Planner
 from models.settings import RunSettings
 from service import preparing, result_file, results, runs
 from service.broker import BROKER_ERRORS
 from service.identity import run_id
+from service.inputs import given_plan
 from service.local import run_now
 
 logger = logging.getLogger("cohortia")
@@ -52,8 +57,17 @@ def _prepare(model: Model[Any], run: Callable[[RunSettings], None]) -> None:
             if not results.exists(run_id(settings := model.resolve(model.settings.parse(opening_values(model, {}))))):
                 with contextlib.suppress(InputError):  # beyond a host's limit, which the page says
                     run(settings)
+            if model.planner:
+                _try_a_plan(model.planner, settings)
     except (InputError, *STORAGE_ERRORS) as error:
         logger.warning("The opening run of %s could not be prepared: %s", model.name, error)
+
+
+def _try_a_plan(planner: Planner[Any], settings: Any) -> None:
+    """Has its loops compiled, so that the effect of the first visitor's plan shows at once."""
+    study = planner.trend_of(settings).study
+    homes = pd.DataFrame({"area": study.inputs.areas[:1], "year": study.start, "count": 1})
+    expected_effect(planner, settings.model_copy(update={"plan": given_plan({"dwellings": homes})}), None, None)
 
 
 def _run_here(settings: RunSettings) -> None:
