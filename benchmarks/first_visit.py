@@ -15,6 +15,7 @@ from playwright.sync_api import sync_playwright
 from werkzeug.serving import make_server
 
 from benchmarks.timing import is_quick
+from tests.pages.test_plan_editor import PASTE
 from tests.servers import launch_chromium, serving, wait_for
 
 PAGES = ("/", "/regions", "/neighbourhoods", "/households", "/designs", "/atlas")
@@ -56,6 +57,24 @@ def change(page, seed):
     return time.perf_counter() - began
 
 
+def new_forecast(page, address):
+    """The first picture and the last, with the counts converted but nothing estimated."""
+    drawn(page, f"{address}/regions?input=france&start=2015&runs=2")
+    page.wait_for_selector(".run-status.finished", timeout=300_000)
+    first = drawn(page, f"{address}/regions?input=france&runs=300")
+    page.wait_for_selector(".run-status.finished", timeout=300_000)
+    return first, page.evaluate("performance.now() / 1000")
+
+
+def expected_effect(page, address):
+    drawn(page, f"{address}/regions?tab=plan")
+    page.locator('.plan [row-index="0"] [col-id="0"]').click()
+    began = time.perf_counter()
+    page.evaluate(PASTE, "Midlothian\t2020\t1000\n")
+    page.wait_for_selector(".plan [role=status] >> text=Expected")
+    return time.perf_counter() - began
+
+
 def main():
     repeats, empty = range(1 if is_quick(__doc__) else 5), empty_page()
     with tempfile.TemporaryDirectory() as home, serving(home, processes=2) as server, sync_playwright() as playwright:
@@ -72,6 +91,10 @@ def main():
             words = f"{path:16} opens in {opening:.2f} s, {opening / least:.2f} times the empty page's {least:.2f} s"
             changed = "" if path == "/atlas" else f"; a change shows in {change(page, 2):.2f} s"  # it draws no lots
             print(words + changed, flush=True)
+            page.wait_for_selector(".run-status.finished", timeout=300_000)
+        first, last = new_forecast(page, server.address)
+        print(f"France, 300 runs: a first picture in {first:.2f} s, and the last in {last:.1f} s")
+        print(f"A plan's expected effect: {expected_effect(page, server.address):.2f} s")
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from tests.pages.test_regions_page import HOSTILE
 
 PAGE = "/regions?kind=areas&input=example-region&runs=16&end=2035&tab=plan"
-_PASTE = """text => {
+PASTE = """text => {
     const clipboardData = new DataTransfer();
     clipboardData.setData("text", text);
     document.activeElement.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true }));
@@ -20,7 +20,7 @@ def cell(visit, row, column):
 
 def paste(visit, row, column, text):
     cell(visit, row, column).click()
-    visit.page.evaluate(_PASTE, text)
+    visit.page.evaluate(PASTE, text)
     return visit.settle()
 
 
