@@ -81,8 +81,10 @@
       panel.request = request;
       withdraw(panel);
       if (!request) {
+        if (panel.result || document.getElementById(`${name}-status`)?.matches(".stored")) {
+          dash.set_props(`${name}-result`, { data: null });
+        }
         panel.result = null;
-        dash.set_props(`${name}-result`, { data: null });
         return show(name, "idle");
       }
       if (!request.settings) return show(name, "refused", request.message);

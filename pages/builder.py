@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import Input, Output, State, callback, ctx, dcc, html, set_props
+from dash import Input, Output, State, callback, ctx, dcc, html, no_update, set_props
 
 from components import controls
 from components.areas.reading import error_cards
@@ -60,7 +60,11 @@ class ModelPage:
         callback(
             output=[self._run.request, Output(f"{name}-values", "data"), errors],
             inputs={"values": self._inputs, "accepted": [self._source.accepted] if self._source else []},
-            state={"tab": State(f"{name}-tabs", "value"), "link": State("address", "data")},
+            state={
+                "tab": State(f"{name}-tabs", "value"),
+                "link": State("address", "data"),
+                "told": [State(f"{name}-{field}", "error") for field in self._fields],
+            },
         )(self._request)
 
         @callback(Output(f"{name}-notices", "children"), self._run.result, prevent_initial_call=True)
@@ -124,7 +128,7 @@ class ModelPage:
         shown = link["tab"] if link.get("tab") in self._tabs else next(iter(self._tabs))
         return dmc.Tabs([strip, *panels], id=form.id("tabs"), value=shown, keepMounted=False)
 
-    def _request(self, values: Values, accepted: list[str], tab: str, link: View) -> list[Any]:
+    def _request(self, values: Values, accepted: list[str], tab: str, link: View, told: list[Any]) -> list[Any]:
         changed = [name for name, control in self._inputs.items() if str(control) in ctx.triggered_prop_ids]
         for name, properties in (self._follow(values, changed) if changed else {}).items():
             if "value" in properties and properties["value"] == values.get(name):
@@ -140,7 +144,8 @@ class ModelPage:
         for id, properties in self._sidebar.feedback(settings, blame).items():
             set_props(id, properties)
         beside: Mapping[str, str] = {field.partition(".")[0]: message for field, message in blame.items()}
-        return [request, values, [beside.get(field) for field in self._fields]]
+        errors = zip(map(beside.get, self._fields), told, strict=True)  # a control is drawn anew whenever it is set
+        return [request, values, [no_update if error == earlier else error for error, earlier in errors]]
 
     def _follow(self, values: Values, changed: list[str]) -> Changes:
         """Another place hands the years, and whatever else was the last one's, back to the input."""

@@ -19,7 +19,7 @@ from pages.choices import ChoiceControls
 from pages.memo import memoised
 from pages.run_panel import RunPanel, load
 
-_FIRST_SCREEN = 3  # outputs of a tab that are drawn apart, so that they need not wait for the rest
+_FIRST_SCREEN = 3  # the most outputs of a tab that are drawn before the rest; its first chart ends them
 
 
 class Outputs:
@@ -44,13 +44,16 @@ class Outputs:
         self._first_screens: dict[str, list[int]] = {}
         for name in self.tabs:
             numbers = [number for number, output in enumerate(model.outputs) if output.tab == name]
-            for number in [number for number in numbers if model.outputs[number].apart]:
-                numbers.remove(number)
+            apart = [number for number in numbers if model.outputs[number].apart]
+            numbers = [number for number in numbers if number not in apart]
+            followed = [*everywhere, *(choice for number in numbers for choice in model.outputs[number].choices)]
+            count = next((at + 1 for at, one in enumerate(numbers) if model.outputs[one].figure), len(numbers))
+            self._first_screens[name] = first = numbers[: min(count, _FIRST_SCREEN)]
+            self._draw(name, first, followed, is_first=True)
+            if rest := numbers[len(first) :]:
+                self._draw(name, rest, followed)
+            for number in apart:
                 self._draw(name, [number], [*everywhere, *model.outputs[number].choices])
-            own = [choice for number in numbers for choice in model.outputs[number].choices]
-            self._first_screens[name] = numbers[:_FIRST_SCREEN]
-            for part in filter(None, (numbers[:_FIRST_SCREEN], numbers[_FIRST_SCREEN:])):
-                self._draw(name, part, [*everywhere, *own])
         for output in (output for output in model.outputs if output.click):
             _take_clicks(_chart(output), output.click)
 
@@ -59,7 +62,7 @@ class Outputs:
         return list(dict.fromkeys(output.tab for output in self._model.outputs if output.tab))
 
     def layout(self, tab: str, link: View) -> list[Any]:
-        blocks: list[Any] = [dcc.Store(id=self._due(tab))] if tab in self.tabs else []
+        blocks: list[Any] = [dcc.Store(id=self._due(tab, is_first)) for is_first in (True, False) if tab in self.tabs]
         for output in (output for output in self._model.outputs if output.tab == tab):
             fields = [self.choices.control(choice, link) for choice in output.choices]
             form = [html.Div(fields, className="form")] if fields else []
@@ -82,38 +85,40 @@ class Outputs:
         numbers = self._first_screens.get(page[self._tab.component_id].value, [])
         blocks, figures = _drawn(self._model.kind, numbers, result_id, self.choices.view_in(page))
         outputs = [self._model.outputs[number] for number in numbers]
-        charts = iter(figures)
         for output, block in zip(outputs, blocks, strict=True):
             page[self._slot(output)].children = block
-            if output.figure and (figure := next(charts)) and not output.slider:
-                page.children.append(cards.first_chart(_chart(output), figure))
-                break  # what follows it would only hold it up
+        if figures and figures[0] and not outputs[-1].slider:
+            page.children.append(cards.first_chart(_chart(outputs[-1]), figures[0]))
         self._run.show_as_stored(page)
 
-    def _due(self, tab: str) -> str:
-        return f"{self._run.name}-due-{tab}"
+    def _due(self, tab: str, is_first: bool = True) -> str:
+        """The store of the result that a tab's first screen is to show, which passes it on to the rest."""
+        return f"{self._run.name}-{tab}-{'first' if is_first else 'rest'}"
 
     def _slot(self, output: Output) -> str:
         return f"{self._run.name}-{output.name}-{'card' if output.card else 'error'}"
 
-    def _draw(self, tab: str, numbers: list[int], followed: Sequence[Choice]) -> None:
+    def _draw(self, tab: str, numbers: list[int], followed: Sequence[Choice], is_first: bool = False) -> None:
         outputs = [self._model.outputs[number] for number in numbers]
 
         @callback(
             output=[
                 [dash.Output(self._slot(output), "children") for output in outputs],
                 [cards.chart_output(_chart(output)) for output in outputs if output.figure],
+                [dash.Output(self._due(tab, False), "data")] * is_first,
             ],
-            inputs={"result_id": Input(self._due(tab), "data"), "values": self.choices.following(followed)},
+            inputs={"result_id": Input(self._due(tab, is_first), "data"), "values": self.choices.following(followed)},
             state={"shown": State(self._tab.component_id, self._tab.component_property)},
             prevent_initial_call=True,
         )
         def draw(result_id: str | None, shown: str, values: dict[str, Any]) -> Any:
+            is_new = f"{self._due(tab)}.data" in dash.ctx.triggered_prop_ids
+            passed_on = [result_id if is_new else dash.no_update] * is_first
             if result_id is None:
-                return [[None] * len(outputs), [None for output in outputs if output.figure]]
+                return [[None] * len(outputs), [None for output in outputs if output.figure], passed_on]
             if shown != tab:
                 raise PreventUpdate
-            return _drawn(self._model.kind, numbers, result_id, self.choices.view(values))
+            return [*_drawn(self._model.kind, numbers, result_id, self.choices.view(values)), passed_on]
 
     def _offer(self, dynamic: Sequence[tuple[Choice, str]]) -> None:
         """Fill the choices whose options depend on the result, each while its tab is open."""

@@ -22,6 +22,7 @@ from service.watchdog import Watchdog
 
 IDLE_SECONDS = 0.02
 SWEEP_SECONDS = 1.0
+_NICENESS = 10
 
 logger = logging.getLogger("cohortia")
 
@@ -82,8 +83,14 @@ def _start(lanes: Sequence[Lane]) -> "subprocess.Popen[bytes]":
         f"import sys; sys.path[:] = {list(map(str, sys.path))!r}; from {__name__} import work; work(*sys.argv[1:])"
     )
     command = [sys.executable, "-P", "-c", program, engine_version(), *lanes]
-    # A session of its own keeps Ctrl-C for the supervisor, which then ends the workers in good order.
-    return subprocess.Popen(command, stdin=subprocess.PIPE, start_new_session=True)
+    # A process group of its own keeps Ctrl-C for the supervisor, which then ends the workers in good order.
+    # At low priority, the workers leave a small machine's cores to the page whenever it has something to draw.
+    if sys.platform == "win32":
+        return subprocess.Popen(command, stdin=subprocess.PIPE, creationflags=subprocess.BELOW_NORMAL_PRIORITY_CLASS)
+    child = subprocess.Popen(command, stdin=subprocess.PIPE, process_group=0)
+    with suppress(OSError):
+        os.setpriority(os.PRIO_PROCESS, child.pid, os.getpriority(os.PRIO_PROCESS, 0) + _NICENESS)
+    return child
 
 
 def work(version: str, *lanes: Lane) -> None:

@@ -17,6 +17,7 @@ from engine.areas.inputs import Projection
 _CELL_YEARS_PER_BATCH = 90e6  # a few seconds
 _CELL_YEARS_AT_FIRST = 2e6  # a fifth of a second
 _GROWTH = 4
+_FEWEST_BATCHES = 6  # so that no core is left waiting for another's long last batch
 _MOST_BATCH_BYTES = 100e6
 _FEWEST_RUNS, _MOST_RUNS = 8, 250  # every batch carries sums for all cells, so very small ones are wasteful
 _ON_DISK_FROM_BYTES = 16e6
@@ -35,7 +36,7 @@ def plan_batches(projection: Projection, runs: int, bands: Sequence[Band]) -> li
     )
     result_bytes = 4 * runs * numbers_per_run + 12 * years * projection.inputs.population.size
     limits.RESULT_MEGABYTES.check(result_bytes / limits.MEGABYTE, "This run", "runs")
-    size = max(_CELL_YEARS_PER_BATCH / cell_years(projection, 1), _FEWEST_RUNS)
+    size = max(min(_CELL_YEARS_PER_BATCH / cell_years(projection, 1), runs / _FEWEST_BATCHES), _FEWEST_RUNS)
     size = max(int(min(size, _MOST_RUNS, _MOST_BATCH_BYTES / (8 * numbers_per_run))), 1)
     # In twos, since a forecast's second run mirrors the first.
     wanted, edges = 2 * math.ceil(_CELL_YEARS_AT_FIRST / cell_years(projection, 2)), [0]
