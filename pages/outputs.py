@@ -112,8 +112,7 @@ class Outputs:
             prevent_initial_call=True,
         )
         def draw(result_id: str | None, shown: str, values: dict[str, Any]) -> Any:
-            is_new = f"{self._due(tab)}.data" in dash.ctx.triggered_prop_ids
-            passed_on = [result_id if is_new else dash.no_update] * is_first
+            passed_on = [result_id] * is_first
             if result_id is None:
                 return [[None] * len(outputs), [None for output in outputs if output.figure], passed_on]
             if shown != tab:
