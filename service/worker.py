@@ -89,7 +89,7 @@ def _start(lanes: Sequence[Lane]) -> "subprocess.Popen[bytes]":
         return subprocess.Popen(command, stdin=subprocess.PIPE, creationflags=subprocess.BELOW_NORMAL_PRIORITY_CLASS)
     child = subprocess.Popen(command, stdin=subprocess.PIPE, process_group=0)
     with suppress(OSError):
-        os.setpriority(os.PRIO_PROCESS, child.pid, os.getpriority(os.PRIO_PROCESS, 0) + _NICENESS)
+        os.setpriority(os.PRIO_PROCESS, child.pid, max(os.getpriority(os.PRIO_PROCESS, 0), _NICENESS))
     return child
 
 

@@ -41,6 +41,8 @@ def pytest_configure(config):
     config.add_cleanup(lambda: shutil.rmtree(home, ignore_errors=True))
     if hasattr(config, "cache"):
         share_converted(home, _converted_folder(config.cache.mkdir("converted")))
+    if hasattr(os, "nice"):
+        os.nice(max(10 - os.nice(0), 0))  # as low as the workers, or one test's run would wait for all other tests
     gc.set_threshold(100_000)  # the libraries' million objects would otherwise be searched over and over
     if platform.libc_ver()[0] == "glibc":
         # Reuse the memory of large temporary arrays: asking the system anew doubles the time of some tests.
