@@ -58,23 +58,18 @@
     const words = { ...meta, ...meta.frames?.[year] };
     card.setAttribute("aria-label", [words.finding, words.title, words.subtitle].filter(Boolean).join(". "));
     card.querySelector(".about").textContent = meta.note;
-    // Nobody sees a preview that is off the screen, and drawing it would slow the run.
-    if (document.querySelector(".run-status.running") && card.getBoundingClientRect().top > innerHeight) {
-      return arrivals.observe(card);
-    }
     // One chart at a time, so that the first is seen while the others are drawn.
     await (painting = painting.then(() => shown.get(name) === chart && paintAnew(card).then(() => pause(0))));
   }
 
   async function paintAnew(card) {
     const chart = shown.get(card.dataset.chart);
-    arrivals.unobserve(card);
     if (!chart) return;
     chart.width = -1;
     resizes.observe(card);
     await paint(card.dataset.chart).catch(reportError);
   }
-  const arrivals = new IntersectionObserver((entries) => entries.forEach((entry) => entry.isIntersecting && paintAnew(entry.target)));
+
 
   // Small charts without words, drawn once they can be seen.
   const sketches = new Map();

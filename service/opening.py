@@ -16,8 +16,6 @@ from engine.errors import InputError
 from models.catalogue import MODELS
 from models.model import Model
 from models.outputs import View
-from models.plans.expected import expected_effect
-from models.plans.planner import Planner
 from models.settings import RunSettings
 from service import preparing, result_file, results, runs
 from service.broker import BROKER_ERRORS
@@ -63,11 +61,11 @@ def _prepare(model: Model[Any], run: Callable[[RunSettings], None]) -> None:
         logger.warning("The opening run of %s could not be prepared: %s", model.name, error)
 
 
-def _try_a_plan(planner: Planner[Any], settings: Any) -> None:
+def _try_a_plan(planner: Any, settings: Any) -> None:
     """Has its loops compiled, so that the effect of the first visitor's plan shows at once."""
     study = planner.trend_of(settings).study
     homes = pd.DataFrame({"area": study.inputs.areas[:1], "year": study.start, "count": 1})
-    expected_effect(planner, settings.model_copy(update={"plan": given_plan({"dwellings": homes})}), None, None)
+    planner.solved(settings.model_copy(update={"runs": 1, "plan": given_plan({"dwellings": homes})}))
 
 
 def _run_here(settings: RunSettings) -> None:

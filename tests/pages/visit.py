@@ -65,7 +65,7 @@ class Visit:
 
     def finish(self, state="finished"):
         self.settle()
-        expect(self.status).to_contain_class(state, timeout=240_000)
+        expect(self.status).to_contain_class(state, timeout=600_000)
         return self.settle()
 
     @property
