@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri
 
-from engine.areas.exits import chance_of_none
+from engine.areas.exits import invert
 from engine.areas.inputs import Exchange
 from engine.compiling import njit
 from engine.country.migration import rogers_castro
 from engine.draws import Array, Draws
+from engine.rejection import small_exponential
 from engine.streams import stream, subkey
 
 MOST_LEAVING = 0.95
@@ -121,7 +122,7 @@ def _draw_net(
     _, areas, groups, sexes, ages = people.shape
     luck_in, luck_out, change = np.empty(ages), np.empty(ages), np.empty(ages)
     due, trials, odds, power = np.empty(ages), np.empty(ages), np.empty(ages), np.empty(ages)
-    mass_in, mass_out, whole = np.empty(ages), np.empty(ages), np.empty(ages, np.int64)
+    mass, left, whole = np.empty(ages), np.empty(ages), np.empty(ages, np.int64)
     for run in range(runs.size):
         key, first_cell = stream(seed, runs[run], event, time), -ages
         for area, group, sex in np.ndindex((areas, groups, sexes)):
@@ -143,39 +144,23 @@ def _draw_net(
                 due[age] = 0.0 if many else expected[age]
                 trials[age] = 0.0 if many else present[age]
             for age in range(ages):
-                whole[age] = np.int32(trials[age])
                 power[age] = 1.0 - risk[age]
                 odds[age] = risk[age] / power[age]
-            chance_of_none(power, whole, mass_out)
-            # The chance of no arrival, e^−due, likewise by repeated squaring.
+            invert(luck_out, trials, power, odds, whole, mass, left)
             for age in range(ages):
-                part = due[age] / 64.0
-                mass = 1.0 - part * (1.0 - part * (1 / 2 - part * (1 / 6 - part * (1 / 24 - part * (1 / 120)))))
-                for _ in range(6):
-                    mass *= mass
-                mass_in[age] = mass
+                mass[age] = small_exponential(-due[age])  # the chance of no arrival
             for step in range(_MOST_STEPS):
                 reciprocal, unfinished = 1.0 / (step + 1), 0
                 for age in range(ages):
-                    luck_in[age] -= mass_in[age]
-                    more = (luck_in[age] > 0.0) & (mass_in[age] > 1e-9)
+                    luck_in[age] -= mass[age]
+                    more = (luck_in[age] > 0.0) & (mass[age] > 1e-9)
                     change[age] += more
                     unfinished += more
-                    mass_in[age] = mass_in[age] * due[age] * reciprocal if more else 0.0
-                if not unfinished:
-                    break
-            for step in range(_MOST_STEPS):
-                reciprocal, unfinished = 1.0 / (step + 1), 0
-                for age in range(ages):
-                    luck_out[age] -= mass_out[age]
-                    more = (luck_out[age] > 0.0) & (trials[age] > step)
-                    change[age] -= more
-                    unfinished += more
-                    mass_out[age] = mass_out[age] * odds[age] * (trials[age] - step) * reciprocal if more else 0.0
+                    mass[age] = mass[age] * due[age] * reciprocal if more else 0.0
                 if not unfinished:
                     break
             gained = np.int64(0)
             for age in range(ages):
-                present[age] += change[age]
-                gained += np.int32(change[age])
+                present[age] += change[age] - left[age]
+                gained += np.int32(change[age] - left[age])
             net[run, area, group] += gained

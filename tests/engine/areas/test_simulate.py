@@ -131,9 +131,11 @@ def test_cells_are_binomial(trials, chance):
     assert distance.max() < 1.95 / np.sqrt(drawn.size)  # Kolmogorov's bound at the 0.1% level
 
 
-def test_cells_draw_the_numbers_of_the_shared_sampler():
+@pytest.mark.parametrize("logarithm_of_size", [3, 7, 14])
+def test_cells_draw_the_numbers_of_the_shared_sampler(logarithm_of_size):
     random, draws = np.random.default_rng(2), Draws("random", 3, range(4, 6))
-    people, chance = random.lognormal(3, 2, (2, 30, 2, 2, 50)).round(), random.random((1, 30, 1, 2, 50)) ** 4
+    people = random.lognormal(logarithm_of_size, 2, (2, 1500, 2, 2, 50)).round()
+    chance = random.random((1, 1500, 1, 2, 50)) ** 4
     shared = draws.events(people, np.broadcast_to(chance, people.shape), 1, 2000)
     assert np.array_equal(draw_events(people, chance, draws, 1, 2000), shared)
 
