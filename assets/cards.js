@@ -47,7 +47,7 @@
       return;
     }
     const content = JSON.stringify([figure, year, overlays || ""]);
-    if (earlier?.content === content && earlier.card === card && earlier.width) return;
+    if (earlier?.content === content && earlier.card === card) return;
     const meta = figure.layout.meta;
     const chart = { figure, year, overlays: cohortiaCharts.parseOverlays(overlays), content, card };
     shown.set(name, chart);
@@ -59,17 +59,14 @@
     card.setAttribute("aria-label", [words.finding, words.title, words.subtitle].filter(Boolean).join(". "));
     card.querySelector(".about").textContent = meta.note;
     // One chart at a time, so that the first is seen while the others are drawn.
-    await (painting = painting.then(() => shown.get(name) === chart && paintAnew(card).then(() => pause(0))));
+    await (painting = painting.then(async () => {
+      if (shown.get(name) !== chart) return;
+      chart.width = -1;
+      resizes.observe(card);
+      await paint(name).catch(reportError);
+      await pause(0);
+    }));
   }
-
-  async function paintAnew(card) {
-    const chart = shown.get(card.dataset.chart);
-    if (!chart) return;
-    chart.width = -1;
-    resizes.observe(card);
-    await paint(card.dataset.chart).catch(reportError);
-  }
-
 
   // Small charts without words, drawn once they can be seen.
   const sketches = new Map();

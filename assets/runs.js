@@ -4,6 +4,7 @@
   const panels = new Map();
   const { route } = cohortiaLink;
   const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+  const cameWithResult = (name) => document.getElementById(`${name}-status`)?.matches(".stored");
   const post = async (path, body) => {
     const headers = { "Content-Type": "application/json" };
     const response = await fetch(route(path), { method: "POST", headers, body: JSON.stringify(body) });
@@ -36,7 +37,7 @@
     const panel = panels.get(name);
     const turn = ++panel.turn;
     const { settings, pinned } = panel.request;
-    if (panel.shown || !document.getElementById(`${name}-status`)?.matches(".stored")) show(name, "waiting");
+    if (panel.shown || !cameWithResult(name)) show(name, "waiting");
     let shown = null;
     const began = Date.now();
     while (true) {
@@ -81,9 +82,7 @@
       panel.request = request;
       withdraw(panel);
       if (!request) {
-        if (panel.result || document.getElementById(`${name}-status`)?.matches(".stored")) {
-          dash.set_props(`${name}-result`, { data: null });
-        }
+        if (panel.result || cameWithResult(name)) dash.set_props(`${name}-result`, { data: null });
         panel.result = null;
         return show(name, "idle");
       }

@@ -6,6 +6,7 @@ import os
 import sys
 import time
 import tomllib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -70,15 +71,19 @@ def find(name: str) -> Path:
 
 
 def _local_copy(name: str) -> Path | None:
-    chosen = os.environ.get("COHORTIA_DATA")
-    folders = [Path(chosen).expanduser()] if chosen else []
-    for folder in (*folders, BESIDE_CHECKOUT, cache_folder("downloads")):
-        path = folder / name
+    for path in (folder / name for folder in _folders()):
         if path.is_file():
             status = path.stat()
             if _checksum(path, status.st_size, status.st_mtime_ns) == sources()[name].sha256:
                 return path
     return None
+
+
+def _folders() -> Iterator[Path]:
+    if chosen := os.environ.get("COHORTIA_DATA"):
+        yield Path(chosen).expanduser()
+    yield BESIDE_CHECKOUT
+    yield cache_folder("downloads")  # last and lazily, since setting it up is slow
 
 
 @functools.lru_cache(maxsize=512)

@@ -43,17 +43,7 @@ class Outputs:
         )
         self._first_screens: dict[str, list[int]] = {}
         for name in self.tabs:
-            numbers = [number for number, output in enumerate(model.outputs) if output.tab == name]
-            apart = [number for number in numbers if model.outputs[number].apart]
-            numbers = [number for number in numbers if number not in apart]
-            followed = [*everywhere, *(choice for number in numbers for choice in model.outputs[number].choices)]
-            count = next((at + 1 for at, one in enumerate(numbers) if model.outputs[one].figure), len(numbers))
-            self._first_screens[name] = first = numbers[: min(count, _FIRST_SCREEN)]
-            self._draw(name, first, followed, is_first=True)
-            if rest := numbers[len(first) :]:
-                self._draw(name, rest, followed)
-            for number in apart:
-                self._draw(name, [number], [*everywhere, *model.outputs[number].choices])
+            self._draw_tab(name, everywhere)
         for output in (output for output in model.outputs if output.click):
             _take_clicks(_chart(output), output.click)
 
@@ -97,6 +87,20 @@ class Outputs:
 
     def _slot(self, output: Output) -> str:
         return f"{self._run.name}-{output.name}-{'card' if output.card else 'error'}"
+
+    def _draw_tab(self, tab: str, everywhere: Sequence[Choice]) -> None:
+        """One callback for the first screen, one for the rest, and one for each output that stands apart."""
+        outputs = self._model.outputs
+        numbers = [number for number, output in enumerate(outputs) if output.tab == tab]
+        together = [number for number in numbers if not outputs[number].apart]
+        followed = [*everywhere, *(choice for number in together for choice in outputs[number].choices)]
+        count = next((at + 1 for at, number in enumerate(together) if outputs[number].figure), len(together))
+        self._first_screens[tab] = first = together[: min(count, _FIRST_SCREEN)]
+        self._draw(tab, first, followed, is_first=True)
+        if rest := together[len(first) :]:
+            self._draw(tab, rest, followed)
+        for number in (number for number in numbers if outputs[number].apart):
+            self._draw(tab, [number], [*everywhere, *outputs[number].choices])
 
     def _draw(self, tab: str, numbers: list[int], followed: Sequence[Choice], is_first: bool = False) -> None:
         outputs = [self._model.outputs[number] for number in numbers]

@@ -7,8 +7,6 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-import pandas as pd
-
 from data import limits, waiting
 from data.cache import STORAGE_ERRORS
 from data.sources import DataUnavailable
@@ -20,7 +18,6 @@ from models.settings import RunSettings
 from service import preparing, result_file, results, runs
 from service.broker import BROKER_ERRORS
 from service.identity import run_id
-from service.inputs import given_plan
 from service.local import run_now
 
 logger = logging.getLogger("cohortia")
@@ -56,16 +53,9 @@ def _prepare(model: Model[Any], run: Callable[[RunSettings], None]) -> None:
                 with contextlib.suppress(InputError):  # beyond a host's limit, which the page says
                     run(settings)
             if model.planner:
-                _try_a_plan(model.planner, settings)
+                model.planner.warm_up(settings)
     except (InputError, *STORAGE_ERRORS) as error:
         logger.warning("The opening run of %s could not be prepared: %s", model.name, error)
-
-
-def _try_a_plan(planner: Any, settings: Any) -> None:
-    """Has its loops compiled, so that the effect of the first visitor's plan shows at once."""
-    study = planner.trend_of(settings).study
-    homes = pd.DataFrame({"area": study.inputs.areas[:1], "year": study.start, "count": 1})
-    planner.solved(settings.model_copy(update={"runs": 1, "plan": given_plan({"dwellings": homes})}))
 
 
 def _run_here(settings: RunSettings) -> None:

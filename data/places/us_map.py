@@ -1,5 +1,6 @@
 """Outlines of US counties or states, with Alaska and Hawaii set in below the rest."""
 
+import functools
 import json
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -23,17 +24,26 @@ Point = tuple[float, float]
 def draw(ready: Ready, areas: Sequence[str], names: Sequence[str]) -> Boundaries:
     wanted, has_insets = set(areas), len({area[:2] for area in areas}) > 1
     rings: dict[str, list[list[Point]]] = defaultdict(list)
-    for feature in json.loads(sources.find(ready.map).read_bytes())["features"]:
-        county, shape = (JOINED | RENAMED).get(feature["id"], feature["id"]), feature["geometry"]
+    for county, own in _counties(ready.map):
         for area in wanted & {county, county[:2]}:
-            polygons = [shape["coordinates"]] if shape["type"] == "Polygon" else shape["coordinates"]
             inset = _INSETS.get(county[:2]) if has_insets else None
-            rings[area] += [_placed(np.array(ring), inset) for polygon in polygons for ring in polygon]
+            rings[area] += [_placed(ring.copy(), inset) for ring in own]
     features = [
         {"type": "Feature", "id": area, "geometry": {"type": "MultiPolygon", "coordinates": _dissolved(own)}}
         for area, own in rings.items()
     ]
     return read_boundaries(json.dumps({"type": "FeatureCollection", "features": features}).encode(), areas)
+
+
+@functools.lru_cache(maxsize=1)  # every state is drawn from it
+def _counties(file: str) -> list[tuple[str, list[np.ndarray]]]:
+    counties = []
+    for feature in json.loads(sources.find(file).read_bytes())["features"]:
+        shape = feature["geometry"]
+        polygons = [shape["coordinates"]] if shape["type"] == "Polygon" else shape["coordinates"]
+        rings = [np.array(ring) for polygon in polygons for ring in polygon]
+        counties.append(((JOINED | RENAMED).get(feature["id"], feature["id"]), rings))
+    return counties
 
 
 def _placed(ring: np.ndarray, inset: tuple[Point, Point, Point] | None) -> list[Point]:

@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from data.areas.study import Study
 from data.needs.services import Services, services_of
 from data.once import read_once
 from data.plans import remarks
-from data.plans.files import as_file, as_text, tables_of
+from data.plans.files import as_file, as_text, inline, tables_of
 from data.plans.read import read_plan
 from data.tables import Problems
 from data.tables.problems import TableError
@@ -55,6 +56,16 @@ class Planner(Generic[Settings]):
         self.trend_of = trend_of
         self._reads = read_once(3)(self._read)
         self._solutions = read_once(3)(self._solve)
+        self._is_warm = False
+
+    def warm_up(self, settings: Settings) -> None:
+        """Has this process load a plan's compiled loops, so that the effect of the first one shows at once."""
+        if not self._is_warm:
+            study = self.trend_of(settings).study
+            homes = pd.DataFrame({"area": study.inputs.areas[:1], "year": study.start, "count": 1})
+            plan = inline({"dwellings.csv": homes.to_csv(index=False).encode()})
+            self.solved(settings.model_copy(update={"runs": 1, "plan": plan}))
+            self._is_warm = True
 
     def read(self, settings: Settings) -> Read:
         """Raises what is wrong with the tables."""

@@ -185,6 +185,13 @@ def test_without_data_every_page_opens_on_generated_examples(visitors, tmp_path)
         expect(visit.page.get_by_role("option")).to_have_text(
             [f"Generated example: {name}" for name in ("ageing", "young and growing", "high migration")]
         )
-        for path in ("/", "/designs", "/atlas", "/regions", "/neighbourhoods", "/households"):
+        for path in (
+            "/",
+            "/designs",
+            "/atlas",
+            "/regions?kind=forecast&runs=4",
+            "/neighbourhoods?runs=4",
+            "/households?runs=1&agents=2000",
+        ):
             expect(visit.open(path).page.locator("main")).to_contain_text("generated data")
         visit.page.goto("about:blank")

@@ -4,10 +4,17 @@ from playwright.sync_api import expect
 
 from pages.site import PAGES
 
+# The places that the pages open on, with few runs.
+SMALLER = {
+    "/regions": "?kind=forecast&runs=20",
+    "/neighbourhoods": "?uncertainty=forecast&runs=10",
+    "/households": "?follow=delaware&agents=3000&runs=2&end=2030",
+}
+
 
 @pytest.mark.parametrize("path", PAGES)
 def test_a_page_is_accessible_and_fits_a_phone(visit, path):
-    visit.open(path, finished=path != "/compare").settle()
+    visit.open(path + SMALLER.get(path, ""), finished=path != "/compare").settle()
     expect(visit.page).to_have_title(f"{PAGES[path].name} · Cohortia")
     faults = set()
     for tab in [None, *visit.page.get_by_role("tab").all()[1:]]:
