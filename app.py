@@ -4,9 +4,13 @@ import os
 import sys
 from pathlib import Path
 
+from cli.main import main
+
+if __name__ == "__main__":  # before the slow imports, which `serve` makes once it has its port
+    sys.exit(main(["serve", *sys.argv[1:]]))
+
 from dash import Dash
 
-from cli.main import main
 from pages import memo, security, visitor
 from pages.health import health
 from pages.routes import routes
@@ -39,9 +43,6 @@ def create_app() -> Dash:
     memo.cache.init_app(app.server)
     return app
 
-
-if __name__ == "__main__":
-    sys.exit(main(["serve", *sys.argv[1:]]))
 
 app = create_app()
 server = app.server

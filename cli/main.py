@@ -3,7 +3,6 @@
 import argparse
 import codecs
 import functools
-import gc
 import importlib
 import io
 import os
@@ -12,6 +11,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from engine.errors import InputError
+from service.machine import importing
 
 # Beside the models' commands. Each is a module of this package with `add_arguments` and `run`.
 COMMANDS = {
@@ -66,15 +66,9 @@ def _spelt_out(error: Any) -> tuple[str, int]:
 
 
 def _add_models(commands: Any) -> None:
-    is_first = "models.catalogue" not in sys.modules
-    gc.disable()  # imports leave no garbage, and looking for it takes a seventh of their time
-    try:
-        from cli import running  # here, since the other commands need not wait for every model's import
+    with importing():  # here, since the other commands need not wait for every model's import
+        from cli import running
         from models import catalogue
-    finally:
-        if is_first:
-            gc.freeze()
-        gc.enable()
 
     for name, model in catalogue.commands().items():
         command = commands.add_parser(name, help=model.purpose, description=model.purpose, allow_abbrev=False)

@@ -6,8 +6,8 @@ import threading
 
 from data.environment import check_environment
 from engine.errors import InputError
-from service.local import cores
-from service.worker import log_to_stderr, logger, supervise
+from service.machine import cores
+from service.supervisor import log_to_stderr, logger, supervise
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

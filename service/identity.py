@@ -7,11 +7,14 @@ import os
 import re
 import secrets
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from filelock import FileLock
 
 from data.home import atomic_file, lasting_folder
-from models.settings import RunSettings
+
+if TYPE_CHECKING:  # the supervisor needs no model
+    from models.settings import RunSettings
 
 _ROOT = Path(__file__).resolve().parents[1]
 
@@ -21,7 +24,7 @@ def is_id(text: object) -> bool:
     return isinstance(text, str) and re.fullmatch(r"[0-9a-f]{32}", text) is not None
 
 
-def run_id(settings: RunSettings) -> str:
+def run_id(settings: "RunSettings") -> str:
     return keyed_hash(f"{engine_version()} {settings.model_dump_json()}")
 
 

@@ -1,6 +1,5 @@
 """Run settings in this process, without the queue. The batches are the workers' own, so the result is too."""
 
-import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -13,11 +12,8 @@ from models.batches import Cancelled, on_checkpoint
 from models.catalogue import model_for
 from models.settings import RunSettings
 from service.identity import engine_version
+from service.machine import cores
 from service.result_file import FORMAT_VERSION
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def combined(settings: RunSettings, parts: Iterator[xr.Dataset], *, complete: bool = True) -> xr.Dataset:

@@ -1,10 +1,8 @@
 """What a web process does beside serving: prepare the opening run, collect results and let old files expire."""
 
 import contextlib
-import ctypes
 import functools
 import logging
-import sys
 import threading
 import time
 from collections.abc import Callable
@@ -12,14 +10,13 @@ from collections.abc import Callable
 from data import cache, limits
 from data.databases import recheck_after
 from data.home import DRAFTS, lasting_folder
-from service import results, runs, saved, uploads
+from service import machine, results, runs, saved, uploads
 from service.broker import BROKER_ERRORS
 from service.opening import prepare_opening, prepare_other_pages
 
 COLLECT_SECONDS = 10
 EXPIRE_SECONDS = 3600
 _DAY_SECONDS = 24 * 3600
-_M_ARENA_MAX = -8  # from glibc's malloc.h
 
 preparing = threading.Event()
 
@@ -29,7 +26,7 @@ logger = logging.getLogger("cohortia")
 @functools.cache
 def start() -> None:
     """Once, and in the background, so that the health route answers while the data are downloaded and converted."""
-    _share_heaps()
+    machine.share_heaps()
     preparing.set()
     threading.Thread(target=_keep_up, name="upkeep", daemon=True).start()
 
@@ -57,7 +54,7 @@ def _keep_up() -> None:
         for _ in range(EXPIRE_SECONDS // COLLECT_SECONDS):
             time.sleep(COLLECT_SECONDS)
             _try(runs.collect_finished)
-            _release_memory()
+            machine.release_memory()
 
 
 def _keep_pages_ready() -> None:
@@ -71,22 +68,6 @@ def _keep_pages_ready() -> None:
         _try(prepare_other_pages)
         time.sleep(EXPIRE_SECONDS)
         _try(prepare_opening)
-
-
-def _share_heaps() -> None:
-    """glibc gives threads up to eight heaps a core, and each would grow to the most that it ever had to hold."""
-    _call_glibc("mallopt", _M_ARENA_MAX, 2)
-
-
-def _release_memory() -> None:
-    """glibc keeps what each thread has freed, so a busy server would seem to grow although it holds no more."""
-    _call_glibc("malloc_trim", 0)
-
-
-def _call_glibc(name: str, *arguments: int) -> None:
-    """Does nothing where the C library has no such function."""
-    if sys.platform == "linux" and (function := getattr(ctypes.CDLL(None), name, None)):
-        function(*arguments)
 
 
 def _try(chore: Callable[[], None]) -> None:

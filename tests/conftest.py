@@ -3,10 +3,8 @@ import os
 # Before NumPy loads. The tests' processes fill the cores, and idle BLAS threads would spin on them.
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
-import ctypes
 import gc
 import hashlib
-import platform
 import re
 import shutil
 import tempfile
@@ -16,6 +14,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from data import sources
+from service import machine
 from tests.servers import ROOT, share_converted, skip_outside_ci
 
 pytest_plugins = ["tests.pages.fixtures"]
@@ -28,7 +27,6 @@ settings.load_profile("quick")
 _MOST_PROCESSES = 8
 # Test files that share compiled loops and converted data. They take longest, and start in this order.
 _SUBJECTS = ("households", "engine/country", "synthesis|neighbourhoods", "places|forecast", "released")
-_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # from glibc's malloc.h
 
 
 def pytest_configure(config):
@@ -44,10 +42,7 @@ def pytest_configure(config):
     if hasattr(os, "nice"):
         os.nice(max(10 - os.nice(0), 0))  # as low as the workers, or one test's run would wait for all other tests
     gc.set_threshold(100_000)  # the libraries' million objects would otherwise be searched over and over
-    if platform.libc_ver()[0] == "glibc":
-        # Reuse the memory of large temporary arrays: asking the system anew doubles the time of some tests.
-        ctypes.CDLL(None).mallopt(_M_TRIM_THRESHOLD, 256 << 20)
-        ctypes.CDLL(None).mallopt(_M_MMAP_THRESHOLD, 32 << 20)
+    machine.reuse_memory()
 
 
 def _converted_folder(parent):
@@ -68,8 +63,7 @@ def pytest_xdist_auto_num_workers(config):
     """None for tests named by file. Otherwise one more than the cores, since browsers and servers also wait."""
     if all(".py" in word for word in config.args):
         return 0
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min(cores + ("not browser" not in config.option.markexpr), _MOST_PROCESSES)
+    return min(machine.cores() + ("not browser" not in config.option.markexpr), _MOST_PROCESSES)
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -78,5 +78,6 @@ def serving(home, root=ROOT, processes=1, prepared=True, **environment):
 
 def launch_chromium(playwright):
     """The system's Chromium if there is one, and otherwise Playwright's own."""
-    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    names = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")  # the first is the lightest
+    path = next(filter(None, map(shutil.which, names)), None)
     return playwright.chromium.launch(executable_path=path, args=_QUIET_CHROMIUM)

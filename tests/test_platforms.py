@@ -6,7 +6,6 @@ import shutil
 import sys
 from pathlib import Path
 
-import psutil
 import pytest
 import xarray as xr
 from dash import Dash
@@ -15,7 +14,6 @@ from cli.main import main
 from pages import security
 from service import result_file
 from start import advice
-from tests.hosting.cluster import Client
 from tests.servers import ROOT
 
 
@@ -63,15 +61,3 @@ def test_on_windows_an_open_result_does_not_hold_its_file(tmp_path, monkeypatch,
 )
 def test_the_start_says_which_python_to_install(system, machine, version, said):
     assert said in advice(system, machine, version) and bool(advice(system, machine, version)) == bool(said)
-
-
-@pytest.mark.hosting
-@pytest.mark.skipif(sys.platform == "win32", reason="counts file descriptors")
-def test_requests_leave_no_files_open(server):
-    """A Mac allows a process 256."""
-    counts = []
-    with Client(server.address) as client:
-        for _ in range(60):
-            assert client.get(f"/_runs/{'0' * 32}/tables.csv").status_code == 404
-            counts.append(psutil.Process(server.process.pid).num_fds())
-    assert sorted(counts)[40] <= counts[0] + 6, counts

@@ -247,9 +247,13 @@ def test_serve_outlives_the_loss_of_its_queue_and_ends_whole_on_ctrl_c(cluster, 
     assert len(family) == 3 and not any(map(is_running, family)) and "Traceback" not in web.log
 
 
-def test_serve_leaves_no_process_behind_when_it_is_killed(cluster, cues, settings):
-    web = cluster.serve().wait_until_ready(1)
+def test_serve_leaves_no_files_open_and_when_it_is_killed_no_process_behind(cluster, cues, settings):
+    web, counts = cluster.serve().wait_until_ready(1), []
     with Client(web.address) as client:
+        for _ in range(60):
+            assert client.get(f"/_runs/{'0' * 32}/tables.csv").status_code == 404
+            counts.append(psutil.Process(web.process.pid).num_fds())
+        assert sorted(counts)[40] <= counts[0] + 6, counts  # a Mac allows a process 256
         held_midway(client, cues, settings)
     family = web.family()
     web.process.kill()

@@ -1,6 +1,9 @@
 """Fixtures for the tests that drive a real server in real Chromium."""
 
+import contextlib
+
 import pytest
+from filelock import FileLock
 from playwright.sync_api import Error, expect, sync_playwright
 
 from tests.pages.visit import Visit
@@ -10,9 +13,25 @@ expect.set_options(timeout=60_000)
 
 
 @pytest.fixture(scope="session")
-def server(tmp_path_factory):
-    with serving(share_converted(tmp_path_factory.mktemp("server"))) as running:
-        yield running
+def server(tmp_path_factory, worker_id):
+    """The address of one server for all processes. The first to ask starts it, and stops it when the last is done."""
+    folder = tmp_path_factory.getbasetemp()
+    folder = folder if worker_id == "master" else folder.parent
+    address, turn = folder / "address", FileLock(folder / "server.lock")
+    with contextlib.ExitStack() as owned:
+        with FileLock(folder / f"{worker_id}.user"):
+            with turn:
+                if is_owner := not address.exists():
+                    home = share_converted(tmp_path_factory.mktemp("server"))
+                    address.write_text(owned.enter_context(serving(home, processes=2)).address)
+                found = address.read_text()
+            yield found
+        if is_owner:
+            with turn:
+                address.unlink()
+            for user in folder.glob("*.user"):
+                with FileLock(user):
+                    pass
 
 
 @pytest.fixture(scope="session")
@@ -32,7 +51,7 @@ def visitors(browser, server):
     visits = []
 
     def arrive(width=1440, address=None):
-        visits.append(Visit(browser, address or server.address, width))
+        visits.append(Visit(browser, address or server, width))
         return visits[-1]
 
     yield arrive

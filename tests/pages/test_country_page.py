@@ -68,7 +68,8 @@ def test_a_long_run_shows_progress_survives_a_reload_and_can_be_cancelled(visit)
     expect(visit.status).to_contain_text("Running")
     visit.page.reload()
     expect(visit.card("population")).to_contain_text("Preview from the first runs")
-    visit.page.get_by_role("button", name="Cancel").click()
+    with visit.page.expect_response("**/withdraw"):
+        visit.page.get_by_role("button", name="Cancel").click()
     expect(visit.status).to_contain_text("Cancelled")
     expect(visit.page.get_by_role("button", name="Run again")).to_be_visible()
 

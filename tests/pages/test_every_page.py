@@ -7,8 +7,9 @@ from pages.site import PAGES
 # The places that the pages open on, with few runs.
 SMALLER = {
     "/regions": "?kind=forecast&runs=20",
-    "/neighbourhoods": "?uncertainty=forecast&runs=10",
+    "/neighbourhoods": "?uncertainty=forecast&fertility_range=0.85,1.15&runs=10",
     "/households": "?follow=delaware&agents=3000&runs=2&end=2030",
+    "/atlas": "?revision=2019&design=intuitive&step=5",
 }
 
 

@@ -1,6 +1,7 @@
 """A visitor in Chromium, who finds things as a person does: by label and by role."""
 
 import contextlib
+import re
 from pathlib import Path
 
 from playwright.sync_api import Error, expect
@@ -65,7 +66,8 @@ class Visit:
 
     def finish(self, state="finished"):
         self.settle()
-        expect(self.status).to_contain_class(state, timeout=600_000)
+        expect(self.status).to_have_class(re.compile(f"{state}|finished|failed|refused"), timeout=600_000)
+        expect(self.status).to_contain_class(state)
         return self.settle()
 
     @property

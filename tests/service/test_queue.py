@@ -9,7 +9,7 @@ import xarray as xr
 
 from engine.errors import InputError
 from models.country.settings import CountrySettings
-from service import results, runs, uploads, watchdog, worker
+from service import results, runs, supervisor, uploads, watchdog
 from service.broker import LANES, MissingFile, broker
 from service.identity import engine_version
 from service.local import run_now
@@ -163,8 +163,8 @@ def test_the_supervisor_outlives_any_error_in_a_sweep(monkeypatch):
         raise RuntimeError
 
     monkeypatch.setattr(Watchdog, "sweep", sweep)
-    monkeypatch.setattr(worker, "SWEEP_SECONDS", 0.01)
-    worker.supervise(1, stop)
+    monkeypatch.setattr(supervisor, "SWEEP_SECONDS", 0.01)
+    supervisor.supervise(1, stop)
     assert sweeps == [1, 1, 1] and runs.live_workers() == 0
 
 
