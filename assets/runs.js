@@ -26,10 +26,16 @@
     const text = message || (state === "running" ? `Running: ${Math.floor(100 * fraction)}%` : WORDS[state]);
     const panel = panels.get(name);
     if (panel.shown === `${state} ${text}`) return;
+    const [words, bar] = ["message", "progress"].map((part) => document.getElementById(`${name}-${part}`));
+    // Mere progress goes straight to the document, since every change through Dash has it look at the whole page.
+    if (state !== "running" || !panel.shown?.startsWith(state) || !words?.firstChild) {
+      dash.set_props(`${name}-status`, { className: `run-status ${state}` });
+      dash.set_props(`${name}-message`, { children: text });
+    } else {
+      words.firstChild.data = text;
+    }
+    if (bar) bar.value = fraction;
     panel.shown = `${state} ${text}`;
-    dash.set_props(`${name}-status`, { className: `run-status ${state}` });
-    dash.set_props(`${name}-message`, { children: text });
-    dash.set_props(`${name}-progress`, { value: String(fraction) });
   }
 
   // Asking is also polling, so the run starts again by itself if the server or its queue was restarted.

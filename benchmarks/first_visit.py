@@ -1,6 +1,7 @@
 """Seconds in Chromium until a chart is drawn, beside an empty Dash page with one chart. The median of five.
 
-A first visit has an empty browser cache. An opening has the scripts cached, and a change is a new seed.
+A first visit has an empty browser cache. An opening has the scripts cached, and a change is a new seed,
+of which three are tried.
 """
 
 import logging
@@ -89,8 +90,9 @@ def main():
         for path in PAGES:
             opening = median(drawn(page, server.address + path) for _ in repeats)
             words = f"{path:16} opens in {opening:.2f} s, {opening / least:.2f} times the empty page's {least:.2f} s"
-            changed = "" if path == "/atlas" else f"; a change shows in {change(page, 2):.2f} s"  # it draws no lots
-            print(words + changed, flush=True)
+            if path != "/atlas":  # which draws no lots
+                words += f"; a change shows in {median(change(page, 2 + turn) for turn in repeats[:3]):.2f} s"
+            print(words, flush=True)
             page.wait_for_selector(".run-status.finished", timeout=300_000)
         first, last = new_forecast(page, server.address)
         print(f"France, 300 runs: a first picture in {first:.2f} s, and the last in {last:.1f} s")

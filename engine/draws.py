@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.compiling import njit
-from engine.sampling import binomials
+from engine.lockstep import binomials
 from engine.streams import stream
 
 Array = NDArray[np.float64]

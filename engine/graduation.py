@@ -1,5 +1,6 @@
 """Splitting age bands into single ages."""
 
+import functools
 from collections.abc import Sequence
 
 import numpy as np
@@ -37,12 +38,17 @@ def split_bands(
 
 
 def _densities_at_edges(counts: np.ndarray, widths: np.ndarray, open_top: bool) -> np.ndarray:
-    edges = np.concatenate([[0], np.cumsum(widths)])
-    # The spline is linear in the counts, so one small matrix serves every area and sex.
-    one_person_per_band = np.tri(len(edges), len(widths), -1)
-    spline = CubicSpline(edges, one_person_per_band, bc_type=("natural", "clamped" if open_top else "natural"))
-    density = counts @ spline(edges, 1).T
+    density = counts @ _slopes(tuple(widths.tolist()), open_top)
     # Up to three times the mean density of the bands on either side, the curve cannot fall.
     mean = counts / widths
     padded = np.concatenate([mean[..., :1], mean, mean[..., -1:]], axis=-1)
     return np.clip(density, 0.0, 3 * np.minimum(padded[..., :-1], padded[..., 1:]))
+
+
+@functools.lru_cache(maxsize=64)
+def _slopes(widths: tuple[int, ...], open_top: bool) -> np.ndarray:
+    """The spline is linear in the counts, so one small matrix serves every area and sex."""
+    edges = np.cumsum([0, *widths])
+    one_person_per_band = np.tri(len(edges), len(widths), -1)
+    spline = CubicSpline(edges, one_person_per_band, bc_type=("natural", "clamped" if open_top else "natural"))
+    return spline(edges, 1).T

@@ -11,8 +11,7 @@ import numpy as np
 from engine.compiling import njit
 from engine.streams import Key, subkey, uniform
 
-_INVERSION_BELOW = 25.0
-_GATHERED = 64
+INVERSION_BELOW = 25.0
 _RECIPROCALS = 1.0 / np.arange(1, 257)
 _LOG_FACTORIALS = np.array([math.lgamma(count + 1.0) for count in range(64)])
 _HALF_LOG_TWO_PI = 0.5 * math.log(2.0 * math.pi)
@@ -84,76 +83,11 @@ def binomial(key: Key, trials: int, probability: float) -> int:
     if probability >= 1.0:
         return trials
     smaller = min(probability, 1.0 - probability)
-    if trials * smaller < _INVERSION_BELOW:
+    if trials * smaller < INVERSION_BELOW:
         count = _binomial_by_inversion(np.uint64(key), trials, smaller)
     else:
         count = _binomial_by_rejection(np.uint64(key), trials, smaller)
     return count if probability <= 0.5 else trials - count
-
-
-@njit(cache=True, nogil=True, error_model="numpy")
-def binomials(keys: np.ndarray, trials: np.ndarray, probability: np.ndarray) -> np.ndarray:
-    """`binomial` for each row and cell, under the cell's subkey of the row's key. `probability` may have one row.
-
-    Small cells that may have an event are gathered and inverted together, which halves the time for a sample's deaths.
-    """
-    rows, cells = trials.shape
-    counts = np.zeros(trials.size)
-    people, risks, luck = np.empty(_GATHERED), np.empty(_GATHERED), np.empty(_GATHERED)
-    places, gathered = np.empty(_GATHERED, np.int64), 0
-    for row in range(rows):
-        row_risks = probability[min(row, len(probability) - 1)]
-        for cell in range(cells):
-            present, risk = trials[row, cell], row_risks[cell]
-            if not present * risk > 0.0:
-                continue
-            key, place = subkey(keys[row], cell), row * cells + cell
-            if present * risk >= _INVERSION_BELOW or risk > 0.5:
-                counts[place] = binomial(key, int(present), risk)
-                continue
-            draw = uniform(key)
-            if draw < 1.0 - present * risk:
-                continue
-            people[gathered], risks[gathered], luck[gathered], places[gathered] = int(present), risk, draw, place
-            gathered += 1
-            if gathered == _GATHERED:
-                _invert_in_lockstep(people, risks, luck, places, counts)
-                gathered = 0
-    _invert_in_lockstep(people, risks, luck, places[:gathered], counts)
-    return counts.reshape(trials.shape)
-
-
-@njit(cache=True, nogil=True, error_model="numpy")
-def _invert_in_lockstep(
-    trials: np.ndarray, risks: np.ndarray, luck: np.ndarray, places: np.ndarray, counts: np.ndarray
-) -> None:
-    """The inner loops have no branch and no logarithm, so they compile to vector instructions."""
-    cells = places.size
-    power, mass, odds, drawn = np.empty(cells), np.ones(cells), np.empty(cells), np.zeros(cells)
-    bits = np.int64(0)
-    for cell in range(cells):
-        bits |= np.int64(trials[cell])
-        power[cell] = 1.0 - risks[cell]
-        odds[cell] = risks[cell] / power[cell]
-    # The chance of no event, (1 − risk)^trials, by repeated squaring.
-    bit = 1
-    while bit <= bits:
-        for cell in range(cells):
-            mass[cell] *= power[cell] if np.int64(trials[cell]) & bit else 1.0
-            power[cell] *= power[cell]
-        bit *= 2
-    for step in range(_RECIPROCALS.size):
-        reciprocal, unfinished = _RECIPROCALS[step], 0
-        for cell in range(cells):
-            luck[cell] -= mass[cell]
-            more = (luck[cell] > 0.0) & (trials[cell] > step)
-            drawn[cell] += more
-            unfinished += more
-            mass[cell] = mass[cell] * odds[cell] * (trials[cell] - step) * reciprocal if more else 0.0
-        if not unfinished:
-            break
-    for cell in range(cells):
-        counts[places[cell]] = drawn[cell]
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
@@ -162,7 +96,7 @@ def poisson(key: Key, mean: float) -> int:
     if not mean > 0.0:
         return 0
     attempt = np.uint64(key)
-    if mean < _INVERSION_BELOW:
+    if mean < INVERSION_BELOW:
         remaining = uniform(attempt)
         mass = math.exp(-mean)
         events = 0

@@ -8,12 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri
 
-from engine.areas.exits import invert
 from engine.areas.inputs import Exchange
 from engine.compiling import njit
 from engine.country.migration import rogers_castro
 from engine.draws import Array, Draws
-from engine.rejection import small_exponential
+from engine.lockstep import invert, small_exponential
 from engine.streams import stream, subkey
 
 MOST_LEAVING = 0.95

@@ -9,14 +9,9 @@ from numpy.typing import NDArray
 
 from engine.compiling import njit
 from engine.draws import Array, Draws
-from engine.rejection import large_binomials
-from engine.sampling import binomial
+from engine.lockstep import GATHERED, invert, large_binomials
+from engine.sampling import INVERSION_BELOW, binomial
 from engine.streams import stream, subkey, uniform
-
-# Cells that expect more events than this take the general sampler, whose cost does not grow with the count.
-_INVERSION_BELOW = 25.0
-_MOST_STEPS, _STEPS_AT_ONCE = 128, 4
-_GATHERED = 256
 
 
 def draw_exits(people: Array, risks: dict[int, Array], draws: Draws, time: int) -> list[Array]:
@@ -49,53 +44,18 @@ def draw_events(people: Array, chance: Array, draws: Draws, event: int, time: in
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def invert(
-    luck: Array, trials: Array, spared: Array, odds: Array, whole: NDArray[np.int64], mass: Array, drawn: Array
-) -> None:
-    """Sets `drawn` to each cell's binomial variate. `luck` and `spared` are used up; `whole` and `mass` are scratch."""
-    bit, bits = 1, 0
-    for cell in range(mass.size):
-        mass[cell], drawn[cell] = 1.0, 0.0
-        whole[cell] = np.int64(trials[cell])
-        bits |= whole[cell]
-    # The chance of no event, spared^trials, by repeated squaring.
-    while bit <= bits:
-        for cell in range(mass.size):
-            mass[cell] *= spared[cell] if whole[cell] & bit else 1.0
-            spared[cell] *= spared[cell]
-        bit *= 2
-    for first in range(0, _MOST_STEPS, _STEPS_AT_ONCE):
-        unfinished = 0
-        for cell in range(mass.size):
-            left, weight, count = luck[cell], mass[cell], drawn[cell]
-            for later in range(_STEPS_AT_ONCE):
-                left -= weight
-                count += 1.0 if left > 0.0 else 0.0
-                weight *= odds[cell] * (trials[cell] - (first + later)) * (1.0 / (first + later + 1))
-            more = (left > 0.0) & (count < trials[cell])
-            unfinished += more
-            luck[cell], mass[cell], drawn[cell] = (
-                left if more else 0.0,
-                weight if more else 0.0,
-                min(count, trials[cell]),
-            )
-        if not unfinished:
-            break
-
-
-@njit(cache=True, nogil=True, error_model="numpy")
 def _binomials(
     people: Array, chance: Array, counts: Array, seed: int, runs: NDArray[np.int64], event: int, time: int
 ) -> None:
     """A binomial variate per cell, by inverting the distribution for all ages of a row in lockstep.
 
     The inner loops have no branch and no logarithm, so they compile to vector instructions. It draws the same
-    numbers as `engine.sampling.binomials`, but neither copies the chances out to every cell nor gathers small cells.
+    numbers as `engine.lockstep.binomials`, but neither copies the chances out to every cell nor gathers small cells.
     """
     (_, areas, groups, sexes, ages), cells = people.shape, people[0].size
     trials, power, mass, odds, luck = np.empty(ages), np.empty(ages), np.empty(ages), np.empty(ages), np.empty(ages)
     whole = np.empty(ages, np.int64)
-    keys, places = np.empty(_GATHERED + ages, np.uint64), np.empty(_GATHERED + ages, np.int64)
+    keys, places = np.empty(GATHERED + ages, np.uint64), np.empty(GATHERED + ages, np.int64)
     sizes, risks, gathered, all_counts = np.empty(keys.size), np.empty(keys.size), 0, counts.reshape(-1)
     for run in range(runs.size):
         key = stream(seed, runs[run], event, time)
@@ -111,7 +71,7 @@ def _binomials(
             ]
             crowded = 0
             for age in range(ages):
-                large = (present[age] * risk[age] >= _INVERSION_BELOW) | (risk[age] > 0.5)
+                large = (present[age] * risk[age] >= INVERSION_BELOW) | (risk[age] > 0.5)
                 crowded += large
                 trials[age] = 0.0 if large else present[age]
                 power[age] = 1.0 if large else 1.0 - risk[age]
@@ -128,7 +88,7 @@ def _binomials(
                     keys[gathered], places[gathered] = subkey(key, first_cell + age), run * cells + first_cell + age
                     sizes[gathered], risks[gathered] = int(present[age]), risk[age]
                     gathered += 1
-            if gathered >= _GATHERED:
+            if gathered >= GATHERED:
                 large_binomials(keys, sizes, risks, places[:gathered], all_counts)
                 gathered = 0
     large_binomials(keys, sizes, risks, places[:gathered], all_counts)

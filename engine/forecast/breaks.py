@@ -1,6 +1,5 @@
 """Steps in a series that are no trend: a new census base for all areas, or a new prison in one."""
 
-import warnings
 from typing import NamedTuple
 
 import numpy as np
@@ -72,6 +71,7 @@ def _rebased(surprises: Array, gaps: Integers) -> Mask:
 
 
 def _median(values: Array, axis: int) -> Array:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)  # an area without other intervals has no median
-        return np.nanmedian(values, axis=axis)
+    """As `np.nanmedian`, which is slow on small arrays and warns of an area that has no other intervals."""
+    known = np.count_nonzero(~np.isnan(values), axis, keepdims=True)
+    middles = np.concatenate([np.maximum(known - 1, 0) // 2, known // 2], axis)
+    return np.take_along_axis(np.sort(values, axis), middles, axis).mean(axis)
