@@ -82,7 +82,8 @@ def main():
         for _ in range(3):  # one page follows another
             wait_for(lambda: time.sleep(1) or not requests.get(f"{server.address}/_preparing").json()["work"], 900)
         browser = launch_chromium(playwright)
-        least, ours = (median(first_visit(browser, one) for _ in repeats) for one in (empty, server.address))
+        turns = [[first_visit(browser, one) for one in (empty, server.address)] for _ in repeats]
+        least, ours = map(median, zip(*turns, strict=True))
         print(f"First visit: {ours:.2f} s, {ours / least:.2f} times the empty page's {least:.2f} s")
         page = browser.new_page(viewport={"width": 1440, "height": 900})
         drawn(page, empty), drawn(page, server.address)

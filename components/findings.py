@@ -18,7 +18,7 @@ def course(place: str, what: str, unit: str, years: np.ndarray, runs: np.ndarray
     (low, median, high), end, subject = interval(runs, 0.8), int(years[-1]), what[:1].upper() + what[1:]
     if not unit.startswith(_COUNTED) or "migration" in what or " per " in unit or median.min() <= 0:
         digits = digits_for(low[-1], high[-1])
-        first, last = number(median[0], digits), number(median[-1], digits)
+        first, last = (number(median[at], digits) + "%" * unit.startswith("%") for at in (0, -1))
         return f"{subject}: about {last} in {end}, " + (f"as in {years[0]:.0f}" if first == last else f"from {first}")
     change, peak = median[-1] / median[0] - 1, int(np.quantile(runs.argmax(axis=1), 0.5, method="nearest"))
     grows, shrinks, peaks = "up", "down", "highest"

@@ -89,11 +89,11 @@ class QueuedRun:
         return [task for task in tasks if f"done/{task}" not in self.marks]
 
     def combine_due(self) -> str | None:
-        """Previews come after 1, 2, 4, 8 ... batches, so together they cost no more than the result does."""
+        """Previews come after 1, 4, 16 ... batches, so together they cost less than the result does."""
         total = len(self.batches)
         ready = min((number_of(task) for task in self.batches_due()), default=total)
         if ready < total:
-            wanted = 1 << ready.bit_length() >> 1
+            wanted = ready and 4 ** ((ready.bit_length() - 1) // 2)
             ready = wanted if self.lane == "long" and wanted <= total * 2 / 3 else 0
         return f"combine-{ready}" if ready > self.batches_combined else None
 

@@ -29,45 +29,47 @@ def draw_events(people: Array, chance: Array, draws: Draws, event: int, time: in
     if draws.kind != "random":
         return draws.events(people, chance, event, time)
     counts = np.zeros(people.shape)
-    if chance.any():
-        chance = np.ascontiguousarray(np.broadcast_to(chance, (*chance.shape[:-1], people.shape[-1])))
-        _binomials(
-            np.ascontiguousarray(people),
-            np.require(chance, requirements="W"),
-            counts,
-            draws.seed,
-            draws.runs,
-            int(event),  # numba is slow to recognise an enumeration
-            time,
-        )
+    chance = np.require(np.broadcast_to(chance, (*chance.shape[:-1], people.shape[-1])), requirements="CW")
+    if (at_risk := np.flatnonzero(chance.any(axis=(0, 1, 2, 3)))).size:
+        ages = int(at_risk[0]), int(at_risk[-1]) + 1
+        # numba is slow to recognise an enumeration, hence the plain number of the event.
+        _binomials(np.ascontiguousarray(people), chance, counts, ages, draws.seed, draws.runs, int(event), time)
     return counts
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def _binomials(
-    people: Array, chance: Array, counts: Array, seed: int, runs: NDArray[np.int64], event: int, time: int
+    people: Array,
+    chance: Array,
+    counts: Array,
+    at_risk: tuple[int, int],
+    seed: int,
+    runs: NDArray[np.int64],
+    event: int,
+    time: int,
 ) -> None:
-    """A binomial variate per cell, by inverting the distribution for all ages of a row in lockstep.
+    """The numbers of `engine.lockstep.binomials`, without copying the chances out to every cell.
 
-    The inner loops have no branch and no logarithm, so they compile to vector instructions. It draws the same
-    numbers as `engine.lockstep.binomials`, but neither copies the chances out to every cell nor gathers small cells.
+    All of a row's ages from `at_risk[0]` up to `at_risk[1]` are inverted together, and only large cells are gathered.
     """
-    (_, areas, groups, sexes, ages), cells = people.shape, people[0].size
+    (_, areas, groups, sexes, all_ages), cells, (youngest, end) = people.shape, people[0].size, at_risk
+    ages = end - youngest
     trials, power, mass, odds, luck = np.empty(ages), np.empty(ages), np.empty(ages), np.empty(ages), np.empty(ages)
     whole = np.empty(ages, np.int64)
     keys, places = np.empty(GATHERED + ages, np.uint64), np.empty(GATHERED + ages, np.int64)
     sizes, risks, gathered, all_counts = np.empty(keys.size), np.empty(keys.size), 0, counts.reshape(-1)
     for run in range(runs.size):
         key = stream(seed, runs[run], event, time)
-        first_cell = -ages
+        first_cell = youngest - all_ages
         for area, group, sex in np.ndindex((areas, groups, sexes)):
-            first_cell += ages
-            present, drawn = people[run, area, group, sex], counts[run, area, group, sex]
+            first_cell += all_ages
+            present, drawn = people[run, area, group, sex, youngest:end], counts[run, area, group, sex, youngest:end]
             risk = chance[
                 min(run, chance.shape[0] - 1),
                 min(area, chance.shape[1] - 1),
                 min(group, chance.shape[2] - 1),
                 min(sex, chance.shape[3] - 1),
+                youngest:end,
             ]
             crowded = 0
             for age in range(ages):

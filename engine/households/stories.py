@@ -34,6 +34,7 @@ class Stories:
             }
             for home in homes
         }
+        self._ids = np.array(sorted([np.iinfo(np.int32).min, *self._stories]))  # never empty
         self._numbers: dict[tuple[int, int], int] = {}
         simulation.listeners.append(self._hear)
         self.note_members()
@@ -46,22 +47,27 @@ class Stories:
         """Call after each step; it notes who is there at the turn of a year."""
         everyone = self._simulation.everyone
         if everyone.clock.end.is_integer():
-            homes = np.flatnonzero(np.isin(everyone.population.households["id"], list(self._stories)))
+            homes = np.flatnonzero(self._are_told(everyone.population.households["id"]))
             rows = everyone.population.members(homes)
             for story, member, _ in self._members(everyone, rows):
                 story["members"][member]["years"].append(int(everyone.year))
 
     def _hear(self, happening: str, persons: Selection) -> None:
         if happening in _TOLD and persons.rows is not None:
-            rows = persons.rows[np.isin(persons.values("household"), list(self._stories))]
+            rows = persons.rows[self._are_told(persons.values("household"))]
             for story, member, area in self._members(persons, rows):
                 story["events"].append({"date": persons.year, "member": member, "what": happening, "area": area})
+
+    def _are_told(self, households: np.ndarray) -> np.ndarray:
+        return self._ids.take(np.searchsorted(self._ids, households), mode="clip") == households
 
     def _members(self, persons: Selection, rows: np.ndarray) -> list[tuple[dict[str, Any], int, str]]:
         if not len(rows):
             return []
         chosen = Selection(persons.population, rows, persons.year, persons.clock)
-        columns = [chosen[name].tolist() for name in ("born", "household", "id", "sex", "area", "relationship")]
+        labels = persons.population.labels
+        columns = [chosen.values(name).tolist() for name in ("born", "household", "id")]
+        columns += [[labels[name][code] for code in chosen.values(name)] for name in ("sex", "area", "relationship")]
         found = []
         for born, household, person, sex, area, role in sorted(zip(*columns, strict=True)):
             story = self._stories[household]

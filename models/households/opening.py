@@ -11,6 +11,7 @@ from models.outputs import View
 
 _PLACE = "delaware"  # both the example and the ready place
 _RUNS = 20
+_END = 2044  # twenty years from its last counts, so that a change shows within two seconds
 
 
 def opening_values(link: View) -> dict[str, object]:
@@ -18,7 +19,7 @@ def opening_values(link: View) -> dict[str, object]:
     if "runs" in link:  # it was written by a run, which leaves the agents out only when it has them all
         return {}
     follows = not link.keys() & HouseholdSettings.shown() and _is_at_hand()
-    return {"agents": PAGE_AGENTS, "runs": _RUNS} | ({"follow": _PLACE} if follows else {})
+    return {"agents": PAGE_AGENTS, "runs": _RUNS} | ({"follow": _PLACE, "end": _END} if follows else {})
 
 
 def prepare() -> None:

@@ -22,6 +22,7 @@ YEARS = np.array([2025, 2035, 2045])
         ("ages 80+", "People", [[100, 150, 240]], "Ages 80+ up about 2.4-fold by 2045"),
         ("net migration", "People a year", [[-50, 0, 120]], "Net migration: about 120 in 2045, from −50.0"),
         ("median age", "Years", [[np.nan, 40, 44]], "Median age: about 44.0 in 2045, from 40.0"),
+        ("share aged 65+", "% of people", [[22, 25, 30]], "Share aged 65+: about 30.0% in 2045, from 22.0%"),
     ],
 )
 def test_a_fans_title_states_its_course(what, unit, runs, title):

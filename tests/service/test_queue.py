@@ -74,11 +74,11 @@ def test_a_task_that_only_waits_its_turn_is_not_queued_again(impatient):
 
 def test_runs_take_turns_and_a_long_one_shows_previews():
     first, second = (runs.request(country(runs=1200, seed=seed), ANNA).run for seed in (1, 2))
-    work(4)
+    work(8)
     for run, seed in ((first, 1), (second, 2)):
         preview = results.load(runs.request(country(runs=1200, seed=seed), ANNA).result)
-        assert preview.sizes["run"] == 200 and not preview.attrs["complete"]
-        assert set(QueuedRun.read(run).under("file")) == {"batch-0", "batch-1", "combine-2"}
+        assert preview.sizes["run"] == 400 and not preview.attrs["complete"]
+        assert set(QueuedRun.read(run).under("file")) == {*(f"batch-{number}" for number in range(4)), "combine-4"}
 
 
 def test_a_damaged_part_is_made_again():
