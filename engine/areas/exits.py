@@ -29,7 +29,7 @@ def draw_events(people: Array, chance: Array, draws: Draws, event: int, time: in
     if draws.kind != "random":
         return draws.events(people, chance, event, time)
     counts = np.zeros(people.shape)
-    chance = np.require(np.broadcast_to(chance, (*chance.shape[:-1], people.shape[-1])), requirements="CW")
+    chance = np.require(np.broadcast_to(chance, (*chance.shape[:-1], people.shape[-1])), requirements=("C", "W"))
     if (at_risk := np.flatnonzero(chance.any(axis=(0, 1, 2, 3)))).size:
         ages = int(at_risk[0]), int(at_risk[-1]) + 1
         # numba is slow to recognise an enumeration, hence the plain number of the event.

@@ -6,7 +6,7 @@ from models.area_lives.model import LIVES
 from models.areas import view
 from models.areas.inputs import resolved
 from models.areas.outputs import OUTPUTS
-from models.areas.run import PLANNER, combine, plan, run_batch
+from models.areas.run import PLANNER, combine, is_quick, plan, run_batch
 from models.areas.settings import AreaSettings
 from models.areas.source import SOURCE
 from models.areas.words import describe
@@ -33,7 +33,7 @@ MODEL = Model(
     outputs=(*OUTPUTS, *PLAN_OUTPUTS, *NEED_OUTPUTS),
     describe=with_plan(describe),
     planner=PLANNER,
-    is_quick=lambda settings: settings.runs == 1,
+    is_quick=is_quick,
     side_runs=[LIVES],
     path="/regions",
     page=Page(

@@ -9,7 +9,7 @@ from engine.areas import results
 from engine.areas.simulate import benchmark, simulate
 from models.areas.inputs import bands_of, paths_of, projection_of, resolved, varied_sources
 from models.areas.settings import AreaSettings, ProjectionSettings
-from models.areas.storage import allocate, plan_batches, with_places
+from models.areas.storage import allocate, is_small, plan_batches, with_places
 from models.areas.words import description
 from models.batches import checkpoint
 from models.plans.planner import Planner, Trend
@@ -31,6 +31,10 @@ def plan(settings: AreaSettings) -> list[range]:
 def batches(settings: ProjectionSettings) -> list[range]:
     varied_sources(settings)  # refuses a forecast without bands at once
     return plan_batches(projection_of(settings), settings.runs, bands_of(settings))
+
+
+def is_quick(settings: ProjectionSettings) -> bool:
+    return settings.runs == 1 or is_small(projection_of(settings), settings.runs)
 
 
 def run_batch(settings: AreaSettings, runs: range) -> xr.Dataset:

@@ -16,6 +16,7 @@ from engine.areas.inputs import Projection
 
 _CELL_YEARS_PER_BATCH = 90e6  # a few seconds
 _CELL_YEARS_AT_FIRST = 2e6  # a fifth of a second
+_CELL_YEARS_IF_QUICK = 6e6  # done before a preview could be drawn
 _GROWTH = 4
 _FEWEST_BATCHES = 6  # so that no core is left waiting for another's long last batch
 _MOST_BATCH_BYTES = 100e6
@@ -25,6 +26,10 @@ _ON_DISK_FROM_BYTES = 16e6
 
 def cell_years(projection: Projection, runs: int) -> int:
     return projection.inputs.population.size * (projection.end - projection.start) * runs
+
+
+def is_small(projection: Projection, runs: int) -> bool:
+    return cell_years(projection, runs) <= _CELL_YEARS_IF_QUICK
 
 
 def plan_batches(projection: Projection, runs: int, bands: Sequence[Band]) -> list[range]:

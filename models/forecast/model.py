@@ -9,7 +9,7 @@ from models.areas import view
 from models.areas.settings import AreaSettings
 from models.forecast.inputs import resolved
 from models.forecast.outputs import AREAS, OUTPUTS
-from models.forecast.run import PLANNER, combine, plan, run_batch
+from models.forecast.run import PLANNER, combine, is_quick, plan, run_batch
 from models.forecast.settings import ForecastSettings
 from models.forecast.source import SOURCE
 from models.forecast.words import describe
@@ -42,6 +42,7 @@ MODEL = Model(
     combine=combine,
     outputs=(*OUTPUTS, *PLAN_OUTPUTS, *NEED_OUTPUTS),
     describe=with_plan(describe),
+    is_quick=is_quick,
     planner=PLANNER,
     path="/regions",
     page=Page(

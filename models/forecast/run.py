@@ -18,7 +18,7 @@ from engine.areas.bands import Band
 from engine.areas.inputs import AreaInputs, Projection
 from engine.areas.simulate import benchmark, simulate
 from engine.plans.plan import Special
-from models.areas.storage import allocate, plan_batches, with_places
+from models.areas.storage import allocate, is_small, plan_batches, with_places
 from models.backtest.launches import joined, launched, recent_launches
 from models.batches import checkpoint
 from models.forecast.inputs import bands_of, forecast_in, place_in, resolved
@@ -51,6 +51,11 @@ def plan(settings: ForecastSettings) -> list[range]:
     PLANNER.read(settings)
     batches = plan_batches(forecast_in(settings).projection, settings.runs, bands_of(settings))
     return batches + [range(number, number + 1) for number, _ in enumerate(_launches(settings), settings.runs)]
+
+
+def is_quick(settings: ForecastSettings) -> bool:
+    """The launches count as twenty more runs."""
+    return is_small(forecast_in(settings).projection, settings.runs + _LAUNCH_RUNS[0])
 
 
 def run_batch(settings: ForecastSettings, runs: range) -> xr.Dataset:

@@ -28,7 +28,7 @@ from models.households.settings import HouseholdSettings
 # Work is counted in agents times steps; a step costs as much as this many agents even with none.
 _AGENTS_PER_EMPTY_STEP = 30_000
 _COST_OF_TARGETS = 2  # times that of a step without them
-_WORK_PER_BATCH = 6_000_000
+_WORK_PER_BATCH = 3_000_000
 _BUILT_IN_GROUPS = 40
 _BYTES_PER_GROUP, _BYTES_OF_PYRAMIDS = 60, 2_300  # in a run's year
 

@@ -7,7 +7,7 @@ from models.areas import view
 from models.areas.inputs import resolved
 from models.model import Model, Page, SideRun
 from models.neighbourhoods.outputs import OUTPUTS, describe
-from models.neighbourhoods.run import combine, plan, run_batch
+from models.neighbourhoods.run import combine, is_quick, plan, run_batch
 from models.neighbourhoods.settings import NeighbourhoodSettings
 from models.neighbourhoods.source import SOURCE
 from models.synthesis.model import SynthesisSettings
@@ -49,7 +49,7 @@ MODEL = Model(
     combine=combine,
     outputs=OUTPUTS,
     describe=describe,
-    is_quick=lambda settings: settings.runs == 1,
+    is_quick=is_quick,
     side_runs=[SYNTHESIS],
     path="/neighbourhoods",
     page=Page(

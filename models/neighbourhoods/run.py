@@ -30,10 +30,18 @@ _STARTS = {
 
 def plan(settings: NeighbourhoodSettings) -> list[range]:
     batches = areas.batches(settings)
-    if settings.neighbourhoods().synthesiser.is_fitted and _start(settings) in ("fresh", "shuffled"):
+    if _fits_every_run(settings):
         size = _MOST_FITTED_RUNS
         return [batch[first : first + size] for batch in batches for first in range(0, len(batch), size)]
     return batches
+
+
+def is_quick(settings: NeighbourhoodSettings) -> bool:
+    return settings.runs == 1 or (areas.is_quick(settings) and not _fits_every_run(settings))
+
+
+def _fits_every_run(settings: NeighbourhoodSettings) -> bool:
+    return settings.neighbourhoods().synthesiser.is_fitted and _start(settings) in ("fresh", "shuffled")
 
 
 def run_batch(settings: NeighbourhoodSettings, runs: range) -> xr.Dataset:

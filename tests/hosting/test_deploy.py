@@ -13,6 +13,7 @@ import requests
 from playwright.sync_api import expect
 
 from data import sources
+from data.cache import BytesOnly, open_cache
 from tests.hosting.cluster import PATIENCE, Client
 from tests.pages.visit import Visit
 from tests.servers import ROOT, wait_for
@@ -157,8 +158,10 @@ def test_fetch_downloads_and_converts_all_the_data(cluster, shared_data):
         finally:
             mirror.shutdown()
     assert all((fetch.home / "downloads" / name).is_file() for name in sources.sources())
-    with diskcache.Cache(fetch.home / "converted") as cache:
+    with diskcache.Cache(fetch.home / "converted", disk=BytesOnly) as cache:
         converted = {key.partition(":")[0] for key in cache}
+        for key in cache:  # which spares the later tests the same work
+            open_cache("converted").add(key, cache[key], retry=True)
     assert converted >= {"wpp2019", "wpp2024", "norway", "tower-hamlets", "delaware", "nhanes"}
 
 

@@ -14,7 +14,7 @@ from tests.servers import wait_for
 def test_two_workers_share_an_uploaded_run_and_give_the_numbers_of_one(site, client, cues, monkeypatch):
     monkeypatch.setenv("COHORTIA_HOME", str(site.web.home))
     upload = uploads.store({"tables.zip": template_file(".zip")})
-    settings = {"kind": "areas", "input": upload, "end": 2030, "runs": 600, "seed": cues.seed}
+    settings = {"kind": "areas", "input": upload, "end": 2045, "runs": 600, "seed": cues.seed}
     cues.give("hold")
     client.ask(settings)
     wait_for(lambda: len(cues.starts()) >= 3)  # the first batch is done, and each worker is held in a later one

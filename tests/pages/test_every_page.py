@@ -17,16 +17,18 @@ SMALLER = {
 def test_a_page_is_accessible_and_fits_a_phone(visit, path):
     visit.open(path + SMALLER.get(path, ""), finished=path != "/compare").settle()
     expect(visit.page).to_have_title(f"{PAGES[path].name} · Cohortia")
-    faults = set()
+    faults, widths = set(), [1440, 390]
     for tab in [None, *visit.page.get_by_role("tab").all()[1:]]:
         if tab:
             tab.click()
         visit.page.evaluate("document.querySelectorAll('details').forEach((fold) => (fold.open = true))")
-        for width in (1440, 390):
+        for width in widths:
             visit.page.set_viewport_size({"width": width, "height": 900})
             visit.settle()
             assert visit.page.evaluate("document.documentElement.scrollWidth") == width
-        violations = Axe().run(visit.page).response["violations"]
+            if width == 390:
+                violations = Axe().run(visit.page).response["violations"]
+        widths.reverse()  # every change of width draws all charts again
         serious = [violation for violation in violations if violation["impact"] in ("serious", "critical")]
         faults |= {(violation["id"], node["html"][:200]) for violation in serious for node in violation["nodes"]}
         expect(visit.page.locator(".mantine-Notification-root")).to_have_count(0)
