@@ -27,12 +27,12 @@ def assumptions(agents: int) -> Assumptions:
 
 def inputs_for_peers(given: Assumptions) -> Inputs:
     assert given.single_ages is not None
-    schedule = INTUITIVE.schedule(given, project(given), 1, given.single_ages)
-    groups = np.arange(OLDEST + 1) // INTERVAL
-    fertility = np.zeros((given.intervals, groups[-1] + 1))
-    fertility[:, MOTHER_GROUPS] = schedule.fertility[0]
-    by_interval = fertility[:, groups], schedule.risk[0][..., groups + 1], schedule.risk[0][..., 0], given.boys
-    return Inputs(given.single_ages.astype(int), *(np.repeat(values, INTERVAL, axis=0) for values in by_interval))
+    years = list(INTUITIVE.schedule(given, project(given), 1, given.single_ages))
+    groups, risk = np.arange(OLDEST + 1) // INTERVAL, np.array([rates.risk[0] for rates in years])
+    fertility = np.zeros((len(years), groups[-1] + 1))
+    fertility[:, MOTHER_GROUPS] = [rates.fertility[0] for rates in years]
+    boys = np.repeat(given.boys, INTERVAL, axis=0)
+    return Inputs(given.single_ages.astype(int), fertility[:, groups], risk[..., groups + 1], risk[..., 0], boys)
 
 
 def timed(agents: int, runs: int) -> tuple[float, np.ndarray]:
