@@ -5,17 +5,19 @@ import sys
 from pathlib import Path
 
 from cli.main import main
+from service.machine import importing
 
 if __name__ == "__main__":  # before the slow imports, which `serve` makes once it has its port
     sys.exit(main(["serve", *sys.argv[1:]]))
 
-from dash import Dash
+with importing():
+    from dash import Dash
 
-from pages import memo, security, visitor
-from pages.health import health
-from pages.routes import routes
-from pages.scripts import LightDash, keep_assets
-from pages.shell import shell, tell_of_error
+    from pages import memo, security, visitor
+    from pages.health import health
+    from pages.routes import routes
+    from pages.scripts import LightDash, keep_assets
+    from pages.shell import shell, tell_of_error
 
 
 def create_app() -> Dash:

@@ -30,13 +30,6 @@ def on_starting(arbiter: Any) -> None:
         sys.exit(2)
 
 
-def post_fork(arbiter: Any, worker: Any) -> None:
-    from service.machine import importing
-
-    with importing():
-        from pages import site  # noqa: F401
-
-
 def post_worker_init(worker: Any) -> None:
     from service import upkeep
     from service.supervisor import log_to_stderr

@@ -16,25 +16,21 @@
     waiting: "Waiting for a worker…",
     "no-worker": "No worker is running, so this run is waiting. Start one with: cohortia worker",
     offline: "The server cannot be reached. The run goes on when it is back.",
-    compiling: "Running: 0%. A model's first run on a machine also compiles it, which can take a minute.",
+    running: "Running…",
+    compiling: "Running. A model's first run on a machine also compiles it, which can take a minute.",
     cancelled: "Cancelled.",
     finished: "",
     idle: "",
   };
 
   function show(name, state, message, fraction = 0) {
-    const text = message || (state === "running" ? `Running: ${Math.floor(100 * fraction)}%` : WORDS[state]);
-    const panel = panels.get(name);
+    const [panel, text] = [panels.get(name), message || WORDS[state]];
+    // Progress goes straight to the document, since every change through Dash has it look at the whole page.
+    const [bar, share] = ["progress", "share"].map((part) => document.getElementById(`${name}-${part}`));
+    if (bar) [bar.value, share.textContent] = [fraction, state === "running" ? `${Math.floor(100 * fraction)}%` : ""];
     if (panel.shown === `${state} ${text}`) return;
-    const [words, bar] = ["message", "progress"].map((part) => document.getElementById(`${name}-${part}`));
-    // Mere progress goes straight to the document, since every change through Dash has it look at the whole page.
-    if (state !== "running" || !panel.shown?.startsWith(state) || !words?.firstChild) {
-      dash.set_props(`${name}-status`, { className: `run-status ${state}` });
-      dash.set_props(`${name}-message`, { children: text });
-    } else {
-      words.firstChild.data = text;
-    }
-    if (bar) bar.value = fraction;
+    dash.set_props(`${name}-status`, { className: `run-status ${state}` });
+    dash.set_props(`${name}-message`, { children: text });
     panel.shown = `${state} ${text}`;
   }
 

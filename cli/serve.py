@@ -14,7 +14,6 @@ from werkzeug.serving import make_server, select_address_family
 from cli import worker
 from data.databases import close_for_thread
 from engine.errors import InputError
-from service.machine import importing
 from service.supervisor import log_to_stderr, supervise
 
 
@@ -30,9 +29,8 @@ def run(arguments: argparse.Namespace) -> None:
     log_to_stderr()
     logging.getLogger("werkzeug").setLevel(logging.WARNING)
     with _listen(arguments.host, arguments.port) as listener:
-        with importing():  # here, so that a port in use is reported before the slow import
-            from app import app
-            from service import upkeep
+        from app import app  # here, so that a port in use is reported before the slow import
+        from service import upkeep
 
         upkeep.start()
         app.server.teardown_request(close_for_thread)  # each request has a thread of its own

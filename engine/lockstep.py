@@ -12,6 +12,7 @@ from engine.sampling import INVERSION_BELOW, binomial
 from engine.streams import subkey, uniform
 
 Array = NDArray[np.float64]
+Scratch = tuple[NDArray[np.int64], Array, Array, Array]
 
 GATHERED = 256
 _MOST_STEPS, _STEPS_AT_ONCE = 128, 4
@@ -34,6 +35,7 @@ def binomials(keys: NDArray[np.uint64], trials: Array, probability: Array) -> Ar
             if not present * risk > 0.0:
                 continue
             key, place, whole = subkey(keys[row], cell), row * cells + cell, np.floor(present)
+            own_luck = uniform(key)
             if risk > 0.5:
                 counts[place] = binomial(key, int(present), risk)
             elif whole * risk >= INVERSION_BELOW:
@@ -42,8 +44,8 @@ def binomials(keys: NDArray[np.uint64], trials: Array, probability: Array) -> Ar
                 if large == GATHERED:
                     large_binomials(large_keys, people[1], risks[1], places[1], counts)
                     large = 0
-            elif uniform(key) >= 1.0 - present * risk:  # below this bound on the chance of no event, there is none
-                people[0, small], risks[0, small], places[0, small], luck[small] = whole, risk, place, uniform(key)
+            elif own_luck >= 1.0 - present * risk:  # below this bound on the chance of no event, there is none
+                people[0, small], risks[0, small], places[0, small], luck[small] = whole, risk, place, own_luck
                 small += 1
                 if small == GATHERED:
                     _small_binomials(luck, people[0], risks[0], places[0], counts)
@@ -55,22 +57,25 @@ def binomials(keys: NDArray[np.uint64], trials: Array, probability: Array) -> Ar
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def _small_binomials(luck: Array, trials: Array, risks: Array, places: NDArray[np.int64], counts: Array) -> None:
-    cells = places.size
-    spared, odds, drawn = np.empty(cells), np.empty(cells), np.empty(cells)
-    for cell in range(cells):
-        spared[cell] = 1.0 - risks[cell]
-        odds[cell] = risks[cell] / spared[cell]
-    invert(luck, trials, spared, odds, np.empty(cells, np.int64), np.empty(cells), drawn)
-    for cell in range(cells):
+    drawn = np.empty(places.size)
+    invert(luck, trials, risks, drawn, scratch_for(places.size))
+    for cell in range(places.size):
         counts[places[cell]] = drawn[cell]
 
 
+@njit(inline="always")
+def scratch_for(cells: int) -> Scratch:
+    return np.empty(cells, np.int64), np.empty(cells), np.empty(cells), np.empty(cells)
+
+
 @njit(cache=True, nogil=True, error_model="numpy")
-def invert(
-    luck: Array, trials: Array, spared: Array, odds: Array, whole: NDArray[np.int64], mass: Array, drawn: Array
-) -> None:
-    """Sets `drawn` to each cell's binomial variate. `luck` and `spared` are used up; `whole` and `mass` are scratch."""
+def invert(luck: Array, trials: Array, risks: Array, drawn: Array, scratch: Scratch) -> None:
+    """Sets `drawn` to each cell's binomial variate. `luck` is used up."""
+    whole, spared, odds, mass = scratch
     bit, bits = 1, 0
+    for cell in range(mass.size):
+        spared[cell] = 1.0 - risks[cell] if trials[cell] else 1.0
+        odds[cell] = risks[cell] / spared[cell]
     for cell in range(mass.size):
         mass[cell], drawn[cell] = 1.0, 0.0
         whole[cell] = np.int64(trials[cell])

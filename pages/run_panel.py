@@ -55,6 +55,7 @@ class RunPanel:
         status = [
             html.Span(id=f"{self.name}-message", className="message", role="status"),
             html.Progress(id=f"{self.name}-progress", max="1", value="0", **{"aria-label": "Progress"}),  # type: ignore[arg-type]
+            html.Span(id=f"{self.name}-share", className="share"),
             dmc.Button("Cancel", id=f"{self.name}-cancel", className="cancel", **SMALL),
             dmc.Button("Run again", id=f"{self.name}-again", className="again", **SMALL),
             html.Div(tools, className="toolbar"),

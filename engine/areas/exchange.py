@@ -12,7 +12,7 @@ from engine.areas.inputs import Exchange
 from engine.compiling import njit
 from engine.country.migration import rogers_castro
 from engine.draws import Array, Draws
-from engine.lockstep import invert, small_exponential
+from engine.lockstep import invert, scratch_for, small_exponential
 from engine.streams import stream, subkey
 
 MOST_LEAVING = 0.95
@@ -120,8 +120,7 @@ def _draw_net(
     """
     _, areas, groups, sexes, ages = people.shape
     luck_in, luck_out, change = np.empty(ages), np.empty(ages), np.empty(ages)
-    due, trials, odds, power = np.empty(ages), np.empty(ages), np.empty(ages), np.empty(ages)
-    mass, left, whole = np.empty(ages), np.empty(ages), np.empty(ages, np.int64)
+    due, trials, mass, left, scratch = np.empty(ages), np.empty(ages), np.empty(ages), np.empty(ages), scratch_for(ages)
     for run in range(runs.size):
         key, first_cell = stream(seed, runs[run], event, time), -ages
         for area, group, sex in np.ndindex((areas, groups, sexes)):
@@ -142,10 +141,7 @@ def _draw_net(
                 change[age] = max(drawn, -present[age]) if many else 0.0
                 due[age] = 0.0 if many else expected[age]
                 trials[age] = 0.0 if many else present[age]
-            for age in range(ages):
-                power[age] = 1.0 - risk[age]
-                odds[age] = risk[age] / power[age]
-            invert(luck_out, trials, power, odds, whole, mass, left)
+            invert(luck_out, trials, risk, left, scratch)
             for age in range(ages):
                 mass[age] = small_exponential(-due[age])  # the chance of no arrival
             for step in range(_MOST_STEPS):

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from engine.compiling import njit
 from engine.draws import Array, Draws
-from engine.lockstep import GATHERED, invert, large_binomials
+from engine.lockstep import GATHERED, invert, large_binomials, scratch_for
 from engine.sampling import INVERSION_BELOW, binomial
 from engine.streams import stream, subkey, uniform
 
@@ -29,9 +29,9 @@ def draw_events(people: Array, chance: Array, draws: Draws, event: int, time: in
     if draws.kind != "random":
         return draws.events(people, chance, event, time)
     counts = np.zeros(people.shape)
-    chance = np.require(np.broadcast_to(chance, (*chance.shape[:-1], people.shape[-1])), requirements=("C", "W"))
+    chance = np.broadcast_to(chance, (*chance.shape[:-1], people.shape[-1]))
     if (at_risk := np.flatnonzero(chance.any(axis=(0, 1, 2, 3)))).size:
-        ages = int(at_risk[0]), int(at_risk[-1]) + 1
+        chance, ages = np.require(chance, requirements=("C", "W")), (int(at_risk[0]), int(at_risk[-1]) + 1)
         # numba is slow to recognise an enumeration, hence the plain number of the event.
         _binomials(np.ascontiguousarray(people), chance, counts, ages, draws.seed, draws.runs, int(event), time)
     return counts
@@ -54,8 +54,7 @@ def _binomials(
     """
     (_, areas, groups, sexes, all_ages), cells, (youngest, end) = people.shape, people[0].size, at_risk
     ages = end - youngest
-    trials, power, mass, odds, luck = np.empty(ages), np.empty(ages), np.empty(ages), np.empty(ages), np.empty(ages)
-    whole = np.empty(ages, np.int64)
+    trials, luck, scratch = np.empty(ages), np.empty(ages), scratch_for(ages)
     keys, places = np.empty(GATHERED + ages, np.uint64), np.empty(GATHERED + ages, np.int64)
     sizes, risks, gathered, all_counts = np.empty(keys.size), np.empty(keys.size), 0, counts.reshape(-1)
     for run in range(runs.size):
@@ -76,11 +75,9 @@ def _binomials(
                 large = (present[age] * risk[age] >= INVERSION_BELOW) | (risk[age] > 0.5)
                 crowded += large
                 trials[age] = 0.0 if large else present[age]
-                power[age] = 1.0 if large else 1.0 - risk[age]
-                odds[age] = risk[age] / power[age]
             for age in range(ages):
                 luck[age] = uniform(subkey(key, first_cell + age))
-            invert(luck, trials, power, odds, whole, mass, drawn)
+            invert(luck, trials, risk, drawn, scratch)
             for age in range(ages if crowded else 0):
                 if trials[age] == present[age]:
                     continue

@@ -56,16 +56,13 @@ class Planner(Generic[Settings]):
         self.trend_of = trend_of
         self._reads = read_once(3)(self._read)
         self._solutions = read_once(3)(self._solve)
-        self._is_warm = False
 
     def warm_up(self, settings: Settings) -> None:
         """Has this process load a plan's compiled loops, so that the effect of the first one shows at once."""
-        if not self._is_warm:
-            study = self.trend_of(settings).study
-            homes = pd.DataFrame({"area": study.inputs.areas[:1], "year": study.start, "count": 1})
-            plan = inline({"dwellings.csv": homes.to_csv(index=False).encode()})
-            self.solved(settings.model_copy(update={"runs": 1, "plan": plan}))
-            self._is_warm = True
+        study = self.trend_of(settings).study
+        homes = pd.DataFrame({"area": study.inputs.areas[:1], "year": study.start, "count": 1})
+        plan = inline({"dwellings.csv": homes.to_csv(index=False).encode()})
+        self.solved(settings.model_copy(update={"runs": 1, "plan": plan}))
 
     def read(self, settings: Settings) -> Read:
         """Raises what is wrong with the tables."""

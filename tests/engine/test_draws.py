@@ -85,11 +85,16 @@ def test_rates_become_probabilities():
     assert share_of_boys(1.05) == pytest.approx(0.5122, abs=1e-4)
 
 
+@njit
+def one_by_one(key, people, risks):
+    return np.array([binomial(subkey(key, cell), int(people[cell]), risks[cell]) for cell in range(people.size)])
+
+
 def test_cells_drawn_together_get_what_each_would_get_alone():
     random = np.random.default_rng(1)
-    people = np.floor(10 ** random.uniform(-1, 7, (20, 300)))
-    risks = random.choice([0, 1e-7, 1e-4, 0.01, 0.3, 0.5, 0.9, 1], people.shape)
+    people = np.floor(10 ** random.uniform(-1, 7, (20, 50_000)))
+    risks = random.random(people.shape) ** 4
+    risks[:, ::2] = random.choice([0, 1e-7, 1e-4, 0.01, 0.3, 0.5, 0.9, 1], risks[:, ::2].shape)
     together = Draws("random", 5, range(3, 23)).events(people, risks, 2, 7)
-    for row, cell in np.ndindex(people.shape):
-        key = np.uint64(subkey(np.uint64(stream(5, row + 3, 2, 7)), cell))
-        assert together[row, cell] == binomial(key, int(people[row, cell]), risks[row, cell])
+    for row, drawn in enumerate(together):
+        assert np.array_equal(drawn, one_by_one(np.uint64(stream(5, row + 3, 2, 7)), people[row], risks[row]))

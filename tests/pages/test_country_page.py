@@ -1,4 +1,5 @@
 import io
+import re
 import shutil
 import struct
 from datetime import date
@@ -65,7 +66,7 @@ def test_a_link_shows_another_visitor_the_same_run_and_view(visitors):
 
 def test_a_long_run_shows_progress_survives_a_reload_and_can_be_cancelled(visit):
     visit.open("/?country=example-young&design=split-migration&runs=10000", finished=False)
-    expect(visit.status).to_contain_text("Running")
+    expect(visit.status).to_contain_text(re.compile(r"Running…\d+%"))
     visit.page.reload()
     expect(visit.card("population")).to_contain_text("Preview from the first runs")
     with visit.page.expect_response("**/withdraw"):
