@@ -44,13 +44,17 @@ def answers(page: str) -> list[Input]:
     ]
 
 
+def answer(choices: Mapping[str, Any], flag: str, value: str) -> dict[str, Any]:
+    """The choice that one of a question's options changes."""
+    return {flag: [*(choices.get(flag) or ()), value] if flag in ("role", "pick", "parent", "keep") else value}
+
+
 def answered(choices: Mapping[str, Any]) -> dict[str, Any]:
     """The choices that change with what the visitor just did. Controls also report when they are only drawn."""
     for control in (control for group in ctx.inputs_list if isinstance(group, list) for control in group):
         id, value = control["id"], control.get("value")
         if "answer" in id and value:
-            is_list = id["flag"] in ("role", "pick", "parent", "keep")
-            return {id["flag"]: [*(choices.get(id["flag"]) or ()), id["value"]] if is_list else id["value"]}
+            return answer(choices, id["flag"], id["value"])
         if "role" in id and value not in (None, id["was"]):
             others = [pair for pair in choices.get("role") or () if pair.rpartition("=")[0] != id["column"]]
             return {"role": [*others, f"{id['column']}={value}"]}

@@ -12,7 +12,7 @@ from components import controls
 from components.areas.reading import error_cards
 from components.cards import notice
 from components.counts import counts_cards
-from components.counts_controls import question_card, roles_card
+from components.counts_controls import answer, question_card, roles_card
 from data.counts import Question
 from data.counts.files import may_hold
 from data.outlines import map_alone
@@ -30,6 +30,7 @@ from pages.counts import ChoicesPanel
 from pages.page import remember
 from service import uploads
 
+_MOST_QUESTIONS = 5
 _SEARCH: dict[str, Any] = {
     "searchable": True,
     "filter": {"function": "bestMatches"},
@@ -196,9 +197,19 @@ class SourcePanel:
         except InputError:
             return dropped  # a refused archive must not hold up the next upload
         others = {name: content for name, content in earlier.items() if table_key(name) not in replaced}
-        if others == earlier and self._tabs[0] not in self._read({"input": uploads.store(dropped)}).closed_tabs:
-            return dropped
-        return others | dropped
+        return dropped if others == earlier and self._is_whole(dropped) else others | dropped
+
+    def _is_whole(self, files: Files) -> bool:
+        """The visitor is yet to be asked about them, so the first answer to each question stands in."""
+        values: dict[str, Any] = {"input": uploads.store(files)}
+        for _ in range(_MOST_QUESTIONS):
+            try:
+                return self._tabs[0] not in self._source.read(self._model.settings.from_typed(values)).closed_tabs
+            except Question as question:
+                values |= answer(values, question.options[0].flag, question.options[0].value)
+            except InputError:
+                break
+        return False
 
     def _offered(self, chosen: str) -> Mapping[str, str]:
         offered = self._source.offered()

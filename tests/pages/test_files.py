@@ -2,12 +2,16 @@
 
 import io
 
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
 import cohortia
+from data.counts import Choices, Question, read_counts
 from engine.errors import InputError
+from pages.site import PAGES
 from service import result_file, run_file, saved
+from tests.cli.test_forecast import counts
 
 SMALL = "/regions?input=example-region&runs=3&end=2028"
 TABLES = {
@@ -38,6 +42,19 @@ def test_a_corrected_or_further_file_keeps_the_others(visit):
     visit.page.locator(".mantine-Pill-root", has_text="immigration.csv").locator("button").click()
     expect(read).not_to_contain_text("immigration.csv")
     assert visit.settle().click("Run these tables").finish().traces("population")["Median"]["y"][0] == 1500
+
+
+@pytest.mark.parametrize(
+    ("kind", "kept"), [("forecast", ["office.csv"]), ("areas", ["fertility.csv", "mortality.csv", "office.csv"])]
+)
+def test_a_table_that_raises_a_question_replaces_the_other_files_only_if_it_is_enough(kind, kept):
+    panel = PAGES["/regions"]._pages[kind]._source
+    earlier = encoded({name: TABLES[name] for name in ("fertility.csv", "mortality.csv")})
+    table = pd.concat([counts().assign(variant=variant) for variant in ("Low", "High")])
+    dropped = {"office.csv": table.to_csv(index=False).encode()}
+    with pytest.raises(Question):
+        read_counts(dropped, Choices())
+    assert sorted(panel._joined(earlier, dropped)) == kept
 
 
 def test_a_mailed_run_opens_with_its_inputs_and_downloads_again(visit, tmp_path):
