@@ -27,6 +27,8 @@ settings.load_profile("quick")
 _MOST_PROCESSES = 8
 # Test files that share compiled loops and converted data. They take longest, and start in this order.
 _SUBJECTS = ("households", "engine/country", "synthesis|neighbourhoods", "places|forecast", "released")
+# Servers that are started once. Some tests compare the site with the office, so those two share a process.
+_HOSTS = {"hosted": {"site", "office"}, "small": {"small_server"}}
 
 
 def pytest_configure(config):
@@ -60,10 +62,10 @@ def _converted_folder(parent):
 
 
 def pytest_xdist_auto_num_workers(config):
-    """None for tests named by file. Otherwise one more than the cores, since browsers and servers also wait."""
+    """None for tests named by file. Otherwise two more than the cores, since browsers and servers also wait."""
     if all(".py" in word for word in config.args):
         return 0
-    return min(machine.cores() + ("not browser" not in config.option.markexpr), _MOST_PROCESSES)
+    return min(machine.cores() + 2 * ("not browser" not in config.option.markexpr), _MOST_PROCESSES)
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -77,7 +79,7 @@ def pytest_collection_modifyitems(items):
         if item.path.parent.name == "hosting":
             item.add_marker(pytest.mark.hosting)
         if item.get_closest_marker("hosting"):
-            group = next((name for name in ("site", "office") if name in item.fixturenames), None)
+            group = next((name for name, fixtures in _HOSTS.items() if fixtures & {*item.fixturenames}), None)
             ranks[item] = 0, group is None
         elif "browser" in item.fixturenames:
             group, ranks[item] = None, (1, 0)

@@ -190,11 +190,18 @@ def test_a_damaged_cache_entry_is_computed_again_and_a_saved_run_is_not(site, cl
     assert sorted(first for first, _ in cues.starts()) == sorted(saved_batches + 2 * unsaved_batches)
 
 
-def test_a_full_disk_gives_a_message_and_harms_no_saved_run(cluster, cues, settings, open_page):
+@pytest.fixture(scope="module")
+def small_server(new_cluster):
+    """`serve`, with its home on a disk of 60 MB. The last test kills it."""
     mount = 'mount -t tmpfs -o size=60m none "$COHORTIA_HOME" && exec "$@"'
     if subprocess.call(["unshare", "--map-root-user", "--mount", "true"]):
         skip_outside_ci("needs a mount namespace, for a small disk of its own")
-    web = cluster.serve(["unshare", "--map-root-user", "--mount", "sh", "-c", mount, "sh"]).wait_until_ready(1)
+    with new_cluster() as cluster:
+        yield cluster.serve(["unshare", "--map-root-user", "--mount", "sh", "-c", mount, "sh"]).wait_until_ready(1)
+
+
+def test_a_full_disk_gives_a_message_and_harms_no_saved_run(small_server, cues, settings, open_page):
+    web = small_server
     disk = Path(f"/proc/{web.process.pid}/root{web.home}")
 
     def save(seed):
@@ -247,8 +254,8 @@ def test_serve_outlives_the_loss_of_its_queue_and_ends_whole_on_ctrl_c(cluster, 
     assert len(family) == 3 and not any(map(is_running, family)) and "Traceback" not in web.log
 
 
-def test_serve_leaves_no_files_open_and_when_it_is_killed_no_process_behind(cluster, cues, settings):
-    web, counts = cluster.serve().wait_until_ready(1), []
+def test_serve_leaves_no_files_open_and_when_it_is_killed_no_process_behind(small_server, cues, settings):
+    web, counts = small_server, []
     with Client(web.address) as client:
         for _ in range(60):
             assert client.get(f"/_runs/{'0' * 32}/tables.csv").status_code == 404

@@ -6,6 +6,7 @@ import pytest
 from filelock import FileLock
 from playwright.sync_api import Error, expect, sync_playwright
 
+from service.machine import cores
 from tests.pages.visit import Visit
 from tests.servers import launch_chromium, serving, share_converted, skip_outside_ci
 
@@ -23,7 +24,9 @@ def server(tmp_path_factory, worker_id):
             with turn:
                 if is_owner := not address.exists():
                     home = share_converted(tmp_path_factory.mktemp("server"))
-                    address.write_text(owned.enter_context(serving(home, processes=2)).address)
+                    address.write_text(
+                        owned.enter_context(serving(home, processes=min(max(cores() // 2, 1), 4))).address
+                    )
                 found = address.read_text()
             yield found
         if is_owner:

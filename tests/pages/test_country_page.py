@@ -183,12 +183,12 @@ def test_without_data_every_page_opens_on_generated_examples(visitors, tmp_path)
     with serving(tmp_path, checkout, COHORTIA_DATA="") as bare:
         visit = visitors(address=bare.address).open("/")
         expect(visit.page.locator("main")).to_contain_text("cohortia fetch")
+        expect(visit.page.locator("main")).to_contain_text("generated data")
         visit.field("Which place?").click()
         expect(visit.page.get_by_role("option")).to_have_text(
             [f"Generated example: {name}" for name in ("ageing", "young and growing", "high migration")]
         )
         for path in (
-            "/",
             "/designs",
             "/atlas",
             "/regions?kind=forecast&runs=4",

@@ -1,9 +1,10 @@
 import pytest
-from axe_playwright_python.sync_playwright import Axe
+from axe_playwright_python.base import AXE_SCRIPT
 from playwright.sync_api import expect
 
 from pages.site import PAGES
 
+AUDIT = "async (part) => (await axe.run(part, { resultTypes: ['violations'] })).violations"
 # The places that the pages open on, with few runs.
 SMALLER = {
     "/regions": "?kind=forecast&runs=20",
@@ -17,8 +18,9 @@ SMALLER = {
 def test_a_page_is_accessible_and_fits_a_phone(visit, path):
     visit.open(path + SMALLER.get(path, ""), finished=path != "/compare").settle()
     expect(visit.page).to_have_title(f"{PAGES[path].name} · Cohortia")
-    faults, widths = set(), [1440, 390]
-    for tab in [None, *visit.page.get_by_role("tab").all()[1:]]:
+    faults, widths, tabs = set(), [1440, 390], [None, *visit.page.get_by_role("tab").all()[1:]]
+    visit.page.evaluate(AXE_SCRIPT)
+    for tab in tabs:
         if tab:
             tab.click()
         visit.page.evaluate("document.querySelectorAll('details').forEach((fold) => (fold.open = true))")
@@ -27,7 +29,8 @@ def test_a_page_is_accessible_and_fits_a_phone(visit, path):
             visit.settle()
             assert visit.page.evaluate("document.documentElement.scrollWidth") == width
             if width == 390:
-                violations = Axe().run(visit.page).response["violations"]
+                # What lies around the results is the same beside every tab, and is audited with the last.
+                violations = visit.page.evaluate(AUDIT, "html" if tab is tabs[-1] else ".results")
         widths.reverse()  # every change of width draws all charts again
         serious = [violation for violation in violations if violation["impact"] in ("serious", "critical")]
         faults |= {(violation["id"], node["html"][:200]) for violation in serious for node in violation["nodes"]}

@@ -166,13 +166,13 @@ def test_a_countrys_template_comes_back_as_a_single_area(visit):
 @pytest.mark.usefixtures("shared_data")
 def test_norway_says_what_is_derived_and_shows_a_result_while_it_runs(visitors):
     visit = visitors(390).open("/regions?input=norway&runs=2000&areas=0301", finished=False)
-    expect(visit.page.get_by_text("This is not Statistics Norway's projection").first).to_be_visible()
-    expect(visit.card("map").locator(".js-fill")).to_have_count(356, timeout=240_000)
-    expect(visit.card("population")).to_contain_text("Preview from the first runs")
-    assert visit.traces("population")["Cohort-component benchmark"]["y"][0] == 699_827
-    assert visit.page.evaluate("document.documentElement.scrollWidth") <= 390
+    expect(visit.card("population")).to_contain_text("Preview from the first runs", timeout=240_000)
     visit.page.get_by_role("button", name="Cancel").click()
     visit.finish("cancelled")
+    expect(visit.page.get_by_text("This is not Statistics Norway's projection").first).to_be_visible()
+    expect(visit.card("map").locator(".js-fill")).to_have_count(356)
+    assert visit.traces("population")["Cohort-component benchmark"]["y"][0] == 699_827
+    assert visit.page.evaluate("document.documentElement.scrollWidth") <= 390
 
 
 def test_a_run_is_replayed_as_persons_who_move(visit):

@@ -58,8 +58,7 @@ class Visit:
         quiet = 0
         for _ in range(1200):
             self.page.wait_for_timeout(100)
-            busy = self._requests or self.page.locator("._dash-loading-callback").count()
-            quiet = 0 if busy else quiet + 1
+            quiet = 0 if self._requests or self._is_busy() else quiet + 1
             if quiet == 5:
                 return self
         raise AssertionError("the page never settled")
@@ -111,6 +110,11 @@ class Visit:
         with self.page.expect_download() as started:
             button.click()
         return started.value.suggested_filename, Path(started.value.path()).read_bytes()
+
+    def _is_busy(self):
+        with contextlib.suppress(Error):  # the page is giving way to another
+            return self.page.evaluate("document.querySelector('._dash-loading-callback') !== null")
+        return True
 
     def _on_console(self, message):
         if message.type == "error":
