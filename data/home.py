@@ -3,7 +3,7 @@
 import errno
 import os
 import secrets
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
@@ -17,16 +17,16 @@ DRAFTS = ".*.part"  # the files of `atomic_file` while they are written
 
 def cache_folder(name: str) -> Path:
     """A folder for what can be fetched or computed again."""
-    return _folder(platformdirs.user_cache_path("cohortia", appauthor=False), name)
+    return _folder(platformdirs.user_cache_dir, name)
 
 
 def lasting_folder(name: str) -> Path:
     """A folder for what users would miss."""
-    return _folder(platformdirs.user_data_path("cohortia", appauthor=False), name)
+    return _folder(platformdirs.user_data_dir, name)
 
 
-def _folder(default: Path, name: str) -> Path:
-    folder = Path(os.environ.get("COHORTIA_HOME") or default).expanduser() / name
+def _folder(default: Callable[..., str], name: str) -> Path:
+    folder = Path(os.environ.get("COHORTIA_HOME") or default("cohortia", appauthor=False), name).expanduser()
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:

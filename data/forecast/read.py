@@ -19,9 +19,8 @@ from data.forecast.own_rates import RATE_TABLES
 from data.forecast.place import Place
 from data.outlines import outline_files
 from data.tables import Problems, match_labels, read_bundle, unpack
-from data.tables.bundles import TABLE_SUFFIXES, WORKBOOK_SUFFIXES, table_key
+from data.tables.bundles import TABLE_SUFFIXES, WORKBOOK_SUFFIXES, grids_if_named, table_key
 from data.tables.grid import Grid
-from data.tables.reading import read_grids
 from engine.errors import InputError
 from engine.forecast.history import Events
 
@@ -123,7 +122,7 @@ def _grids_beside(files: Mapping[str, bytes], used: Sequence[str]) -> dict[str, 
     for file, content in files.items():
         is_named = table_key(file) in _BESIDE and file.lower().endswith(TABLE_SUFFIXES)
         if is_named or file.lower().endswith(WORKBOOK_SUFFIXES):
-            for grid in read_grids(content, file).values():
+            for grid in grids_if_named(_BESIDE, content, file).values():
                 key = table_key(file if is_named else label_of(grid.name))
                 if key in _BESIDE and grid.name not in used:
                     found.setdefault(key, (file, grid))

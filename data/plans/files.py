@@ -2,8 +2,9 @@
 
 import json
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import PurePosixPath
 
 import pandas as pd
@@ -11,7 +12,9 @@ import pandas as pd
 from data import uploads
 from data.once import read_once
 from data.tables import Problems, Table, read_bundle, unpack
-from data.tables.bundles import table_key
+from data.tables.bundles import grids_if_named, table_key
+from data.tables.grid import Grid
+from data.tables.reading import read_grids
 from engine.errors import InputError
 
 COLUMNS = {
@@ -28,6 +31,7 @@ COLUMNS = {
     "capacities": ("service", "area", "count"),
 }
 IN_RESULTS = "plan_"  # before their names in a run's workbook, which can thus serve as a plan
+_WANTED = (*COLUMNS, *(IN_RESULTS + name for name in COLUMNS))
 LONGEST_INLINE = 1200  # characters: with its escapes, a link must stay within what servers take
 # Where a row for all is no sum to leave out.
 _WITH_TOTALS = COLUMNS.keys() - {"dwellings", "special", "newcomers"}
@@ -74,7 +78,7 @@ def tables_of(
     tables = dict(bundled)
     if files := {_by_table(name): content for name, content in unpack(files_of(plan)).items()}:
         reading = Problems()
-        own = _read(files, COLUMNS, reading, found)
+        own = _read(files, reading, found, read_grids)
         if not own and not found:
             raise InputError(
                 f"{', '.join(files)[:200]} holds no table of a plan. Name each file or sheet as one of "
@@ -97,9 +101,9 @@ def tables_of(
 
 @read_once(3)
 def _in_bundle(input: str) -> tuple[dict[str, Table | None], Problems]:
-    """Every edit of a plan asks for them, and a workbook of counts can take long to open."""
+    """Every edit of a plan asks for them."""
     found = Problems()
-    return _read(uploads.load(input), COLUMNS, Problems(), found), found
+    return _read(uploads.load(input), Problems(), found, partial(grids_if_named, _WANTED)), found
 
 
 def as_text(table: Table) -> pd.DataFrame:
@@ -118,16 +122,15 @@ def as_file(cells: pd.DataFrame) -> bytes:
 
 
 def _read(
-    files: Mapping[str, bytes], names: Collection[str], reading: Problems, found: Problems
+    files: Mapping[str, bytes], reading: Problems, found: Problems, read: Callable[[bytes, str], dict[str, Grid]]
 ) -> dict[str, Table | None]:
-    wanted = [*names, *(IN_RESULTS + name for name in names)]
     with_totals = [prefix + name for name in _WITH_TOTALS for prefix in ("", IN_RESULTS)]
-    tables: dict[str, Table | None] = {**read_bundle(files, reading, wanted, with_totals=with_totals)}
+    tables: dict[str, Table | None] = {**read_bundle(files, reading, _WANTED, read=read, with_totals=with_totals)}
     for problem in reading.found:
         name = table_key(problem.file.rpartition(", sheet ")[2])
         if problem.cause in _NO_ROWS:
             tables.setdefault(name, None)
-        elif name in wanted or len(files) == 1:
+        elif name in _WANTED or len(files) == 1:
             found.found.append(problem)
     exported = {name.removeprefix(IN_RESULTS): table for name, table in tables.items() if name.startswith(IN_RESULTS)}
     return exported or tables

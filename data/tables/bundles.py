@@ -13,6 +13,7 @@ from data.tables.layout import find_table
 from data.tables.problems import Problems, TableError, refusal
 from data.tables.reading import holds_numbers, read_grids
 from data.tables.table import Table
+from data.tables.workbooks import sheet_titles
 
 TABLE_SUFFIXES = (
     ".csv",
@@ -106,6 +107,13 @@ def read_bundle(
     skipped = [name for name in skipped if table_key(name.rpartition(", sheet ")[2]) not in read_elsewhere]
     found.passed_over += [f"{name}: not read, since no table has such a name.{_hint(name, wanted)}" for name in skipped]
     return tables
+
+
+def grids_if_named(keys: Collection[str], content: bytes, name: str) -> dict[str, Grid]:
+    """As `read_grids`, but none of a workbook whose titles show that it lacks these tables. Its cells take long."""
+    titles = sheet_titles(content, name)
+    is_other = titles is not None and all(table_key(title) not in keys for title in (name, *titles))
+    return {} if is_other else read_grids(content, name)
 
 
 def _hint(name: str, wanted: Collection[str] | None) -> str:

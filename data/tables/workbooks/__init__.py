@@ -4,13 +4,15 @@ Each format is read cell by cell. The libraries that read whole sheets lay them 
 and leave out what tells 5% from 0.05, and a formula never calculated from an empty cell.
 """
 
+import contextlib
+
 from data.tables.archives import check_unpacked_size, is_open_document, open_zip
 from data.tables.grid import Grid
 from data.tables.problems import refusal
 from data.tables.workbooks.markup import markup_sheets
 from data.tables.workbooks.ods import ods_sheets
 from data.tables.workbooks.xls import xls_sheets
-from data.tables.workbooks.xlsx import xlsx_sheets
+from data.tables.workbooks.xlsx import xlsx_sheets, xlsx_titles
 from engine.errors import InputError
 
 OLD_OFFICE_FILE = b"\xd0\xcf\x11\xe0"
@@ -31,3 +33,11 @@ def sheet_grids(content: bytes | str, name: str) -> dict[str, Grid]:
         raise
     except Exception as error:  # damage shows as any error of the zip, XML and record readers
         raise refusal(name, "the workbook is damaged. Open it in a spreadsheet and save it again.") from error
+
+
+def sheet_titles(content: bytes, name: str) -> list[str] | None:
+    """Without reading any cell. None where the format does not allow that, or `sheet_grids` has a fault to name."""
+    with contextlib.suppress(Exception), open_zip(content, name) as archive:
+        check_unpacked_size(name, sum(member.file_size for member in archive.infolist()))
+        return xlsx_titles(archive, name)
+    return None

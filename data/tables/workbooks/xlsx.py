@@ -21,10 +21,12 @@ TRUE = ("1", "true")
 PLAIN_INTEGER = re.compile(r"-?\d+")
 
 
+def xlsx_titles(archive: ZipFile, name: str) -> list[str]:
+    return [entry.attrib["name"] for entry in _contents(archive, name)[1].iterfind("{*}sheets/{*}sheet")]
+
+
 def xlsx_sheets(archive: ZipFile, name: str) -> Iterator[tuple[str, Sheet]]:
-    path = next(target for kind, target in _links(archive, "").values() if kind == "officeDocument")
-    if not path.endswith(".xml") or not (root := ElementTree.parse(archive.open(path)).getroot()).tag.endswith("book"):
-        raise refusal(name, "this kind of Office file can't be read. Save the table as .xlsx or CSV.")
+    path, root = _contents(archive, name)
     links = _links(archive, path)
     book = _Book(archive, root, dict(links.values()))
     for entry in root.iterfind("{*}sheets/{*}sheet"):
@@ -33,6 +35,13 @@ def xlsx_sheets(archive: ZipFile, name: str) -> Iterator[tuple[str, Sheet]]:
             sheet = Sheet(f"{name}, sheet {entry.attrib['name']}")
             _read_cells(archive.open(target), book, sheet)
             yield entry.attrib["name"], sheet
+
+
+def _contents(archive: ZipFile, name: str) -> tuple[str, ElementTree.Element]:
+    path = next(target for kind, target in _links(archive, "").values() if kind == "officeDocument")
+    if not path.endswith(".xml") or not (root := ElementTree.parse(archive.open(path)).getroot()).tag.endswith("book"):
+        raise refusal(name, "this kind of Office file can't be read. Save the table as .xlsx or CSV.")
+    return path, root
 
 
 def _links(archive: ZipFile, part: str) -> dict[str, tuple[str, str]]:

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from data.tables import OPEN, Problems, read_bundle, read_files, read_table, unpack, write_tables
+from data.tables.bundles import grids_if_named
 from engine.errors import InputError
 
 PEOPLE = pd.DataFrame(
@@ -80,3 +81,15 @@ def test_limits_are_refused_with_the_figure(monkeypatch):
         read_table(gzip.compress(large))
     with pytest.raises(InputError, match="3 MB, and the limit is 1"):
         read_table(large)
+
+
+@pytest.mark.parametrize(
+    ("file", "title", "is_read"),
+    [("town.xlsx", "2020", False), ("town.xlsx", "Births (1)", True), ("Births.xlsx", "2020", True)],
+)
+def test_a_workbook_is_opened_for_a_table_only_if_it_or_a_sheet_has_that_name(file, title, is_read):
+    table = pd.DataFrame({"year": [2020], "count": [7]})
+    workbook = write_tables({"people": table, title: table}, ".xlsx")
+    assert list(grids_if_named(["births"], workbook, file)) == ["people", title] * is_read
+    with pytest.raises(InputError, match="damaged"):
+        grids_if_named(["births"], workbook[:200], file)
