@@ -26,6 +26,7 @@ from service.identity import is_id
 
 _LONGEST_POLL_SECONDS = 0.5
 _LOOK_SECONDS = 0.025
+_LATENESS = 0.05  # the share of its time by which a run's news may come late, so a long run is looked at seldom
 _LARGEST_BODY_BYTES = 2_000_000
 
 logger = logging.getLogger("cohortia")
@@ -139,7 +140,7 @@ def _news(settings: RunSettings, shown: object) -> runs.Status:
         under_way = status.state in ("waiting", "running") and status.result in (None, shown)
         if not under_way or time.monotonic() > deadline:
             return status
-        time.sleep(_LOOK_SECONDS if shown is None else 4 * _LOOK_SECONDS)
+        time.sleep(min(max(_LATENESS * status.seconds, _LOOK_SECONDS), _LONGEST_POLL_SECONDS / 2))
 
 
 @functools.lru_cache(maxsize=8)

@@ -30,6 +30,7 @@ class Status:
     fraction: float = 0.0
     result: str | None = None  # the id under which `results.load` finds the result, or the newest preview
     message: str = ""
+    seconds: float = 0.0  # since it was queued, while it is under way
 
 
 def request(settings: RunSettings, visitor: str) -> Status:
@@ -54,7 +55,8 @@ def request(settings: RunSettings, visitor: str) -> Status:
         return Status(wanted, "finished", 1.0, wanted)
     if not live_workers():
         return Status(wanted, "no-worker", run.fraction_done, result)
-    return Status(wanted, "running" if run.under("attempts") else "waiting", run.fraction_done, result)
+    seconds = now - run.record["submitted"]
+    return Status(wanted, "running" if run.under("attempts") else "waiting", run.fraction_done, result, seconds=seconds)
 
 
 def withdraw(wanted: str, visitor: str) -> None:

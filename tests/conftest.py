@@ -62,10 +62,10 @@ def _converted_folder(parent):
 
 
 def pytest_xdist_auto_num_workers(config):
-    """None for tests named by file. Otherwise two more than the cores, since browsers and servers also wait."""
+    """None for tests named by file. Otherwise one more than the cores, since browsers and servers also wait."""
     if all(".py" in word for word in config.args):
         return 0
-    return min(machine.cores() + 2 * ("not browser" not in config.option.markexpr), _MOST_PROCESSES)
+    return min(machine.cores() + ("not browser" not in config.option.markexpr), _MOST_PROCESSES)
 
 
 @pytest.hookimpl(tryfirst=True)

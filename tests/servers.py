@@ -23,11 +23,11 @@ def skip_outside_ci(reason):
     (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
 
 
-def wait_for(condition, seconds=120):
+def wait_for(condition, seconds=120, pause=0.05):
     deadline = time.monotonic() + seconds
     while not (found := condition()):
         assert time.monotonic() < deadline, f"gave up after {seconds} s"
-        time.sleep(0.05)
+        time.sleep(pause)
     return found
 
 
@@ -66,7 +66,7 @@ def serving(home, root=ROOT, processes=1, prepared=True, **environment):
 
     try:
         found = wait_for(address, 300)[1]
-        wait_for(lambda: not prepared or is_prepared(found), 300)
+        wait_for(lambda: not prepared or is_prepared(found), 300, pause=0.3)
         yield Server(found, process, log)
     finally:
         process.send_signal(signal.SIGINT)

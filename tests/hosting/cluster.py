@@ -90,7 +90,7 @@ class Service:
         return {}
 
     def wait_until_ready(self, workers=0):
-        wait_for(lambda: (state := self.readiness()).get("ready") and state["workers"] >= workers, PATIENCE)
+        wait_for(lambda: (state := self.readiness()).get("ready") and state["workers"] >= workers, PATIENCE, 0.3)
         return self
 
     def result(self, run_id):
