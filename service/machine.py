@@ -2,12 +2,14 @@
 
 import contextlib
 import ctypes
+import functools
 import gc
 import os
 import sys
 from collections.abc import Iterator
 
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8  # from glibc's malloc.h
+_freeze_once = functools.cache(gc.freeze)
 
 
 def cores() -> int:
@@ -17,13 +19,11 @@ def cores() -> int:
 @contextlib.contextmanager
 def importing() -> Iterator[None]:
     """For a process's large imports. Their million objects are no garbage, and each search of them is a pause."""
-    is_first = not gc.get_freeze_count()
     gc.disable()
     try:
         yield
     finally:
-        if is_first:
-            gc.freeze()
+        _freeze_once()
         gc.enable()
 
 

@@ -27,6 +27,8 @@ settings.load_profile("quick")
 _MOST_PROCESSES = 8
 # Test files that share compiled loops and converted data. They take longest, and start in this order.
 _SUBJECTS = ("households", "engine/country", "synthesis|neighbourhoods", "places|forecast", "released")
+# These need no converted data, so they run while the test of `fetch` converts them for all the others.
+_WHILE_CONVERTING = ("tests/data/counts/", "tests/data/tables/")
 # Servers that are started once. Some tests compare the site with the office, so those two share a process.
 _HOSTS = {"hosted": {"site", "office"}, "small": {"small_server"}}
 
@@ -82,7 +84,9 @@ def pytest_collection_modifyitems(items):
             group = next((name for name, fixtures in _HOSTS.items() if fixtures & {*item.fixturenames}), None)
             ranks[item] = 0, group is None
         elif "browser" in item.fixturenames:
-            group, ranks[item] = None, (1, 0)
+            group, ranks[item] = None, (1, 1)
+        elif file.startswith(_WHILE_CONVERTING):
+            group, ranks[item] = file, (1, 0)
         else:
             group = next((subject for subject in _SUBJECTS if re.search(subject, file)), file)
             ranks[item] = 2, (*_SUBJECTS, file).index(group)
