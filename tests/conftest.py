@@ -8,6 +8,7 @@ import hashlib
 import re
 import shutil
 import tempfile
+import zlib
 from pathlib import Path
 
 import pytest
@@ -28,7 +29,7 @@ _MOST_PROCESSES = 8
 # Test files that share compiled loops and converted data. They take longest, and start in this order.
 _SUBJECTS = ("households", "engine/country", "synthesis|neighbourhoods", "places|forecast", "released")
 # These need no converted data, so they run while the test of `fetch` converts them for all the others.
-_WHILE_CONVERTING = ("tests/data/counts/", "tests/data/tables/")
+_WHILE_CONVERTING = ("tests/data/counts", "tests/data/tables", "tests/engine/areas", "tests/engine/households")
 # Servers that are started once. Some tests compare the site with the office, so those two share a process.
 _HOSTS = {"hosted": {"site", "office"}, "small": {"small_server"}}
 
@@ -67,12 +68,14 @@ def pytest_xdist_auto_num_workers(config):
     """None for tests named by file. Otherwise one more than the cores, since browsers and servers also wait."""
     if all(".py" in word for word in config.args):
         return 0
-    return min(machine.cores() + ("not browser" not in config.option.markexpr), _MOST_PROCESSES)
+    return min(machine.cores() + _has_browsers(config), _MOST_PROCESSES)
 
 
 @pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
+def pytest_collection_modifyitems(config, items):
     """Tests that share set-up go to one process, and the long ones start first so that all processes end together."""
+    # Browsers and servers often wait. A third of the processes take the other tests meanwhile, and fill those gaps.
+    lanes = max(int(os.environ.get("PYTEST_XDIST_WORKER_COUNT", 1)) // 3, 1) if _has_browsers(config) else 0
     ranks = {}
     for item in items:
         file = item.nodeid.partition("::")[0]
@@ -82,17 +85,24 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.hosting)
         if item.get_closest_marker("hosting"):
             group = next((name for name, fixtures in _HOSTS.items() if fixtures & {*item.fixturenames}), None)
-            ranks[item] = 0, group is None
+            ranks[item] = 1, group != "hosted"
         elif "browser" in item.fixturenames:
-            group, ranks[item] = None, (1, 1)
-        elif file.startswith(_WHILE_CONVERTING):
-            group, ranks[item] = file, (1, 0)
+            group, ranks[item] = None, (2, 0)
+        elif lanes:
+            group, ranks[item] = (
+                f"lane-{zlib.crc32(file.encode()) % lanes}",
+                (0, not file.startswith(_WHILE_CONVERTING)),
+            )
         else:
             group = next((subject for subject in _SUBJECTS if re.search(subject, file)), file)
-            ranks[item] = 2, (*_SUBJECTS, file).index(group)
+            ranks[item] = 0, (*_SUBJECTS, file).index(group)
         if group:
             item.add_marker(pytest.mark.xdist_group(group))
     items.sort(key=ranks.get)
+
+
+def _has_browsers(config):
+    return "not browser" not in config.option.markexpr
 
 
 def pytest_collection_finish():

@@ -23,12 +23,12 @@ class Script:
 
 def record(browser, address):
     visit, sent = Visit(browser, address), []
-    visit.page.on("request", lambda request: sent.append(request) if request.method == "POST" else None)
-    visit.open(LINK)
+    visit.page.on("request", note := lambda request: sent.append(request) if request.method == "POST" else None)
+    visit.open(LINK).page.remove_listener("request", note)
     asking = next(request for request in sent if request.url.endswith("/_runs"))
     settings = asking.post_data_json["settings"]
     callbacks = [request.post_data for request in sent if "/_dash-update-component" in request.url]
-    visit.page.context.close()
+    visit.leave()
     with Client(address) as client:
         run = client.finish(settings)
     drawing = [body for body in callbacks if run in body]

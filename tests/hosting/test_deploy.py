@@ -49,6 +49,25 @@ def test_the_pages_work_under_the_prefix_and_open_on_a_run_made_at_the_start(off
     visit.leave()
 
 
+def test_without_data_every_page_opens_on_generated_examples(office, open_page):
+    visit = open_page(office.web).finish()
+    expect(visit.page.locator("main")).to_contain_text("cohortia fetch")
+    expect(visit.page.locator("main")).to_contain_text("generated data")
+    visit.field("Which place?").click()
+    expect(visit.page.get_by_role("option")).to_have_text(
+        [f"Generated example: {name}" for name in ("ageing", "young and growing", "high migration")]
+    )
+    for path in (
+        "/designs",
+        "/atlas",
+        "/regions?kind=forecast&runs=4",
+        "/neighbourhoods?runs=4",
+        "/households?runs=1&agents=2000",
+    ):
+        expect(visit.open(path).page.locator("main")).to_contain_text("generated data")
+    assert visit.faults == []
+
+
 def test_a_proxy_is_believed_only_if_the_host_says_there_is_one(office, site, settings):
     for web, believed in ((office.web, True), (site.web, False)):
         with Client(web.address) as client:

@@ -1,14 +1,11 @@
 import io
 import re
-import shutil
 import struct
 from datetime import date
 
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
-
-from tests.servers import ROOT, serving
 
 SMALL = "/?country=example-young&start=2000&end=2050&runs=20&agents=5000"
 
@@ -175,25 +172,3 @@ def test_the_atlas_sorts_filters_and_opens_a_country(visit, shared_data):
     expect(visit.card("atlas")).to_contain_text("Brazil:")
     visit.page.mouse.click(corner["x"] + brazil[0], corner["y"] + brazil[1])
     expect(visit.card("population")).to_contain_text("Brazil: population")
-
-
-def test_without_data_every_page_opens_on_generated_examples(visitors, tmp_path):
-    checkout = tmp_path / "checkout"
-    shutil.copytree(ROOT, checkout, ignore=shutil.ignore_patterns(".*", "tests", "docs", "benchmarks"))
-    with serving(tmp_path, checkout, COHORTIA_DATA="") as bare:
-        visit = visitors(address=bare.address).open("/")
-        expect(visit.page.locator("main")).to_contain_text("cohortia fetch")
-        expect(visit.page.locator("main")).to_contain_text("generated data")
-        visit.field("Which place?").click()
-        expect(visit.page.get_by_role("option")).to_have_text(
-            [f"Generated example: {name}" for name in ("ageing", "young and growing", "high migration")]
-        )
-        for path in (
-            "/designs",
-            "/atlas",
-            "/regions?kind=forecast&runs=4",
-            "/neighbourhoods?runs=4",
-            "/households?runs=1&agents=2000",
-        ):
-            expect(visit.open(path).page.locator("main")).to_contain_text("generated data")
-        visit.page.goto("about:blank")

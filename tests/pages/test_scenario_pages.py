@@ -132,8 +132,8 @@ def test_saved_runs_are_compared_renamed_reopened_and_deleted_by_their_owner_alo
     assert final_population(visit.finish()) == high
 
 
-@pytest.mark.parametrize("name", [MARKUP, "=1+1"])
-def test_report_and_workbook_hold_the_run_and_keep_its_name_as_text(visit, tmp_path, name):
+def test_report_and_workbook_hold_the_run_and_keep_its_name_as_text(visit, tmp_path):
+    name = f"=1+1 {MARKUP}"
     visit.open(FORECAST).click("Assumptions").choose("Preset", "Constant fertility").enter(
         "Scenario's name", name
     ).finish()
