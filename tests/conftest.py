@@ -26,7 +26,7 @@ settings.register_profile(
 settings.load_profile("quick")
 
 _MOST_PROCESSES = 8
-# Test files that share compiled loops and converted data. They take longest, and start in this order.
+# Test files that share compiled loops and converted data. Without browsers, they start first in this order.
 _SUBJECTS = ("households", "engine/country", "synthesis|neighbourhoods", "places|forecast", "released")
 # These need no converted data, so they run while the test of `fetch` converts them for all the others.
 _WHILE_CONVERTING = ("tests/data/counts", "tests/data/tables", "tests/engine/areas", "tests/engine/households")
@@ -89,10 +89,8 @@ def pytest_collection_modifyitems(config, items):
         elif "browser" in item.fixturenames:
             group, ranks[item] = None, (2, 0)
         elif lanes:
-            group, ranks[item] = (
-                f"lane-{zlib.crc32(file.encode()) % lanes}",
-                (0, not file.startswith(_WHILE_CONVERTING)),
-            )
+            group = f"lane-{zlib.crc32(file.encode()) % lanes}"
+            ranks[item] = 0, not file.startswith(_WHILE_CONVERTING)
         else:
             group = next((subject for subject in _SUBJECTS if re.search(subject, file)), file)
             ranks[item] = 0, (*_SUBJECTS, file).index(group)

@@ -11,6 +11,7 @@ from tests.pages.visit import Visit
 from tests.servers import launch_chromium, serving, share_converted, skip_outside_ci
 
 expect.set_options(timeout=60_000)
+_WORKERS = min(max(cores() // 2, 1), 4)  # the other cores are the browsers'
 
 
 @pytest.fixture(scope="session")
@@ -24,9 +25,7 @@ def server(tmp_path_factory, worker_id):
             with turn:
                 if is_owner := not address.exists():
                     home = share_converted(tmp_path_factory.mktemp("server"))
-                    address.write_text(
-                        owned.enter_context(serving(home, processes=min(max(cores() // 2, 1), 4))).address
-                    )
+                    address.write_text(owned.enter_context(serving(home, processes=_WORKERS)).address)
                 found = address.read_text()
             yield found
         if is_owner:
