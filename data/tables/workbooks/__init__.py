@@ -5,6 +5,8 @@ and leave out what tells 5% from 0.05, and a formula never calculated from an em
 """
 
 import contextlib
+from collections.abc import Iterator
+from zipfile import ZipFile
 
 from data.tables.archives import check_unpacked_size, is_open_document, open_zip
 from data.tables.grid import Grid
@@ -25,8 +27,7 @@ def sheet_grids(content: bytes | str, name: str) -> dict[str, Grid]:
             return {title: sheet.grid() for title, sheet in markup_sheets(content, name)}
         if content.startswith(OLD_OFFICE_FILE):
             return {title: sheet.grid() for title, sheet in xls_sheets(content, name)}
-        with open_zip(content, name) as archive:
-            check_unpacked_size(name, sum(member.file_size for member in archive.infolist()))
+        with _opened(content, name) as archive:
             sheets = ods_sheets if is_open_document(archive) else xlsx_sheets
             return {title: sheet.grid() for title, sheet in sheets(archive, name)}
     except InputError:
@@ -37,7 +38,13 @@ def sheet_grids(content: bytes | str, name: str) -> dict[str, Grid]:
 
 def sheet_titles(content: bytes, name: str) -> list[str] | None:
     """Without reading any cell. None where the format does not allow that, or `sheet_grids` has a fault to name."""
-    with contextlib.suppress(Exception), open_zip(content, name) as archive:
-        check_unpacked_size(name, sum(member.file_size for member in archive.infolist()))
+    with contextlib.suppress(Exception), _opened(content, name) as archive:
         return xlsx_titles(archive, name)
     return None
+
+
+@contextlib.contextmanager
+def _opened(content: bytes, name: str) -> Iterator[ZipFile]:
+    with open_zip(content, name) as archive:
+        check_unpacked_size(name, sum(member.file_size for member in archive.infolist()))
+        yield archive
