@@ -18,7 +18,7 @@ from engine.forecast.mortality import estimate_mortality
 from engine.forecast.parameters import DEFAULTS
 from engine.forecast.predictors import GrowthPredictors, area_predictors
 from engine.forecast.prepared import prepare
-from engine.forecast.totals import forecast_whole
+from engine.forecast.whole import forecast_whole
 
 HORIZONS = (1, 2, 5, 10, 15, 20)
 VIEWS = {"all dates": 1.0, "two, ten years apart": 0.3, "the last two": 0.2, "one": 0.2}  # and their weights

@@ -13,9 +13,11 @@ from scipy.special import stdtrit
 from benchmarks.forecast.cases import VIEWS, age_residuals, cases_of, other_nations, wholes_of
 from benchmarks.forecast.countries import FITTED, LAUNCHES, parameters_of
 from benchmarks.timing import is_quick
+from engine.forecast.error_paths import age_errors
 from engine.forecast.parameters import TABLE
 from engine.forecast.totals import constrained, growth_differentials
-from engine.forecast.uncertainty import DECADE, age_errors, annual_error, error_covariates, horizon_scale, whole_error
+from engine.forecast.uncertainty import DECADE, annual_error, error_covariates, horizon_scale
+from engine.forecast.whole import whole_error
 
 START = parameters_of("start")  # round guesses, which the searches start from and are held near, a little
 LEVELS = np.array([0.8, 0.95])

@@ -11,8 +11,9 @@ from engine.draws import Array
 from engine.forecast.history import Integers
 from engine.forecast.parameters import DEFAULTS, Parameters
 from engine.forecast.predictors import smallness, soft_clip, young_adult_ratio
-from engine.forecast.totals import area_weight, constrained
-from engine.forecast.uncertainty import DECADE, age_errors, annual_error, horizon_scale, single_date_covariates
+from engine.forecast.totals import constrained
+from engine.forecast.uncertainty import DECADE, annual_error, horizon_scale, single_date_covariates
+from engine.forecast.whole import area_weight
 from engine.streams import generator
 
 # The order of the draws, on which seeded results rest.
@@ -125,3 +126,10 @@ def local_errors(population: Array, regions: Sequence[str], nation: float | None
     whole = np.sqrt(weight) * annual_error(single_date_covariates(sizes.sum(keepdims=True), np.zeros(1), p), p)[0]
     parents = np.unique(regions or [""] * len(sizes), return_inverse=True)[1]
     return ErrorModel(sizes, local, parents, young, whole, weight, 0, p)
+
+
+def age_errors(sizes: Array, p: Parameters) -> tuple[Array, Array]:
+    """The ten-year errors in the log of each area's children and of its old, given its total."""
+    small = smallness(sizes, p) ** p.age_error_size_power
+    children = np.hypot(p.child_error_floor, p.child_error_small * small)
+    return children, np.hypot(p.old_error_floor, p.old_error_small * small)

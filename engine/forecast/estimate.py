@@ -18,8 +18,9 @@ from engine.forecast.migration import estimate_migration
 from engine.forecast.mortality import estimate_mortality
 from engine.forecast.predictors import area_predictors
 from engine.forecast.prepared import prepare
-from engine.forecast.totals import area_weight, constrained, forecast_whole, growth_differentials, with_known_growth
-from engine.forecast.uncertainty import Corrections, annual_error, calibrate, error_covariates, whole_error
+from engine.forecast.totals import constrained, growth_differentials
+from engine.forecast.uncertainty import Corrections, annual_error, calibrate, error_covariates
+from engine.forecast.whole import area_weight, forecast_whole, whole_error, with_known_growth
 
 
 @dataclass(frozen=True, eq=False)

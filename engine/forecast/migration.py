@@ -12,7 +12,7 @@ from engine.forecast.levels import Levels
 from engine.forecast.parameters import Parameters
 from engine.forecast.predictors import GrowthPredictors, a_year_older, area_predictors, cohort_shares
 from engine.forecast.prepared import PreparedCounts
-from engine.forecast.totals import area_weight
+from engine.forecast.whole import area_weight
 
 _AGES = np.arange(TOP_AGE + 1)
 

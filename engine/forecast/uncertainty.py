@@ -8,7 +8,7 @@ from scipy.special import stdtrit
 from engine.draws import Array
 from engine.forecast.parameters import Parameters
 from engine.forecast.predictors import GrowthPredictors, smallness, soft_clip
-from engine.forecast.totals import Whole, constrained, growth_differentials
+from engine.forecast.totals import constrained, growth_differentials
 
 DECADE = 10
 Covariates = dict[str, Array]  # by area, each under the name of the parameter that multiplies it
@@ -64,24 +64,6 @@ def horizon_scale(horizons: Array, p: Parameters) -> Array:
     """What turns the annual error into the error after so many years."""
     decades = np.minimum(horizons, np.sqrt(horizons * p.error_horizon_years)) / DECADE
     return DECADE * np.sqrt((1.0 - p.random_walk_share) * decades**2 + p.random_walk_share * decades)
-
-
-def whole_error(whole: Whole, p: Parameters) -> float:
-    """The whole's annual error: as a nation's, and as an area's as far as it is one."""
-    years, periods = whole.as_area.years, len(whole.past_growth) // p.volatility_years
-    volatility = np.resize(whole.past_growth, (periods, p.volatility_years)).mean(axis=1).std()
-    migration = whole.past_migration[: p.base_years].mean()
-    parts = [p.whole_error_floor, p.whole_error_migration * migration, p.whole_error_volatility * volatility]
-    as_nation = np.linalg.norm(parts) * (1.0 + p.whole_short_widening * np.exp(-np.ptp(years) / p.whole_short_years))
-    as_area, weight = annual_error(error_covariates(whole.as_area, p), p)[0], whole.area_weight
-    return float(np.sqrt(weight * as_area**2 + (1 - weight * p.national_error_relief) * as_nation**2))
-
-
-def age_errors(sizes: Array, p: Parameters) -> tuple[Array, Array]:
-    """The ten-year errors in the log of each area's children and of its old, given its total."""
-    small = smallness(sizes, p) ** p.age_error_size_power
-    children = np.hypot(p.child_error_floor, p.child_error_small * small)
-    return children, np.hypot(p.old_error_floor, p.old_error_small * small)
 
 
 def calibrate(past: GrowthPredictors, p: Parameters) -> Corrections:

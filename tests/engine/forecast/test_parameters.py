@@ -58,7 +58,9 @@ def test_the_scan_finds_a_bare_number():
 @pytest.mark.parametrize("path", METHOD + AROUND_IT, ids=lambda path: f"{path.parts[-3]}/{path.name}")
 def test_no_tuned_number_stands_in_a_formula(path):
     found = bare_numbers(path.read_text(encoding="utf-8"), path in METHOD)
-    assert not found, "Name it: in parameters.toml if it moves the forecast, or else as a constant of its module."
+    assert not found, (
+        "Name it: in engine/forecast/parameters if it moves the forecast, or else as a constant of its module."
+    )
 
 
 def test_the_formulas_use_every_parameter_and_no_other():
@@ -80,7 +82,7 @@ def test_the_fitted_values_are_those_that_the_fitting_script_wrote():
 
 def test_other_values_are_another_version_of_the_method():
     values = repr(sorted((name, row.value) for name, row in TABLE.items()))
-    assert (METHOD_VERSION, hashlib.sha256(values.encode()).hexdigest()[:8]) == (2, "7b4b1583")
+    assert (METHOD_VERSION, hashlib.sha256(values.encode()).hexdigest()[:8]) == (3, "7b4b1583")
 
 
 def test_the_methods_page_explains_every_parameter_and_its_table_is_fresh():
@@ -108,7 +110,7 @@ def test_a_forecast_uses_and_lists_its_own_parameters():
     )
     assert (changed["estimates"]["departures"] / usual["estimates"]["departures"]).between(0.45, 0.65).all()
     listed = recorded_parameters(changed["parameters"]).set_index("parameter")
-    assert listed.loc[["method_version", "turnover", "trend_years"], "value"].tolist() == ["2", "0.015", "3, 10, 20"]
+    assert listed.loc[["method_version", "turnover", "trend_years"], "value"].tolist() == ["3", "0.015", "3, 10, 20"]
     assert listed.loc["turnover", "origin"] == "set for this forecast, in place of 0.03"
 
 

@@ -1,19 +1,14 @@
 """Steps 9 to 11: the errors' size, their calibration, and what each run draws."""
 
 import numpy as np
-import pytest
 from pytest import approx
 
-from engine.forecast.error_paths import ErrorModel
 from engine.forecast.parameters import DEFAULTS
-from engine.forecast.totals import Whole
 from engine.forecast.uncertainty import (
-    age_errors,
     annual_error,
     calibrate,
     error_covariates,
     horizon_scale,
-    whole_error,
 )
 from tests.engine.forecast.on_paper import predictors
 
@@ -43,20 +38,6 @@ def test_the_error_grows_as_a_drift_and_a_random_walk():
     assert horizon_scale(np.array([1, 10, 45]), DEFAULTS) == approx([1.232, 10, 29.418], abs=1e-3)
 
 
-@pytest.mark.parametrize(("weight", "error"), [(0, 0.003713), (1, 0.006686)])
-def test_the_error_of_the_whole(weight, error):
-    """As a nation, 1.5 × √(0.00149² + (0.222 × 0.005)² + (0.409 × 0.004)²). As a town, √(0.00615² + that² / 2)."""
-    growth = np.repeat([0.008, 0.0], 10)
-    whole = Whole(np.zeros(1), growth, np.full(20, 0.005), weight, predictors([2020], [10_000]))
-    assert whole_error(whole, DEFAULTS) == approx(error, rel=1e-3)
-
-
-def test_the_errors_of_children_and_the_old():
-    """In an area of 625, s^0.25 = 2."""
-    children, old = age_errors(np.array([625.0]), DEFAULTS)
-    assert (*children, *old) == approx((np.hypot(0.0144, 0.0858), np.hypot(0.00975, 0.0628)))
-
-
 def corrections(forecast, outcome):
     """One launch, 15 years ago, in 16 areas: c = 1/2 × 16/31. Half have the opposite forecast and outcome."""
     unit, signs = 1e-6, np.tile([1, -1], 8)
@@ -73,33 +54,3 @@ def test_outcomes_twice_as_far_off_as_expected_widen_the_errors():
 def test_differentials_that_did_not_come_true_are_carried_on_less():
     slope = 1 / (16 / 1.2 + 1)  # f = ±1 and o = 0, so u = 1 / 1.2
     assert corrections(1, 0).differentials == approx(1 + 8 / 31 * (slope - 1), abs=1e-3)
-
-
-def model(areas=1, regions=1, **changes):
-    """A nation with a long history, whose areas and whole have an annual error of 0.002."""
-    ones, p = np.ones(areas), DEFAULTS.replace(**changes)
-    return ErrorModel(1e7 * ones, 0.002 * ones, np.arange(areas) % regions, 0 * ones, 0.002, 0.0, 1000, p)
-
-
-def test_the_national_paths_have_the_stated_width_after_ten_years():
-    paths = model(offspring_rate=0).national(10, 1, range(0, 6000, 2))
-    logs = np.log([paths.fertility[:, -1], paths.mortality[:, -1], paths.local_people.prod(axis=(1, 2))])
-    migration = 10 * np.sqrt(0.002**2 - (0.12 * np.hypot(0.0282, 0.0133) / 10) ** 2)
-    assert np.quantile(np.abs(logs), 0.8, axis=1) / T_80 == approx([0.0282 * 2.3, 0.0133 * 5, migration], rel=0.06)
-
-
-def test_every_second_run_has_the_opposite_error():
-    first, second = np.log(model().national(5, 1, range(2)).fertility)
-    assert first == approx(-second) and first.all()
-
-
-def test_the_areas_errors_leave_the_whole_as_it_is():
-    growth = model(areas=4).of_areas(10, 1, range(2)).local_people.cumprod(axis=1)
-    assert growth.mean(axis=2) == approx(1) and growth.std(axis=2).all()
-
-
-def test_areas_share_part_of_their_variance_with_their_region():
-    """With normal tails, in 400 regions of two areas."""
-    paths = model(areas=800, regions=400, tail_df=1e6, region_share=0.5).of_areas(1, 1, range(0, 20, 2))
-    pairs = np.log(paths.local_fertility).reshape(10, 2, 400).swapaxes(0, 1).reshape(2, -1)
-    assert np.corrcoef(pairs)[0, 1] == approx(0.5, abs=0.04)

@@ -1,11 +1,14 @@
-"""The forecast's parameters, as listed in parameters.toml. No other tuned number stands in its formulas."""
+"""The forecast's parameters, in a file for each step. No other tuned number stands in its formulas.
+
+Each is `fitted` (on what) or `assumed` (why). Growth is that of the log, and a pair of ages leaves out its upper end.
+"""
 
 import tomllib
 from dataclasses import dataclass
 from importlib import resources
 from typing import Any, NamedTuple
 
-METHOD_VERSION = 2  # raise it when the same counts, settings and seed give other numbers
+METHOD_VERSION = 3  # raise it when the same counts, settings and seed give other numbers
 
 Value = float | tuple[float, ...]
 
@@ -23,8 +26,15 @@ def _parameter(step: str, value: Any, unit: str, meaning: str, fitted: str = "",
     return Parameter(step, tuple(value) if isinstance(value, list) else value, unit, meaning, origin)
 
 
-_STEPS = tomllib.loads((resources.files(__name__.rpartition(".")[0]) / "parameters.toml").read_text(encoding="utf-8"))
-TABLE = {name: _parameter(step, **entry) for step, entries in _STEPS.items() for name, entry in entries.items()}
+_STEPS = (
+    *("counts", "breaks", "reference", "fertility", "mortality", "migration"),
+    *("whole", "differentials", "uncertainty", "calibration", "paths"),
+)
+TABLE = {
+    name: _parameter(step, **entry)
+    for step in _STEPS
+    for name, entry in tomllib.loads((resources.files(__name__) / f"{step}.toml").read_text(encoding="utf-8")).items()
+}
 
 
 @dataclass(frozen=True)
@@ -35,7 +45,7 @@ class Parameters:
 
     def replace(self, **values: Value) -> "Parameters":
         if unknown := sorted(values.keys() - TABLE.keys()):
-            raise ValueError(f"The forecast has no parameter {unknown[0]!r}. Their names are in parameters.toml.")
+            raise ValueError(f"The forecast has no parameter {unknown[0]!r}. Their names are in its workbook.")
         changed = sorted((dict(self.changed) | values).items())
         return Parameters(tuple((name, value) for name, value in changed if value != TABLE[name].value))
 
