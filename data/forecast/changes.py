@@ -47,8 +47,8 @@ def followed(history: ObservedCounts, changes: Sequence[Change]) -> ObservedCoun
     """The same people in the areas of today. Areas that are left with nobody stay in the list."""
     passing = sorted({label for change in changes for label in change[:2]} - set(history.areas))
     index = {area: position for position, area in enumerate([*history.areas, *passing])}
-    people = np.pad(history.people, [(0, 0), (0, len(passing)), (0, 0), (0, 0)])
-    events = [_padded(given, len(history.areas), len(passing)) for given in (history.births, history.deaths)]
+    people = _padded(history.people, len(passing), 0.0)
+    steps: list[tuple[int, list[tuple[int, int, float]]]] = []
     counted = people.sum(axis=(2, 3)) > 0
 
     def year_of(change: Change) -> int:
@@ -74,12 +74,19 @@ def followed(history: ObservedCounts, changes: Sequence[Change]) -> ObservedCoun
             for move in _moves(list(parts), index, after)
         ]
         _hand_over(people, history.years < year, moves)
-        for given in filter(None, events):
-            if given.counts.shape[1] == len(index):
-                _hand_over(given.counts, given.years < year, moves)
+        steps.append((year, moves))
     areas = len(history.areas)
-    births, deaths = (given and Events(given.years, given.counts[:, :areas]) for given in events)
-    return replace(history, people=people[:, :areas], births=births, deaths=deaths)
+
+    def handed_over(events: Events) -> Events:
+        def of(values: Array) -> Array:
+            values = _padded(values, len(passing), np.nan)
+            for year, moves in steps:
+                _hand_over(values, events.years < year, moves)
+            return values[:, :areas]
+
+        return events.mapped(of) if events.counts.shape[1] == areas else events
+
+    return replace(history, people=people[:, :areas]).with_events(handed_over)
 
 
 def _moves(parts: list[Change], index: dict[str, int], sizes: Array) -> list[tuple[int, int, float]]:
@@ -109,7 +116,5 @@ def _hand_over(values: Array, dates: np.ndarray, moves: list[tuple[int, int, flo
         values[rows, new] = np.where(np.isnan(before[old]), held, np.nan_to_num(held) + share * before[old])
 
 
-def _padded(events: Events | None, areas: int, more: int) -> Events | None:
-    if events is None or events.counts.shape[1] != areas:
-        return events
-    return Events(events.years, np.pad(events.counts, [(0, 0), (0, more)], constant_values=np.nan))
+def _padded(values: Array, areas: int, fill: float) -> Array:
+    return np.pad(values, [(0, 0), (0, areas), *[(0, 0)] * (values.ndim - 2)], constant_values=fill)

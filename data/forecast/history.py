@@ -3,6 +3,7 @@
 import datetime
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 import pandas as pd
@@ -104,13 +105,28 @@ def _are_same_people(history: ObservedCounts, date: int, year: int, totals: Arra
 
 
 def events_of(table: pd.DataFrame, positions: Integers | None, areas: int) -> Events:
-    """Births or deaths by year. `positions` gives each row's area, or is None for those of the whole."""
+    """Events by year, and by age where given. `positions` gives each row's area, or is None for those of the whole."""
     years, year_of = np.unique(table["year"].to_numpy(), return_inverse=True)
     where = (year_of, np.zeros_like(year_of) if positions is None else positions)
     counts = np.full((len(years), 1 if positions is None else areas), np.nan)
     counts[where] = 0.0
     np.add.at(counts, where, table["count"].to_numpy())
-    return Events(years.astype(np.int64), counts)
+    aged = table[has_age := ((table["age"] > 0) | (table["age_to"] != OPEN)).to_numpy()]
+    if aged.empty:
+        return Events(years.astype(np.int64), counts)
+    # Only the cuts that every year has, so that no band is guessed at.
+    ages = np.union1d([0], reduce(np.intersect1d, [rows for _, rows in aged["age"].groupby(aged["year"])]))
+    ages = ages[ages <= TOP_AGE].astype(np.int64)
+    by_sex = set(aged["sex"]) == {"female", "male"}
+    cells = (
+        *(index[has_age] for index in where),
+        by_sex * (aged["sex"] == "male").to_numpy(int),
+        np.searchsorted(ages, aged["age"], side="right") - 1,
+    )
+    by_age = np.full((*counts.shape, 1 + by_sex, len(ages)), np.nan)
+    by_age[cells[:2]] = 0.0
+    np.add.at(by_age, cells, aged["count"].to_numpy())
+    return Events(years.astype(np.int64), counts, ages, by_age)
 
 
 def _one_date(rows: pd.DataFrame, areas: Sequence[str], ages: Integers) -> Array:

@@ -67,14 +67,12 @@ class Place:
         people = history.people.copy()
         people[:, is_new] = STAND_IN * people.sum(axis=1, keepdims=True)
 
-        def widened(events: Events | None) -> Events | None:
-            if events is None:
-                return None
+        def widened(events: Events) -> Events:
             if events.counts.shape[1] < len(is_new):
-                return Events(events.years, events.counts * (1 + STAND_IN * len(areas)))
-            return Events(events.years, np.where(is_new, np.nan, events.counts))
+                return events.mapped(lambda values: values * (1 + STAND_IN * len(areas)))
+            return events.mapped(lambda values: np.where(is_new.reshape(-1, *[1] * (values.ndim - 2)), np.nan, values))
 
-        history = replace(history, people=people, births=widened(history.births), deaths=widened(history.deaths))
+        history = replace(history, people=people).with_events(widened)
         names = listed(list(compress(self.names, is_new)))
         note = f"Nobody lives in {names} yet. The plan's dwellings bring its people, who then have the whole's rates."
         return replace(self, history=history, notes=(*self.notes, note))

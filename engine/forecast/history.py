@@ -1,9 +1,10 @@
 """What a forecast may know: an area's past counts, and the national schedules that fill the gaps."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import compress
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,20 +17,31 @@ Mask = NDArray[np.bool_]
 Dates = slice | Mask | list[int]
 
 TOP_AGE = 100
+EVENTS = ("births", "deaths", "migration", "arrivals", "departures")
 
 
 class Events(NamedTuple):
-    """Births or deaths. Those of year y fall between the counts of y and y + 1."""
+    """Births, deaths or moves. Those of year y fall between the counts of y and y + 1."""
 
     years: Integers
     counts: Array  # year, area; NaN where not given. One column beside several areas is the whole's.
+    ages: Integers | None = None  # where each band begins, from 0; the last is open. Age at the event, or the mother's
+    by_age: Array | None = None  # year, area, sex (female and male, or one for both), band; NaN where not given
+
+    def mapped(self, change: Callable[[Array], Array]) -> "Events":
+        """`change` is given the totals and then those by age, both of which begin with the axes year and area."""
+        return self._replace(counts=change(self.counts), by_age=None if self.by_age is None else change(self.by_age))
 
     def of_areas(self, kept: Mask) -> "Events":
-        return Events(self.years, self.counts[:, kept]) if self.counts.shape[1] == len(kept) else self
+        return self.mapped(lambda values: values[:, kept]) if self.counts.shape[1] == len(kept) else self
+
+    def in_years(self, kept: Mask) -> "Events | None":
+        if not np.isfinite(self.counts[kept]).any():
+            return None
+        return self.mapped(lambda values: values[kept])._replace(years=self.years[kept])
 
     def before(self, year: int) -> "Events | None":
-        kept = self.years < year
-        return Events(self.years[kept], self.counts[kept]) if np.isfinite(self.counts[kept]).any() else None
+        return self.in_years(self.years < year)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +57,10 @@ class ObservedCounts:
     deaths: Events | None = None
     sexless: frozenset[int] = frozenset()  # years whose two sexes are only halves of a count of both
     ageless: frozenset[int] = frozenset()  # years that have only totals, whose ages are borrowed from other years
+    migration: Events | None = None  # net
+    arrivals: Events | None = None  # from anywhere outside the area
+    departures: Events | None = None
+    coarser: Mapping[int, Integers] = field(default_factory=dict)  # years counted in only these of the `ages`
 
     @property
     def launch(self) -> int:
@@ -59,6 +75,19 @@ class ObservedCounts:
     def parents(self) -> Integers:
         """Each area's region as a number. Without regions all share one."""
         return np.unique(self.regions or [""] * len(self.areas), return_inverse=True)[1]
+
+    @property
+    def events(self) -> dict[str, Events]:
+        """Those that are recorded, by name."""
+        return {name: events for name in EVENTS if (events := getattr(self, name))}
+
+    def with_events(self, change: Callable[[Events], Events | None]) -> Self:
+        changed: dict[str, Any] = {name: change(events) for name, events in self.events.items()}
+        return replace(self, **changed)
+
+    def ages_in(self, year: int) -> Integers:
+        """The bands that were counted then. How `people` divides them further is only interpolated."""
+        return self.coarser.get(year, self.ages)
 
     def has_sexes(self, year: int) -> bool:
         return self.people.shape[2] == 2 and year not in self.sexless
@@ -75,17 +104,12 @@ class ObservedCounts:
             areas=tuple(compress(self.areas, kept)),
             people=self.people[:, kept],
             regions=tuple(compress(self.regions, kept)),
-            births=self.births and self.births.of_areas(kept),
-            deaths=self.deaths and self.deaths.of_areas(kept),
-        )
+        ).with_events(lambda events: events.of_areas(kept))
 
     def until(self, year: int) -> Self:
         """All that was known at one of the dates: no later count or event, and only the areas counted then."""
-        history = self.of_areas(self.counted_in(year))
-        births, deaths = (events and events.before(year) for events in (history.births, history.deaths))
-        return replace(history, births=births, deaths=deaths).at_dates(
-            (self.years <= year) & history.totals.any(axis=1)
-        )
+        history = self.of_areas(self.counted_in(year)).with_events(lambda events: events.before(year))
+        return history.at_dates((self.years <= year) & history.totals.any(axis=1))
 
 
 @dataclass(frozen=True, eq=False)
