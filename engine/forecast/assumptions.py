@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from engine.forecast.history import UnPath
 from engine.forecast.parameters import DEFAULTS, Parameters
 
 
@@ -10,6 +11,7 @@ class ForecastAssumptions:
     """A field whose `metadata` holds the arguments of `models.settings.setting` is a flag, a keyword and a control."""
 
     parameters: Parameters = DEFAULTS
+    un_paths: tuple[UnPath, ...] = ()  # of revisions that the product lacks, for scoring earlier launches
 
 
 USUAL = ForecastAssumptions()

@@ -7,6 +7,7 @@ from itertools import compress
 from typing import Any, NamedTuple, Self
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
 
 from engine.areas.inputs import Schedule
@@ -61,10 +62,18 @@ class ObservedCounts:
     arrivals: Events | None = None  # from anywhere outside the area
     departures: Events | None = None
     coarser: Mapping[int, Integers] = field(default_factory=dict)  # years counted in only these of the `ages`
+    base_years: frozenset[int] | None = None  # those whose migration counts, where a user has chosen them
 
     @property
     def launch(self) -> int:
         return int(self.years[-1])
+
+    @cached_property
+    def base_dates(self) -> Integers:
+        """The dates as if only the base years had passed, so that other intervals have no length and no weight."""
+        if self.base_years is None:
+            return self.years
+        return self.launch - np.array([len(self.base_years & set(range(year, self.launch))) for year in self.years])
 
     @cached_property
     def totals(self) -> Array:
@@ -112,6 +121,21 @@ class ObservedCounts:
         return history.at_dates((self.years <= year) & history.totals.any(axis=1))
 
 
+class UnPath(NamedTuple):
+    """A nation's total in one revision of the UN's World Population Prospects, estimated and then projected."""
+
+    revision: int
+    published: int  # the first launch that may know it
+    years: tuple[int, ...]
+    totals: tuple[float, ...]
+
+    def growth(self, start: int, end: int) -> Array:
+        """The log's, in each year. Beyond the path's end it stays as it last was."""
+        logs = scipy.interpolate.CubicSpline(self.years, np.log(self.totals), bc_type="natural")
+        years = np.clip(np.arange(start, end), self.years[0], self.years[-1] - 1)
+        return logs(years + 1) - logs(years)
+
+
 @dataclass(frozen=True, eq=False)
 class Reference:
     """A nation's or a model's schedules, by age at the year's end, from the first date to the forecast's end."""
@@ -121,6 +145,7 @@ class Reference:
     people: Array  # date of the history, sex, single age
     growth: Array  # the log's, in each of the years of the longest trend before the launch, the latest first
     real: bool  # a real country's, so that its size and its cohorts mean something
+    path: UnPath | None = None  # the latest that the launch may know
 
     @property
     def size(self) -> float | None:
