@@ -76,6 +76,8 @@ class Page:
     lead: str
     opening: Callable[[Mapping[str, str]], Mapping[str, Any]] = lambda link: {}  # settings where a link has none
     tabs: Mapping[str, str] = field(default_factory=dict)  # their order and labels; outputs may name others
+    # Tabs that hold others, in this order. A link to one of those opens the tab that holds it.
+    gathered: Mapping[str, Sequence[str]] = field(default_factory=dict)
     choices: Sequence[Choice] = ()  # that hold in every tab
     # Arranges the controls and adds those with code of their own. Named, so that only a page imports Dash.
     sidebar: str = ""  # a `Sidebar` under models/, as "areas.controls:SIDEBAR"
@@ -85,6 +87,9 @@ class Page:
     # without goes to the first that claims it, or else to the one without `claims`, whose links name no kind.
     variant: str = ""
     claims: Callable[[View], bool] | None = None
+
+    def tab_of(self, name: str) -> str:
+        return next((tab for tab, parts in self.gathered.items() if name in parts), name)
 
 
 @dataclass(frozen=True)

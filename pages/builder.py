@@ -43,16 +43,16 @@ class ModelPage:
         exports |= {f"bundles/{one.name}.zip": one.name.capitalize() for one in model.outputs if one.bundle}
         self._run = RunPanel(name, exports, page.saves)
         tab, source = Input(f"{name}-tabs", "value"), model.source
-        self._outputs = Outputs(model, self._run, tab, page.choices)
+        self._outputs = Outputs(model, self._run, tab, page)
         self._sides = [SidePanel(side, Input(f"{name}-values", "data"), self._run, tab) for side in model.side_runs]
         tabs = [
             *page.tabs,
             *self._outputs.tabs,
             *(side.tab for side in model.side_runs),
-            *([source.tab] if source else []),
+            *([page.tab_of(source.tab)] if source else []),
         ]
         self._tabs = {key: page.tabs.get(key, key[:1].upper() + key[1:]) for key in tabs}
-        self._source = source and SourcePanel(name, model, source, list(self._tabs))
+        self._source = source and SourcePanel(name, model, source, list(self._tabs), page.tab_of(source.tab))
         self._plan = model.planner and PlanPanel(name, model, model.planner, self._run)
         self._fields = [field for field in model.settings.shown() if field not in self._sidebar.own]
         self._inputs = {field: Input(f"{name}-{field}", "value") for field in self._fields} | dict(self._sidebar.inputs)
@@ -143,14 +143,14 @@ class ModelPage:
     def _tab_panels(self, form: Form, link: View) -> dmc.Tabs:
         heads, panels = [], []
         for tab, label in self._tabs.items():
-            blocks = self._source.panel(form) if self._source and tab == self._source.tab else []
-            blocks += self._plan.layout(form) if self._plan and tab == self._plan.tab else []
+            blocks = self._plan.layout(form) if self._plan and tab == self._plan.tab else []
             blocks += self._outputs.layout(tab, link)
             blocks += [block for panel in self._sides if panel.side.tab == tab for block in panel.layout(link)]
+            blocks = self._source.panel(form, blocks) if self._source and tab == self._source.tab else blocks
             heads.append(dmc.TabsTab(label, value=tab, id=form.id(f"tab-{tab}")))
             panels.append(dmc.TabsPanel(controls.when_shown(cards.grid(*blocks)), value=tab))
         strip = dmc.TabsList(heads, display="flex" if len(heads) > 1 else "none")
-        shown = link["tab"] if link.get("tab") in self._tabs else next(iter(self._tabs))
+        shown = linked if (linked := self._page.tab_of(link.get("tab", ""))) in self._tabs else next(iter(self._tabs))
         return dmc.Tabs([strip, *panels], id=form.id("tabs"), value=shown, keepMounted=False)
 
     def _request(

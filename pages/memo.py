@@ -10,7 +10,7 @@ from flask_caching.backends.base import BaseCache
 from plotly.io.json import to_json_plotly
 
 from data.cache import STORAGE_ERRORS, views
-from service.identity import code_version
+from data.computed import code_version
 
 
 class DiskBackend(BaseCache):

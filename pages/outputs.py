@@ -12,7 +12,7 @@ from dash.exceptions import PreventUpdate
 from components.cards import note, notice
 from engine.errors import InputError
 from models.catalogue import model_for
-from models.model import Model
+from models.model import Model, Page
 from models.outputs import Choice, Output, View, number_in, viewed
 from pages import cards
 from pages.choices import ChoiceControls
@@ -22,17 +22,19 @@ from pages.page import held_by, in_page_words
 from pages.run_panel import RunPanel, load
 
 _FIRST_SCREEN = 3  # the most outputs of a tab that are drawn before the rest; its first chart ends them
+_NO_PAGE = Page("", "")
 
 
 class Outputs:
     """Make one as the app is built. `tab` is the page's control of tabs."""
 
-    def __init__(self, model: Model[Any], run: RunPanel, tab: Input, everywhere: Sequence[Choice] = ()) -> None:
-        self._model, self._run, self._tab = model, run, tab
+    def __init__(self, model: Model[Any], run: RunPanel, tab: Input, page: Page = _NO_PAGE) -> None:
+        self._model, self._page, self._run, self._tab, everywhere = model, page, run, tab, page.choices
         self.choices = ChoiceControls(
             run.name, [*everywhere, *(one for output in model.outputs for one in output.choices)]
         )
-        placed = [(one, "") for one in everywhere] + [(one, each.tab) for each in model.outputs for one in each.choices]
+        placed = [(one, "") for one in everywhere]
+        placed += [(one, page.tab_of(each.tab)) for each in model.outputs for one in each.choices]
         if dynamic := [(choice, tab) for choice, tab in placed if choice.offer]:
             self._offer(dynamic)
         # Only the open tab hears of a result. Every needless callback has the browser look at the whole page again.
@@ -51,11 +53,15 @@ class Outputs:
 
     @property
     def tabs(self) -> list[str]:
-        return list(dict.fromkeys(output.tab for output in self._model.outputs if output.tab))
+        return list(dict.fromkeys(self._page.tab_of(output.tab) for output in self._model.outputs if output.tab))
+
+    def _numbers(self, tab: str) -> list[int]:
+        parts = self._page.gathered.get(tab, [tab])
+        return [number for part in parts for number, output in enumerate(self._model.outputs) if output.tab == part]
 
     def layout(self, tab: str, link: View) -> list[Any]:
         blocks: list[Any] = [dcc.Store(id=self._due(tab, is_first)) for is_first in (True, False) if tab in self.tabs]
-        for output in (output for output in self._model.outputs if output.tab == tab):
+        for output in (self._model.outputs[number] for number in self._numbers(tab)):
             fields = [self.choices.control(choice, link) for choice in output.choices]
             form = [html.Div(fields, className="form")] if fields else []
             if output.apart:
@@ -101,8 +107,7 @@ class Outputs:
 
     def _draw_tab(self, tab: str, everywhere: Sequence[Choice]) -> None:
         """One callback for the first screen, one for the rest, and one for each output that stands apart."""
-        outputs = self._model.outputs
-        numbers = [number for number, output in enumerate(outputs) if output.tab == tab]
+        outputs, numbers = self._model.outputs, self._numbers(tab)
         together = [number for number in numbers if not outputs[number].apart]
         followed = [*everywhere, *(choice for number in together for choice in outputs[number].choices)]
         count = next((at + 1 for at, number in enumerate(together) if outputs[number].figure), len(together))

@@ -39,8 +39,8 @@ _MOST_QUESTIONS = 5
 class SourcePanel:
     """Make one as the app is built. Its ids all begin with `page`."""
 
-    def __init__(self, page: str, model: Model[Any], source: Source, tabs: Sequence[str]) -> None:
-        self._page, self._model, self._source, self._tabs, self.tab = page, model, source, tabs, source.tab
+    def __init__(self, page: str, model: Model[Any], source: Source, tabs: Sequence[str], own_tab: str) -> None:
+        self._page, self._model, self._source, self._tabs, self.tab = page, model, source, tabs, own_tab
         place, tab = f"{page}-input", f"{page}-tabs"
         self.accepted = Input(f"{page}-accepted", "data")
         self._choices = ChoicesPanel(page) if issubclass(model.settings, ReadingSettings) else None
@@ -71,7 +71,7 @@ class SourcePanel:
         clientside_callback(f"() => '{tabs[0]}'", *first, prevent_initial_call=True)
         # Leaving the tab of what was read accepts it.
         clientside_callback(
-            f"(tab, place, was) => (tab === '{source.tab}' || place === was ? dash_clientside.no_update : place)",
+            f"(tab, place, was) => (tab === '{own_tab}' || place === was ? dash_clientside.no_update : place)",
             Output(f"{page}-accepted", "data"),
             Input(tab, "value"),
             State(place, "value"),
@@ -99,7 +99,8 @@ class SourcePanel:
             dcc.Store(id=form.id("accepted"), data=form.settings.input),
         ]
 
-    def panel(self, form: Form) -> list[Any]:
+    def panel(self, form: Form, of_run: list[Any]) -> list[Any]:
+        """`of_run` shares the tab, and is hidden until the tables are accepted."""
         hint = "Upload a corrected or further file, or remove one here."
         fields: list[Any] = [dmc.MultiSelect(id=form.id("files"), label="Your files", description=hint, data=[])]
         for name, hint in self._source.choices.items():
@@ -113,6 +114,7 @@ class SourcePanel:
             cards.slot(form.id("reading")),
             *([self._choices.layout(form)] if self._choices else []),
             dmc.Button("Run these tables", id=form.id("run-tables"), display="none", w="fit-content", className="wide"),
+            html.Div(of_run, id=form.id("beside-reading"), className="contents"),
         ]
 
     def show(self, values: Values, accepted: str, tab: str, is_stored: bool) -> bool:
@@ -131,6 +133,7 @@ class SourcePanel:
             "reading": {"children": self._cards(reading)},
             "provenance": {"children": notice(reading.provenance, kind="info") if reading.provenance else None},
             "run-tables": {"display": "block" if waits and not is_closed else "none"},
+            "beside-reading": {"hidden": waits or is_closed},
             "files": {"data": files, "value": files, "display": "block" if files else "none"},
             "choices": {"hidden": not files and not any(reading.options.values())},
             **{f"tab-{name}": {"disabled": name in reading.closed_tabs} for name in self._tabs},
@@ -141,7 +144,7 @@ class SourcePanel:
             options = list(reading.options.get(name, ()))
             changes[name] = {"data": options, "display": "block" if options else "none"}
         for name, properties in (
-            changes | ({"tabs": {"value": self._source.tab}} if tab in reading.closed_tabs else {})
+            changes | ({"tabs": {"value": self.tab}} if tab in reading.closed_tabs else {})
         ).items():
             set_props(f"{self._page}-{name}", properties)
         return not (waits or is_closed)
@@ -163,12 +166,12 @@ class SourcePanel:
             reading = self._source.read(settings)
             if reading.counts is None or reading.counts.years or reading.year is not None:
                 return reading
-            return replace(reading, cards=[year_card(self._page)], closed_tabs=set(self._tabs) - {self._source.tab})
+            return replace(reading, cards=[year_card(self._page)], closed_tabs=set(self._tabs) - {self.tab})
         except NotYet:
             raise
         except InputError as error:
             shown = [question_card(self._page, error)] if isinstance(error, Question) else error_cards(error)
-            closed = set(self._tabs) - {self._source.tab}
+            closed = set(self._tabs) - {self.tab}
             return Reading(cards=shown, closed_tabs=closed, counts=getattr(error, "counts", None))
 
     def _change_files(
@@ -190,7 +193,7 @@ class SourcePanel:
         else:
             raise PreventUpdate
         place = uploads.store(files) if files else next(iter(self._offered(place)))
-        return controls.options(self._offered(place)), place, self._source.tab, None
+        return controls.options(self._offered(place)), place, self.tab, None
 
     def _joined(self, earlier: Files, dropped: Files) -> Files:
         """A correction or an addition keeps the other files. What is whole in itself, under new names, does not."""

@@ -1,7 +1,6 @@
 """Run ids: the same for the same settings, data and code, and not to be guessed without the server's secret."""
 
 import functools
-import hashlib
 import hmac
 import os
 import re
@@ -11,12 +10,11 @@ from typing import TYPE_CHECKING
 
 from filelock import FileLock
 
+from data.computed import code_version
 from data.home import atomic_file, lasting_folder
 
 if TYPE_CHECKING:  # the supervisor needs no model
     from models.settings import RunSettings
-
-_ROOT = Path(__file__).resolve().parents[1]
 
 
 def is_id(text: object) -> bool:
@@ -34,16 +32,6 @@ def keyed_hash(message: str) -> str:
 
 def engine_version() -> str:
     return code_version("engine", "data", "models", "service")
-
-
-@functools.cache
-def code_version(*folders: str) -> str:
-    """A hash of the code and pinned data in these folders, so that no one has to remember to raise a number."""
-    digest = hashlib.sha256()
-    for folder in folders:
-        for path in sorted(path for path in (_ROOT / folder).rglob("*") if path.suffix in (".py", ".toml")):
-            digest.update(path.read_bytes())
-    return digest.hexdigest()[:12]
 
 
 @functools.cache

@@ -100,9 +100,17 @@ class QueuedRun:
         tasks = (f"batch-{number}" for number in range(len(self.batches)))
         return [task for task in tasks if f"done/{task}" not in self.marks]
 
+    def all_are_started(self) -> bool:
+        return all(f"claim/{task}" in self.marks for task in self.batches_due())
+
     def combine_due(self) -> str | None:
-        """Previews come after 0, 1, 4, 16 ... batches, so together they cost less than the result does."""
+        """Previews come after 0, 1, 4, 16 ... batches, so together they cost less than the result does.
+
+        The result is begun as soon as no batch is left to start, and takes in the last ones as they come.
+        """
         total = len(self.batches)
+        if self.lane == "long" and self.has_output and not self.finished and self.all_are_started():
+            return self.last_task
         ready = min((number_of(task) for task in self.batches_due()), default=total)
         if ready < total:
             wanted = ready and 4 ** ((ready.bit_length() - 1) // 2)

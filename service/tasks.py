@@ -22,8 +22,13 @@ from service.queued_run import EXPECTED_COURSE, QueuedRun, number_of
 
 BEAT_SECONDS = 0.5
 MOST_ATTEMPTS = 3
+_WAIT_SECONDS = 0.05
 
 logger = logging.getLogger("cohortia")
+
+
+class _BatchLost(Exception):
+    """A batch that the result waits for is back in the queue, and may need this very worker."""
 
 
 def perform(run_id: str, task: str | None, version: str) -> None:
@@ -40,6 +45,8 @@ def perform(run_id: str, task: str | None, version: str) -> None:
             _attempt_or_fail(run, task, version)
         except Cancelled:
             continue  # somebody may have asked for the run again meanwhile
+        except _BatchLost:
+            broker().unmark(run.key(f"attempts/{task}"))  # no fault of this task
         finally:
             broker().unmark(claim)
         run = QueuedRun.read(run_id)
@@ -50,7 +57,7 @@ def _attempt_or_fail(run: QueuedRun, task: str, version: str) -> None:
     try:
         _admit(run, task, version)
         _attempt(run, task)
-    except Cancelled:
+    except (Cancelled, _BatchLost):
         raise
     except (MissingFile, result_file.DamagedResult):
         if (run := QueuedRun.read(run.id)).active:
@@ -104,6 +111,12 @@ def _attempt(run: QueuedRun, task: str) -> None:
 def _parts(run: QueuedRun, count: int) -> Iterator[xr.Dataset]:
     for number in range(count):
         checkpoint()
+        while f"done/batch-{number}" not in run.marks:
+            time.sleep(_WAIT_SECONDS)
+            if not (run := QueuedRun.read(run.id)).active:
+                raise Cancelled
+            if not run.all_are_started():
+                raise _BatchLost
         with tempfile.TemporaryFile(dir=cache_folder("scratch")) as file:  # mapped, since a part may be large
             broker().get_file(run.key(f"file/batch-{number}"), file)
             file.flush()

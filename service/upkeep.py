@@ -7,7 +7,7 @@ import threading
 import time
 from collections.abc import Callable
 
-from data import cache, limits
+from data import cache, computed, limits
 from data.databases import recheck_after
 from data.home import DRAFTS, lasting_folder
 from service import machine, results, runs, saved, uploads
@@ -37,6 +37,7 @@ def expire() -> None:
     uploads.expire()
     uploads.forget_holders()
     cache.expire(results.cache(), results.KEPT_SECONDS)
+    cache.expire(computed.cache(), computed.KEPT_SECONDS)
     cache.expire(cache.views(), _DAY_SECONDS)
     for folder in ("uploads", "saved"):
         for draft in lasting_folder(folder).rglob(DRAFTS):

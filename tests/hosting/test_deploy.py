@@ -82,7 +82,9 @@ def test_without_data_a_mailed_run_of_a_public_place_opens_as_it_was_stored(offi
             visit.page.locator("#run-file input").set_input_files(file)
         expect(visit.finish().card("population")).to_contain_text(f"{place}: population")
         expect(visit.page.get_by_role("tab", disabled=True)).to_have_count(0)
-        expect(visit.click("Answers").card("answers")).to_contain_text(place)
+        answers = visit.page.get_by_role("tab", name=re.compile("Answers|Needs"))
+        answers.click()
+        expect(visit.settle().card("answers")).to_contain_text(place)
         expect(visit.page.locator(".mantine-Notification-root")).to_have_count(0)
 
 

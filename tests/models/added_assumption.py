@@ -24,6 +24,7 @@ def estimate_with_births(history, reference, end, chosen, *further, usual=estima
 
 def main():
     assumptions.ForecastAssumptions, estimate.estimate = ForecastAssumptions, estimate_with_births
+    ForecastAssumptions.__module__ = assumptions.__name__
 
     import cohortia
     from engine.plans.paired import TREND

@@ -63,7 +63,7 @@ def test_dropped_counts_give_a_forecast_whose_verdict_is_in_the_report(visit):
     visit.page.locator("#forecast-run-tables").click()
     wait_for_title(visit.finish(), "population", "population, 2020–2050")
     expect(ranked_names(visit)).to_have_text(["Côte", "=Birch", HOSTILE])
-    verdict = visit.click("How good is it here?").page.locator(".verdict")
+    verdict = visit.click("Evidence").page.locator(".verdict")
     expect(verdict).to_contain_text("after 10 years")
     report = visit.download(visit.page.get_by_role("button", name="Report"))[1].decode()
     assert verdict.inner_text() in report and HOSTILE not in report
@@ -73,7 +73,7 @@ def test_dropped_counts_give_a_forecast_whose_verdict_is_in_the_report(visit):
     visit.finish().choose("Method", "Forecast from counts")
     wait_for_title(visit, "population", "population, 2020–2050")
     visit.choose("Method", "Projection from your own rates")
-    expect(visit.page.get_by_role("tab", name="Against the benchmark")).to_be_visible()
+    expect(visit.page.get_by_role("tab", name="Lives")).to_be_visible()
 
 
 def test_a_county_opens_within_its_state(visit, shared_data):

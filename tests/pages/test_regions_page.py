@@ -98,12 +98,12 @@ def test_forecast_bands_say_what_they_leave_out(visit):
 
 
 def test_checks_answers_report_and_comparison_follow_the_chosen_areas(visit, tmp_path):
-    visit.open(SMALL + "&areas=@Coast").click("Against the benchmark")
+    visit.open(SMALL + "&areas=@Coast").click("Evidence")
     expect(visit.page.get_by_role("row", name="Population by area, sex and age group")).to_contain_text("96 cells")
     expect(visit.page.get_by_text("Coast: mean of the runs against the benchmark")).to_be_visible()
     expect(visit.card("convergence")).to_contain_text("Median area")
 
-    visit.click("Answers").choose("Quantity", "School age, 6–15").enter("Chance of being above", 1)
+    visit.click("Needs").choose("Quantity", "School age, 6–15").enter("Chance of being above", 1)
     expect(visit.page.get_by_text("40 of 40 runs")).to_be_visible()
     wait_for_title(visit, "answers", "Coast: school-age")
 

@@ -64,7 +64,7 @@ def test_a_choice_made_without_a_network_gets_a_message_and_then_its_run(visit):
 def test_a_county_stays_picked_when_a_tab_is_opened_before_its_first_result(visit, shared_data):
     visit.open(REGION + "&runs=2").field("Place").fill("Travis")
     visit.page.get_by_role("option", name="Travis County, Texas").click()
-    visit.page.get_by_role("tab", name="Answers").click()
+    visit.page.get_by_role("tab", name="Needs").click()
     wait_for_title(visit, "answers", "Travis County")
 
 

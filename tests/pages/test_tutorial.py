@@ -16,12 +16,12 @@ def test_from_a_places_name_to_a_report_on_a_housing_plan(visit, shared_data):
     visit.field("Which place?").fill("Midlothian")
     page.get_by_role("option", name=re.compile("^Midlothian, Scotland")).first.click()
     page.wait_for_url("**/regions?*")
-    expect(visit.click("Input").page.locator("#forecast-reading")).to_contain_text("1998 to 2024", timeout=240_000)
+    expect(visit.click("Evidence").page.locator("#forecast-reading")).to_contain_text("1998 to 2024", timeout=240_000)
 
     visit.click("Runs and age bands").enter("Runs", 40).enter("To", 2044)
     visit.click("Forecast").finish()
     expect(visit.card("population")).to_contain_text("Midlothian")
-    expect(visit.click("How good is it here?").page.locator("main")).to_contain_text("its 80% band held")
+    expect(visit.click("Evidence").page.locator("main")).to_contain_text("its 80% band held")
 
     paste(visit.click("Plan"), 0, 0, "Midlothian\t2025\t1000\nMidlothian\t2035\ttrend\n")
     visit.enter("Name of the plan", "Local plan").choose("Table", "Capacities")

@@ -3,13 +3,15 @@
 import io
 import logging
 import threading
+import time
+from types import SimpleNamespace
 
 import pytest
 import xarray as xr
 
 from engine.errors import InputError
 from models.country.settings import CountrySettings
-from service import results, runs, supervisor, uploads, watchdog
+from service import results, runs, supervisor, tasks, uploads, watchdog
 from service.broker import LANES, MissingFile, broker
 from service.identity import engine_version
 from service.local import run_now
@@ -38,8 +40,8 @@ def country(**changes):
     return CountrySettings.parse({"country": "example-ageing", "start": 2000, "end": 2005, "runs": 200} | changes)
 
 
-def work(tasks=1000, version=None):
-    for _ in range(tasks):
+def work(most=1000, version=None):
+    for _ in range(most):
         if task := next(filter(None, map(broker().take, LANES)), None):
             perform(*task, version or engine_version())
         else:
@@ -79,6 +81,25 @@ def test_runs_take_turns_and_a_long_one_shows_previews():
         preview = results.load(runs.request(country(runs=1200, seed=seed), ANNA).result)
         assert preview.sizes["run"] == 400 and not preview.attrs["complete"]
         assert set(QueuedRun.read(run).under("file")) == {*(f"batch-{number}" for number in range(4)), "combine-4"}
+
+
+@pytest.mark.parametrize("is_lost", [False, True])
+def test_the_result_is_begun_while_another_worker_has_the_last_batch(is_lost, monkeypatch):
+    settings = country(runs=1200)
+    run = QueuedRun.read(runs.request(settings, ANNA).run)
+    last = run.batches_due()[-1]
+    broker().mark(claim := run.key(f"claim/{last}"), {"time": 0, "fraction": 0.5})
+    waits = []
+
+    def other_worker(seconds):
+        waits.append(QueuedRun.read(run.id).under("claim").keys())
+        broker().unmark(claim)
+        run.enqueue(last) if is_lost else perform(run.id, last, engine_version())
+
+    monkeypatch.setattr(tasks, "time", SimpleNamespace(time=time.time, sleep=other_worker))
+    assert_finishes(settings)
+    assert waits == [{last, run.last_task}]
+    assert QueuedRun.read(run.id).marks[f"attempts/{run.last_task}"] == 1
 
 
 def test_a_damaged_part_is_made_again():
