@@ -18,8 +18,8 @@ from engine.errors import InputError
 REVISIONS = (2024, 2019)
 DEFAULT_REVISION = 2024
 
-_CONVERSION_VERSIONS = {2019: 2, 2024: 3}
-_WITHOUT_ANNUAL_SERIES = 2  # the version that the first release kept
+_CONVERSION_VERSIONS = {2019: 2, 2024: 4}
+_RELEASED_VERSIONS = (3, 2)  # which lack some or all of the annual series
 _CONVERTERS = {2019: convert_2019, 2024: convert_2024}
 _PROJECTION_START = {2019: 2020, 2024: 2025}  # the first grid year that is a projection's or its base
 
@@ -55,8 +55,7 @@ def is_converted(revision: int) -> bool:
 
 def is_ready(revision: int) -> bool:
     """Whether the revision loads without a download."""
-    earlier = _cache_key(revision, _WITHOUT_ANNUAL_SERIES)
-    return is_converted(revision) or cache.is_converted(earlier) or sources.is_local(f"wpp{revision}")
+    return is_converted(revision) or bool(_earlier_key(revision)) or sources.is_local(f"wpp{revision}")
 
 
 @functools.cache
@@ -109,12 +108,16 @@ def _cache_key(revision: int, version: int | None = None) -> str:
     return f"wpp{revision}:{sources.fingerprint(f'wpp{revision}')}:{version or _CONVERSION_VERSIONS[revision]}"
 
 
+def _earlier_key(revision: int) -> str | None:
+    return next(filter(cache.is_converted, (_cache_key(revision, version) for version in _RELEASED_VERSIONS)), None)
+
+
 @functools.cache
 def _arrays(revision: int) -> dict[str, np.ndarray]:
     if revision not in REVISIONS:
         raise InputError(f"There is no revision {revision}. Choose 2024 or 2019.", "revision")
-    key, earlier = _cache_key(revision), _cache_key(revision, _WITHOUT_ANNUAL_SERIES)
-    if not cache.is_converted(key) and cache.is_converted(earlier) and not sources.is_local(f"wpp{revision}"):
+    key = _cache_key(revision)
+    if not cache.is_converted(key) and (earlier := _earlier_key(revision)) and not sources.is_local(f"wpp{revision}"):
         logger.warning("The files of WPP %d are gone, so years are only smoothed. Run `cohortia fetch`.", revision)
         key = earlier
     arrays = cache.converted(key, _CONVERTERS[revision])

@@ -101,6 +101,7 @@ def convert_2024() -> dict[str, np.ndarray]:
         "population_variants": _filled(totals, [people(name).sum(axis=2) for name in ("pop_low", "pop_high")]),
         "published_flows": midyear_intervals(flows) * _THOUSANDS,
         "annual_flows": (flows[..., :-1] + flows[..., 1:]) / 2 * _THOUSANDS,
+        "calendar_events": np.stack([births, deaths], axis=-1) * _THOUSANDS,
         "annual_population": (on_31_december - change / 2) * _THOUSANDS,
     }
 

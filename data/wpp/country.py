@@ -48,6 +48,7 @@ class Country:
     published_flows: Array  # (births, deaths and net migration; interval)
     annual_flows: Array | None = None  # (the same three, year from 1 July), as published
     annual_population: Array | None = None  # (year,), as published
+    calendar_events: Array | None = None  # (calendar year, births and deaths), as published
 
     @property
     def total_fertility(self) -> Array:
