@@ -22,6 +22,14 @@ def share_of_boys(boys_per_girl: ArrayLike) -> Array:
     return ratio / (1.0 + ratio)
 
 
+def scaled_net(net: Array, factor: Array | float) -> Array:
+    """Net migration under a factor: 1.5 adds half of its size, so that it is higher also where it is a loss.
+
+    A factor of 0 leaves none, and one below 0 reverses it.
+    """
+    return net * np.where((net < 0) & (factor > 0), 2.0 - factor, factor)
+
+
 def life_expectancy(risk: Array, at_year_end: bool = False) -> Array:
     """At birth, from annual risks by age (the last axis), whose top age is open.
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from data.forecast.study import Forecast
-from engine.areas.projection import Projection
+from engine.areas.projection import Projection, Year
 from engine.areas.simulate import steered
 from engine.draws import Array
 from engine.forecast.history import TOP_AGE
@@ -28,7 +28,7 @@ def estimate_tables(forecast: Forecast) -> dict[str, pd.DataFrame]:
     first = replace(forecast.projection, end=min(start + _FIRST_YEARS, forecast.projection.end))
     areas, sizes = len(study.names), study.inputs.population.sum(axis=(1, 2, 3))
     arriving, leaving = np.zeros((2, areas, _GROUPS.size))
-    for people, chance, due in _migration(first):
+    for _, people, chance, due in _migration(first):
         arriving += np.add.reduceat(due.sum(axis=1), _GROUPS, axis=-1) / (first.end - start)
         leaving += np.add.reduceat((people * chance).sum(axis=1), _GROUPS, axis=-1) / (first.end - start)
     estimated = np.nan if study.inputs.exchange is None else 1.0  # the user's own tables are no estimate
@@ -86,10 +86,10 @@ def rate_tables(forecast: Forecast) -> dict[str, pd.DataFrame]:
     every = -(-steps // max(_MOST_ROWS // inputs.population.size, 1))
     years = np.arange(projection.start, projection.end, every)
     fertility, mortality, leaving, arriving = np.zeros((4, len(years), len(inputs.areas), 2, TOP_AGE + 1))
-    for step, (_, chance, due) in enumerate(_migration(projection)):
-        period, risk = step // every, inputs.mortality.at(projection.start + step)[0, :, 0]
+    for step, (year, _, chance, due) in enumerate(_migration(projection)):
+        period, risk = step // every, year.risk_of_death()[0, :, 0]
         length = min(every, steps - period * every)
-        fertility[period] += inputs.fertility.at(projection.start + step)[0, :, 0] / length
+        fertility[period] += year.chance_of_birth()[0, :, 0] / length
         mortality[period] += risk / length
         leaving[period] += chance * (1.0 - risk) / length  # there death and leaving are drawn together
         arriving[period] += due / length
@@ -117,10 +117,10 @@ def rate_tables(forecast: Forecast) -> dict[str, pd.DataFrame]:
     return tables | {"about": pd.DataFrame({"about": about})}
 
 
-def _migration(projection: Projection) -> Iterator[tuple[Array, Array, Array]]:
-    """For each year, by area, sex and age: those who may move, their chance of leaving, and the arrivals."""
+def _migration(projection: Projection) -> Iterator[tuple[Year, Array, Array, Array]]:
+    """Each year, and by area, sex and age: those who may move, their chance of leaving, and the arrivals."""
     for year, _, flows in steered(projection):
-        yield year.people[0, :, 0], flows.leaving[0, :, 0], flows.arriving[0, :, 0]
+        yield year, year.people[0, :, 0], flows.leaving[0, :, 0], flows.arriving[0, :, 0]
 
 
 def _long(name: str, values: np.ndarray, **axes: Sequence[object] | np.ndarray) -> pd.DataFrame:

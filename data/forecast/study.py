@@ -1,17 +1,19 @@
 """A place's forecast: a study for the regional engine, and the errors that its runs draw."""
 
 import datetime
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
 from data import limits
 from data.areas.population import other_labels
 from data.areas.study import DEFAULT_SPAN, Study
+from data.computed import computed_once
 from data.forecast import remarks
 from data.forecast.national import reference_for
 from data.forecast.own_rates import with_own_rates
 from data.forecast.place import Place, emptied
+from data.forecast.un_path import with_un_path
 from data.tables.problems import listed
 from data.wpp import load_country
 from engine.areas.inputs import Factors
@@ -31,6 +33,10 @@ class Specification(ForecastAssumptions):
     start: int | None = None  # by default the last year of the counts, none of which is used after it
     end: int | None = None
     new_areas: tuple[str, ...] = ()  # that have nobody yet, and that a plan builds in
+
+    @property
+    def assumptions(self) -> ForecastAssumptions:
+        return ForecastAssumptions(**{one.name: getattr(self, one.name) for one in fields(ForecastAssumptions)})
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +63,8 @@ def forecast_of(specification: Specification) -> Forecast:
     history, kept = place.history.until(start), place.of_areas(place.history.counted_in(start))
     nation = load_country(name) if (name := specification.country or place.country) else None
     reference = reference_for(history, end, nation, specification.parameters, bool(place.known_after(start)))
-    estimated = estimate(history, reference, end, specification, place.known_after(start))
+    reference = with_un_path(reference, nation, start, specification.un_paths, bool(place.known_after(start)))
+    estimated = computed_once(estimate, history, reference, end, specification.assumptions, place.known_after(start))
     inputs, own_notes = with_own_rates(estimated.projection.inputs, place.rate_files, start, place.choices)
     notes = (*place.notes, *remarks.notes(place, history, estimated, nation), *own_notes)
     warnings = tuple(remarks.warnings(place, history, estimated, nation))

@@ -77,11 +77,11 @@ class KnownAreas:
         is_named = ~cells.equals("") | (self.whole >= 0)
         table.report(
             (found < 0)[cells.codes] & is_first & is_named,
-            lambda row: self._why_not(cells[row], times[cells.codes[row]], name),
+            lambda row: self.why_not(cells[row], times[cells.codes[row]], name),
         )
         return found[cells.codes]
 
-    def _why_not(self, text: str, rows: int, name: str) -> str:
+    def why_not(self, text: str, rows: int = 1, name: str = "area") -> str:
         if alike := self.named.get(fold(text)):
             codes = ", ".join(self.ids[at] for at in alike[:5])
             return f"{len(alike)} areas are named {quoted(text)}. Write the code of the one you mean: {codes}."

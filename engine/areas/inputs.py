@@ -104,8 +104,10 @@ class Factors:
     moves: Array = field(default_factory=_unchanged)
     # By run, step and area.
     local_fertility: Array = field(default_factory=_unchanged_anywhere)
+    local_mortality: Array = field(default_factory=_unchanged_anywhere)  # on the risk, as a schedule's levels are
     local_people: Array = field(default_factory=_unchanged_anywhere)  # 1.01: migration adds 1% more to the area
     local_old: Array = field(default_factory=_unchanged_anywhere)  # the same for its old, in place of other movers
+    turnover: Array = field(default_factory=_unchanged_anywhere)  # on all of the exchange: 0 closes the area
 
     @classmethod
     def constant(cls, **factors: float) -> Self:

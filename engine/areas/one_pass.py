@@ -64,10 +64,12 @@ def births(year: Year) -> None:
 
 def ageing_deaths_and_exchange(year: Year) -> None:
     """Arrivals follow the whole's ages after its expected deaths, since the drawn ones are not yet known."""
-    people, draws, pattern = year.people, year.draws, year.inputs.exchange
-    assert pattern is not None
+    people, draws, pattern = year.people, year.draws, year.pattern()
     common = year.common_risk_of_death()
-    risks, levels = common, _levels(year, year.inputs.mortality)
+    risks, levels = (
+        common,
+        _levels(year, year.inputs.mortality) * year.factor(year.factors.local_mortality)[..., 0, 0, 0],
+    )
     if year.projection.plan:
         risks, levels = year.risk_of_death(), np.ones(levels.shape)
     risks = np.require(np.broadcast_to(risks, (*risks.shape[:2], *people.shape[2:])), requirements=("C", "W"))

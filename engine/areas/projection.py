@@ -1,13 +1,13 @@
 """A projection, the state of one of its years, and the points at which a plan intervenes."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 
 from engine.areas.exchange import Flows, gross_flows, idle_exchange
-from engine.areas.inputs import NOBODY, SHARE_OF_BOYS, AreaInputs, Factors, Order, Schedule
+from engine.areas.inputs import NOBODY, SHARE_OF_BOYS, AreaInputs, Exchange, Factors, Order, Schedule
 from engine.draws import Array, Draws
 from engine.rates import probability_over
 
@@ -82,7 +82,8 @@ class Year:
         return self.planned("fertility", np.minimum(rates * self.factor(self.factors.local_fertility), 1.0))
 
     def risk_of_death(self) -> Array:
-        return self.planned("mortality", self.inputs.mortality.by_area(self.common_risk_of_death()))
+        risk, local = self.inputs.mortality.by_area(self.common_risk_of_death()), self.factors.local_mortality
+        return self.planned("mortality", risk if (local == 1).all() else np.minimum(risk * self.factor(local), 1.0))
 
     def common_risk_of_death(self) -> Array:
         """Before the areas' levels and any plan."""
@@ -100,12 +101,18 @@ class Year:
     def net_rate(self) -> Array:
         """What the exchange is to add per resident, by run and area."""
         net = self.scaled(self.inputs.exchange.net if self.inputs.exchange else NOBODY, self.factors.immigration)
-        return ((1.0 + net) * self.factor(self.factors.local_people) - 1.0)[..., 0, 0, 0]
+        net = (1.0 + net) * self.factor(self.factors.local_people) - 1.0
+        return (net * self.factor(self.factors.turnover))[..., 0, 0, 0]
 
     def old_rate(self) -> Array:
         """What it is to add per old resident, in place of other movers."""
-        return self.factor(self.factors.local_old)[..., 0, 0, 0] - 1.0
+        return ((self.factor(self.factors.local_old) - 1.0) * self.factor(self.factors.turnover))[..., 0, 0, 0]
+
+    def pattern(self) -> Exchange:
+        pattern = self.inputs.exchange or idle_exchange(self.inputs.population)
+        if ((turnover := self.factor(self.factors.turnover)[0]) == 1).all():
+            return pattern
+        return replace(pattern, leaving=pattern.leaving * turnover, arriving=pattern.arriving * turnover)
 
     def flows(self, net: Array) -> Flows:
-        pattern = self.inputs.exchange or idle_exchange(self.inputs.population)
-        return gross_flows(self.people, pattern, net, self.old_rate())
+        return gross_flows(self.people, self.pattern(), net, self.old_rate())

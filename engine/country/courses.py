@@ -7,7 +7,29 @@ import numpy as np
 from engine.country.assumptions import INTERVAL, MOTHER_GROUPS, by_sex
 from engine.country.life_table import life_table
 from engine.draws import Array
+from engine.errors import InputError
 from engine.summaries import FEMALE
+
+YEARS_TO_REPLACEMENT = 10  # assumed: as long as the UN's high and low variants take to open
+HIGHEST_FERTILITY = 12.0
+# How far a high or a low variant lies from the principal, after so many years. Fertility's is the UN's, in children.
+# The others are assumed, at about the size of national offices' variants: years of life, and migrants per 1,000 people.
+VARIANT_GAPS = {
+    "fertility": {0: 0.0, 5: 0.25, 10: 0.4, 15: 0.5},
+    "life_expectancy": {0: 0.0, 25: 2.0},
+    "migration": {0: 0.0, 5: 2.0},
+}
+
+
+def variant_gap(name: str, elapsed: np.ndarray, people: Array | float = 0.0) -> Array:
+    gap = np.interp(elapsed, list(VARIANT_GAPS[name]), list(VARIANT_GAPS[name].values()))
+    return gap * people / 1000 if name == "migration" else gap
+
+
+def check_fertility(total: Array) -> None:
+    if (total > HIGHEST_FERTILITY).any():
+        message = f"That makes a total fertility of {np.nanmax(total):.1f}. Keep it under {HIGHEST_FERTILITY:g}."
+        raise InputError(message, "scenario.fertility.value")
 
 
 def toward(course: Array, years: np.ndarray, since: int, target: Array | float, by_year: int) -> Array:

@@ -11,6 +11,7 @@ from engine.errors import InputError
 from models.country.scenario import Assumption
 
 _UN = {"un": "UN medium"}
+_VARIANTS = {"high": "High", "low": "Low"}
 _TABLE = {"table": "My own table"}
 KINDS = {
     "fertility": _UN
@@ -18,9 +19,13 @@ KINDS = {
     | {"target": "A target by a year", "factor": "A factor on the UN's"}
     | _TABLE,
     "life_expectancy": _UN
+    | _VARIANTS
     | {"constant": "Constant", "target": "A target by a year", "change": "Years more or less"}
     | _TABLE,
-    "migration": _UN | {"zero": "Zero", "count": "A count each year", "factor": "A factor on the UN's"} | _TABLE,
+    "migration": _UN
+    | _VARIANTS
+    | {"zero": "Zero", "count": "A count each year", "factor": "A factor on the UN's"}
+    | _TABLE,
 }
 TITLES = {"fertility": "Total fertility", "life_expectancy": "Life expectancy", "migration": "Net migration"}
 _VALUE_LABELS = {"target": "Target", "factor": "Factor", "change": "Years to add", "count": "People a year"}

@@ -21,9 +21,7 @@ from engine.rates import share_of_boys
 from models.country.scenario import Assumption, BasePopulation, Scenario
 from models.country.settings import CountrySettings
 
-YEARS_TO_REPLACEMENT = 10  # assumed: as long as the UN's high and low variants take to open
 _YEARS = GRID_YEARS[:-1, None] + np.arange(INTERVAL)
-_HIGHEST_FERTILITY = 12.0
 
 
 class Course(NamedTuple):
@@ -56,23 +54,21 @@ def inputs_of(settings: CountrySettings) -> Inputs:
     if not scenario.changes_anything:
         return Inputs(country, assumptions, changes_from, np.ones(assumptions.intervals), 1.0)
 
-    _check_targets(scenario, changes_from)
+    scenario.check_targets(changes_from)
     changed = _changed(changes_from)
     size = 1.0
     if scenario.population:
         assumptions, size = _with_base(assumptions, scenario.population)
     death_rates, years_gained = _mortality(country, scenario.life_expectancy, changes_from, settings.start)
     total_fertility, factor = _total_fertility(country, scenario.fertility, death_rates, changes_from, settings.start)
-    if total_fertility[span].max() > _HIGHEST_FERTILITY:
-        message = (
-            f"That makes a total fertility of {total_fertility[span].max():.1f}. Keep it under {_HIGHEST_FERTILITY:g}."
-        )
-        raise InputError(message, "scenario.fertility.value")
+    courses.check_fertility(total_fertility[span])
     migration = country.migration * size
-    migration = np.where(changed[:, None, None], _migration(migration, scenario.migration), migration)
+    people = size * np.interp(_YEARS, GRID_YEARS, country.population.sum(axis=(1, 2)))
+    gap = scenario.migration.sign * courses.variant_gap("migration", _YEARS - changes_from, people)
+    migration = np.where(changed[:, None, None], _migration(migration, scenario.migration, gap), migration)
     timing = assumptions.timing or country.timing
     flows = changed_flows(country.timing.flows * size, country.death_rates, factor, years_gained)
-    flows[2, changed] = _migration_by_year(flows[2], scenario.migration)[changed]
+    flows[2, changed] = (_migration_by_year(flows[2], scenario.migration) + gap)[changed]
     assumptions = replace(
         assumptions,
         fertility=(total_fertility[:, None] * country.fertility_shares / INTERVAL)[None, span],
@@ -98,29 +94,15 @@ def courses_of(assumptions: Assumptions) -> Array:
 
 
 def _stated(un: Array, assumption: Assumption) -> Array:
-    """The kinds that name a value for every year. They hold in full from their first."""
-    value = assumption.value or 0.0
-    match assumption.kind:
-        case "factor":
-            return un * value
-        case "change":
-            return un + value
-        case "count":
-            return np.full_like(un, value)
-        case "table":
-            return courses.with_table(un[:, None], _YEARS, assumption.table or {}).mean(axis=1)
-    return un
+    """By interval, for the kinds that name a value for every year. They hold in full from their first."""
+    return assumption.course(un[:, None], _YEARS, FIRST_YEAR).mean(axis=1)
 
 
 def _course(un: Array, assumption: Assumption, since: int, start: int, by_year: Array | None = None) -> Course:
     """Of fertility or life expectancy, changed from `since` in a run from `start`. `by_year` is a course ready made."""
     un_by_year = single_years(un)
-    if assumption.kind == "constant":
-        by_year = un_by_year[since == _YEARS]
-    elif assumption.kind == "target":
-        by_year = courses.toward(un_by_year, _YEARS, since, assumption.value or 0.0, assumption.year or since)
-    elif assumption.table and any(year % INTERVAL for year in assumption.table):
-        by_year = courses.with_table(un_by_year, _YEARS, assumption.table)
+    if assumption.kind in ("constant", "target") or any(year % INTERVAL for year in assumption.table or ()):
+        by_year = assumption.course(un_by_year, _YEARS, since)
     if by_year is None:
         return Course(np.where(_changed(since), _stated(un, assumption), un), np.ones(_YEARS.shape))
     factor = np.where(since <= _YEARS, by_year / un_by_year, 1.0)
@@ -146,7 +128,7 @@ def _total_fertility(country: Country, assumption: Assumption, death_rates: Arra
     elif assumption.kind == "replacement":
         boys = share_of_boys(country.boys_per_girl)
         level = single_years(courses.replacement_fertility(death_rates, country.fertility_shares, boys))
-        by_year = courses.toward(single_years(un), _YEARS, since, level, since + YEARS_TO_REPLACEMENT)
+        by_year = courses.toward(single_years(un), _YEARS, since, level, since + courses.YEARS_TO_REPLACEMENT)
     return _course(un, assumption, since, start, by_year)
 
 
@@ -155,7 +137,8 @@ def _mortality(country: Country, assumption: Assumption, since: int, start: int)
     if assumption.kind == "un":
         return country.death_rates, np.zeros(_YEARS.shape)
     un = courses.life_expectancy_of_both(country.death_rates, share_of_boys(country.boys_per_girl))
-    course = _course(un, assumption, since, start)
+    gap = assumption.sign * courses.variant_gap("life_expectancy", _YEARS - since)
+    course = _course(un, assumption, since, start, single_years(un) + gap if assumption.sign else None)
     target = life_table(country.death_rates).life_expectancy + (course.by_interval - un)[:, None]
     if target.min() < 1:
         raise InputError(
@@ -164,19 +147,17 @@ def _mortality(country: Country, assumption: Assumption, since: int, start: int)
     return rates_for_life_expectancy(country.death_rates, target), single_years(un) * (course.factor - 1.0)
 
 
-def _migration(un: Array, assumption: Assumption) -> Array:
+def _migration(un: Array, assumption: Assumption, gap: Array) -> Array:
     """The residual's cells also hold noise, so they are never scaled: the change in their total is added by age."""
     if assumption.kind == "zero":
         return np.zeros_like(un)
     yearly = un.sum(axis=(1, 2)) / INTERVAL
-    return un + INTERVAL * (_stated(yearly, assumption) - yearly)[:, None, None] * migrant_profile()
+    return un + INTERVAL * (_stated(yearly, assumption) + gap.mean(axis=1) - yearly)[:, None, None] * migrant_profile()
 
 
 def _migration_by_year(un: Array, assumption: Assumption) -> Array:
     """By (interval, year). A planner's counts keep their own years, and take no timing from the UN's."""
-    if assumption.kind == "table":
-        return courses.with_table(un.mean(axis=1, keepdims=True), _YEARS, assumption.table or {})
-    return np.zeros_like(un) if assumption.kind == "zero" else _stated(un, assumption)
+    return assumption.course(un.mean(axis=1, keepdims=True) if assumption.table else un, _YEARS, FIRST_YEAR)
 
 
 def _with_base(medium: Assumptions, base: BasePopulation) -> tuple[Assumptions, float]:
@@ -189,17 +170,6 @@ def _with_base(medium: Assumptions, base: BasePopulation) -> tuple[Assumptions, 
             medium, population=medium.population * size, opening=replace(medium.opening, people=people)
         ), size
     return replace(medium, population=by_group(people), single_ages=people), size
-
-
-def _check_targets(scenario: Scenario, changes_from: int) -> None:
-    for name in ("fertility", "life_expectancy"):
-        year = getattr(scenario, name).year
-        if year is not None and year < changes_from:
-            raise InputError(
-                f"The target for {name.replace('_', ' ')} is due by {year}, but changes begin in {changes_from}. "
-                "Choose a later year for it.",
-                f"scenario.{name}.year",
-            )
 
 
 def _check_emigrants(assumptions: Assumptions, field: str) -> None:

@@ -1,20 +1,25 @@
-"""A planner's changes to the UN's medium variant. This model is also the scenario file's format."""
+"""A planner's changes to the UN's medium variant or to a principal forecast. This is also the file's format."""
 
 import json
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, ClassVar, Literal, Self
 
+import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from data import limits
 from data.files import read_input
 from data.wpp import FIRST_YEAR, LAST_YEAR
-from engine.country.assumptions import INTERVAL
+from engine.country import courses
+from engine.draws import Array
 from engine.errors import InputError
-from models.settings import Validated
+from engine.rates import scaled_net
+from models.settings import Validated, setting
 
 FORMAT_VERSION = 1
+ASSUMPTIONS = {"fertility": "Total fertility", "life_expectancy": "Life expectancy", "migration": "Net migration"}
 _MOST_PEOPLE = 2e10
 
 
@@ -53,6 +58,32 @@ class Assumption(Validated):
             self._check(value, f" in {year}", "table")
         return self
 
+    def __hash__(self) -> int:
+        return hash(self.model_dump_json())
+
+    def course(self, usual: Array, years: np.ndarray, since: int) -> Array:
+        """In `years`, for the kinds that need nothing but the `usual` course. The caller keeps that before `since`."""
+        value = self.value or 0.0
+        match self.kind:
+            case "constant":
+                return np.broadcast_to(usual[years == since], usual.shape)
+            case "target":
+                return courses.toward(usual, years, since, value, self.year or since)
+            case "factor":
+                return scaled_net(usual, value)
+            case "change":
+                return usual + value
+            case "count" | "zero":
+                return np.full_like(usual, value)
+            case "table":
+                return courses.with_table(usual, years, self.table or {})
+        return usual
+
+    @property
+    def sign(self) -> int:
+        """Of a high or a low variant's gap."""
+        return {"high": 1, "low": -1}.get(self.kind, 0)
+
     def _check(self, value: float, when: str, field: str) -> None:
         what, lowest, highest = self.ranges[self.kind]
         if not lowest <= value <= highest:
@@ -76,7 +107,7 @@ class LifeExpectancy(Assumption):
         "target": ("A life expectancy", 20, 120),
         "table": ("A life expectancy", 20, 120),
     }
-    kind: Literal["un", "constant", "change", "target", "table"] = "un"
+    kind: Literal["un", "high", "low", "constant", "change", "target", "table"] = "un"
 
 
 class Migration(Assumption):
@@ -85,7 +116,7 @@ class Migration(Assumption):
         "count": ("A yearly net migration", -1e9, 1e9),
         "table": ("A yearly net migration", -1e9, 1e9),
     }
-    kind: Literal["un", "zero", "factor", "count", "table"] = "un"
+    kind: Literal["un", "high", "low", "zero", "factor", "count", "table"] = "un"
 
 
 class BasePopulation(Validated):
@@ -113,7 +144,8 @@ class Scenario(Validated):
     fertility: Fertility = Fertility()
     life_expectancy: LifeExpectancy = LifeExpectancy()
     migration: Migration = Migration()
-    population: BasePopulation | None = None
+    population: BasePopulation | None = None  # of a country
+    areas: tuple[str, ...] | None = None  # of a forecast: the areas and regions that it holds for, by default all
 
     @model_validator(mode="before")
     @classmethod
@@ -126,12 +158,23 @@ class Scenario(Validated):
             )
         return values
 
-    @field_validator("start")
+    @field_validator("areas", mode="before")
     @classmethod
-    def _on_the_grid(cls, year: int | None) -> int | None:
-        if year is not None and year not in range(FIRST_YEAR, LAST_YEAR, INTERVAL):
-            raise InputError(f"Changes cannot begin in {year}. Use 1950, 1955 ... 2095.")
-        return year
+    def _as_names(cls, areas: Any) -> Any:
+        areas = [areas] if isinstance(areas, str | int) else areas
+        if not isinstance(areas, list | tuple):
+            return areas
+        names = (str(area).strip() if isinstance(area, str | int) else area for area in areas)
+        return tuple(name for name in names if name != "") or None
+
+    def check_targets(self, since: int) -> None:
+        for name in ASSUMPTIONS:
+            if (year := getattr(self, name).year) is not None and year < since:
+                raise InputError(
+                    f"The target for {name.replace('_', ' ')} is due by {year}, but changes begin in {since}. "
+                    "Choose a later year for it.",
+                    f"scenario.{name}.year",
+                )
 
     @classmethod
     def from_json(cls, content: bytes | str, name: str = "The scenario") -> Self:
@@ -171,7 +214,37 @@ PRESETS = {
     "constant-fertility": Scenario(name="Constant fertility", fertility=Fertility(kind="constant")),
     "replacement-fertility": Scenario(name="Replacement fertility", fertility=Fertility(kind="replacement")),
     "zero-migration": Scenario(name="Zero migration", migration=Migration(kind="zero")),
+    "high-migration": Scenario(name="High migration", migration=Migration(kind="high")),
+    "low-migration": Scenario(name="Low migration", migration=Migration(kind="low")),
+    "high-life-expectancy": Scenario(name="High life expectancy", life_expectancy=LifeExpectancy(kind="high")),
+    "low-life-expectancy": Scenario(name="Low life expectancy", life_expectancy=LifeExpectancy(kind="low")),
+    **{
+        f"{kind}-population": Scenario.parse({"name": kind.title()} | {key: {"kind": kind} for key in ASSUMPTIONS})
+        for kind in ("high", "low")
+    },
 }
+# In a forecast they follow the UN's rule, but are not its variants.
+FORECAST_PRESETS = PRESETS | {
+    kind: PRESETS[kind].model_copy(update={"name": f"{kind.title()} fertility"}) for kind in ("high", "low")
+}
+
+
+def scenario_setting() -> Scenario | None:
+    """Its settings validate it with `by_name` before, and with `or_none` after."""
+    help, accepts = f"a file, its JSON, or {', '.join(PRESETS)}", "str | PathLike[str] | Mapping[str, Any]"
+    return setting(None, "Scenario", help, "FILE", read=read_scenario, write=Scenario.to_json, accepts=accepts)
+
+
+def by_name(scenario: Any) -> Any:
+    """As the flag does, but never a file: this also comes from links."""
+    if isinstance(scenario, str) and scenario.lower() not in PRESETS:
+        raise InputError(f"There is no preset {scenario[:40]!r}. Choose one of {', '.join(PRESETS)}.")
+    return PRESETS[scenario.lower()] if isinstance(scenario, str) else scenario
+
+
+def or_none(scenario: Scenario | None) -> Scenario | None:
+    """One spelling of no scenario."""
+    return scenario if scenario and (scenario.changes_anything or scenario.name) else None
 
 
 def read_scenario(given: Any) -> Scenario:
@@ -181,8 +254,8 @@ def read_scenario(given: Any) -> Scenario:
     text = str(given)
     if text.lstrip().startswith("{"):
         return Scenario.from_json(text)
-    if text in PRESETS and not Path(text).is_file():
-        return PRESETS[text]
+    if re.fullmatch(r"[\w-]{1,80}", text) and not Path(text).is_file():
+        return by_name(text)
     content = read_input(Path(text))
     limits.UPLOAD_MEGABYTES.check(len(content) / limits.MEGABYTE, text)
     return Scenario.from_json(content, text)

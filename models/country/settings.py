@@ -10,7 +10,7 @@ from engine.country.assumptions import INTERVAL
 from engine.country.designs import BEST_DESIGN_FOR_STEP, DESIGNS
 from engine.draws import DrawKind
 from engine.errors import InputError
-from models.country.scenario import PRESETS, Scenario, read_scenario
+from models.country.scenario import Scenario, by_name, or_none, scenario_setting
 from models.settings import RunSettings, country_key, draws_setting, setting
 
 SAMPLE_AGENTS = 100_000
@@ -128,15 +128,7 @@ class CountrySettings(OneCountrySettings, OneDesignSettings):
     kind: Literal["country"] = "country"
     start: int = setting(FIRST_YEAR, "From", "any year; with a step of 5, one on the five-year grid", "Y")
     uncertainty: Literal["chance", "forecast"] = setting("chance", "View", "fixed rates, or a path per run")
-    scenario: Scenario | None = setting(
-        None,
-        "Scenario",
-        f"a file, its JSON, or {', '.join(PRESETS)}",
-        "FILE",
-        read=read_scenario,
-        write=Scenario.to_json,
-        accepts="str | PathLike[str] | Mapping[str, Any]",
-    )
+    scenario: Scenario | None = scenario_setting()
 
     @model_validator(mode="before")
     @classmethod
@@ -153,15 +145,13 @@ class CountrySettings(OneCountrySettings, OneDesignSettings):
             )
         return self
 
-    @field_validator("scenario", mode="before")
-    @classmethod
-    def _preset_by_name(cls, scenario: Any) -> Any:
-        """As the flag does, but never a file: this also comes from links."""
-        if isinstance(scenario, str) and scenario.lower() not in PRESETS:
-            raise InputError(f"There is no preset {scenario[:40]!r}. Choose one of {', '.join(PRESETS)}.")
-        return PRESETS[scenario.lower()] if isinstance(scenario, str) else scenario
+    _preset = field_validator("scenario", mode="before")(by_name)
 
     @field_validator("scenario")
     @classmethod
-    def _one_spelling_of_no_scenario(cls, scenario: Scenario | None) -> Scenario | None:
-        return scenario if scenario and (scenario.changes_anything or scenario.name) else None
+    def _of_a_country(cls, scenario: Scenario | None) -> Scenario | None:
+        if scenario and scenario.start is not None and scenario.start not in range(FIRST_YEAR, LAST_YEAR, INTERVAL):
+            raise InputError(f"Changes cannot begin in {scenario.start}. Use 1950, 1955 ... 2095.", "start")
+        if scenario and scenario.areas:
+            raise InputError("A country has no areas to choose. Remove 'areas', or forecast its regions.", "areas")
+        return or_none(scenario)

@@ -5,24 +5,10 @@ import xarray as xr
 from engine.country.assumptions import INTERVAL, OLDEST_AGE
 from engine.country.designs import DESIGNS
 from engine.country.forecast import OPENING_YEARS
-from models.country.inputs import YEARS_TO_REPLACEMENT, Inputs
-from models.country.scenario import Assumption
+from models.country.inputs import Inputs
+from models.country.scenario_words import assumption_lines
 from models.country.settings import CountrySettings, SampleSettings
 from models.words import heading, population_lines
-
-_KINDS = {
-    "un": "as in the UN's medium variant",
-    "high": "opening year by year, as in the UN's high variant",
-    "low": "opening year by year, as in the UN's low variant",
-    "constant": "held at that year's level",
-    "replacement": f"in a straight line to replacement level in {YEARS_TO_REPLACEMENT} years",
-    "zero": "zero at every age",
-    "factor": "{value:g} times the UN's",
-    "change": "{value:+g} years against the UN's",
-    "count": "{value:,.0f} a year",
-    "target": "in a straight line to {value:g} by {year}, then level",
-    "table": "from the planner's table",
-}
 
 
 def sample(settings: SampleSettings) -> str:
@@ -66,12 +52,7 @@ def assumptions(settings: CountrySettings, inputs: Inputs) -> list[str]:
     scenario = settings.scenario
     if scenario is None or not scenario.changes_anything:
         return ["Fertility, life expectancy and migration follow the medium variant."]
-    subjects: dict[str, Assumption] = {
-        "Total fertility": scenario.fertility,
-        "Life expectancy": scenario.life_expectancy,
-    }
-    subjects["Net migration"] = scenario.migration
-    lines = [f"{subject}: {_course(assumption, inputs.changes_from)}." for subject, assumption in subjects.items()]
+    lines = assumption_lines(scenario, inputs.changes_from)
     if scenario.population:
         people = sum(scenario.population.female + scenario.population.male)
         lines.append(
@@ -102,11 +83,6 @@ def method_notes(settings: CountrySettings) -> list[str]:
             f"{OPENING_YEARS} years."
         )
     return notes
-
-
-def _course(assumption: Assumption, first_year: int) -> str:
-    text = _KINDS[assumption.kind].format(value=assumption.value, year=assumption.year)
-    return text if assumption.kind == "un" else f"from {first_year}, {text}"
 
 
 def describe(result: xr.Dataset) -> str:

@@ -46,7 +46,9 @@ def _feedback(settings: Any, blame: Mapping[str, str]) -> Changes:
     return years | _country_hint("forecast", settings)
 
 
-SIDEBAR = Sidebar(_layout, _adjust, {"view-band": Input("forecast-view-band", "value")}, feedback=_feedback)
+SIDEBAR = Sidebar(
+    _layout, _adjust, {"view-band": Input("forecast-view-band", "value")}, own=["scenario"], feedback=_feedback
+)
 BACKTEST_SIDEBAR = Sidebar(
     lambda form: [
         _country(form),

@@ -15,8 +15,11 @@ from data.places.catalogue import PLACES
 from data.plans.files import tables_of
 from data.tables import Problems
 from engine.areas.bands import PLANNING_BANDS, Band
+from engine.areas.projection import Projection
 from engine.errors import InputError
+from models.country.scenario import Scenario
 from models.forecast.settings import ForecastSettings, PlaceSettings
+from models.forecast.variant import Variant, variant_of
 from models.regional.settings import check_bands
 
 
@@ -34,6 +37,7 @@ def specification_of(settings: PlaceSettings) -> Specification:
 
 
 def forecast_in(settings: ForecastSettings) -> Forecast:
+    """The principal forecast, whatever the scenario."""
     specification = specification_of(settings)
     # With the defaults spelt out, resolved settings find the same forecast.
     start = checked_start(specification.place.history, settings.start)
@@ -44,6 +48,15 @@ def forecast_in(settings: ForecastSettings) -> Forecast:
     forecast = _forecast(replace(specification, start=start, end=end, new_areas=new_areas))
     check_bands(settings.own_bands, forecast.study.inputs.top_age)
     return forecast
+
+
+def variant_in(settings: ForecastSettings) -> Variant:
+    return _variant(forecast_in(settings), settings.scenario or Scenario())
+
+
+def projection_in(settings: ForecastSettings) -> Projection:
+    """Under the scenario, and before any plan."""
+    return variant_in(settings).own.projection if settings.is_variant else forecast_in(settings).projection
 
 
 def resolved(settings: ForecastSettings) -> ForecastSettings:
@@ -75,3 +88,4 @@ def _new_areas(place: Place, input: str, plan: str | None) -> tuple[str, ...]:
 
 
 _forecast = read_once(kept=2)(forecast_of)
+_variant = read_once(kept=4)(variant_of)

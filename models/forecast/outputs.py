@@ -16,7 +16,7 @@ from data.forecast.estimates import rate_tables
 from engine.areas.bands import Band
 from models.answers import answer_outputs
 from models.backtest.outputs import HEADING, PARAMETERS, evidence
-from models.forecast.inputs import forecast_in
+from models.forecast.inputs import forecast_in, projection_in
 from models.forecast.settings import ForecastSettings, PlaceSettings
 from models.frames import frame_in, has_frame
 from models.outputs import Choice, Output, view_of
@@ -87,7 +87,8 @@ def _untested(result: xr.Dataset) -> Any:
 
 
 def _rates(result: xr.Dataset) -> dict[str, pd.DataFrame]:
-    return rate_tables(forecast_in(ForecastSettings.parse(result.attrs["settings"])))
+    settings = ForecastSettings.parse(result.attrs["settings"])
+    return rate_tables(replace(forecast_in(settings), projection=projection_in(settings)))
 
 
 _shown = partial(Output, tab="projection", section="Population")

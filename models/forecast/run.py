@@ -17,8 +17,9 @@ from engine.areas.projection import Projection
 from engine.forecast.parameters import METHOD_VERSION
 from engine.plans.plan import Special
 from models.backtest.launches import launched, recent_launches
-from models.forecast.inputs import bands_of, forecast_in, place_in, resolved
+from models.forecast.inputs import bands_of, forecast_in, place_in, projection_in, resolved
 from models.forecast.settings import ForecastSettings
+from models.forecast.variant_result import with_variant
 from models.forecast.words import description
 from models.frames import variables_of
 from models.regional.plans.planner import Planner
@@ -38,7 +39,7 @@ def _trend(settings: ForecastSettings) -> Trend:
 
     return Trend(
         study,
-        forecast.projection,
+        projection_in(settings),
         bands_of(settings),
         functools.partial(forecast.paths, settings.seed),
         pyramid_years=_pyramid_years(forecast.projection, settings.runs),
@@ -53,7 +54,10 @@ def _described(settings: ForecastSettings, result: xr.Dataset) -> xr.Dataset:
     forecast = forecast_in(settings)
     result = result.assign(_observed(place_in(settings), forecast) | _estimates(forecast))
     view = {"view": {"areas": token(settings.picked)}} if settings.picked else {}
-    return result.assign_attrs(description(resolved(settings), forecast, result) | view, method_version=METHOD_VERSION)
+    result = result.assign_attrs(
+        description(resolved(settings), forecast, result) | view, method_version=METHOD_VERSION
+    )
+    return with_variant(settings, result)
 
 
 PLANNER = Planner(_trend, _described)

@@ -95,7 +95,8 @@ VALUES = {
     "atlas": ON_THE_GRID,
     "forecast": COUNTS
     | PLAN
-    | {"plan": [None, INPUTS / "homes-plan", INPUTS / "plan"], "end": [2027, 2031], "bands": AREAS["bands"]},
+    | {"plan": [None, INPUTS / "homes-plan", INPUTS / "plan"], "end": [2027, 2031], "bands": AREAS["bands"]}
+    | {"scenario": [None, "zero-migration", "low-population", TARGETS | {"areas": ["Island"]}]},
     "backtest": COUNTS | {"end": [None, 2020]},
     "areas": AREAS | PLAN,
     "area-lives": AREAS | PLAN | {"lives_area": ["Island", None], "unit": [None, "persons"], "fertility": [1, 0]},
