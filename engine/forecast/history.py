@@ -146,6 +146,8 @@ class Reference:
     growth: Array  # the log's, in each of the years of the longest trend before the launch, the latest first
     real: bool  # a real country's, so that its size and its cohorts mean something
     path: UnPath | None = None  # the latest that the launch may know
+    births: Events | None = None  # the nation's, in the years that the UN had estimates for
+    deaths: Events | None = None
 
     @property
     def size(self) -> float | None:
