@@ -11,7 +11,7 @@ import pandas as pd
 from data.audit.numbers import are_headers, numbers_in
 from data.audit.reading import FinishedReading
 from data.lexicon import words
-from data.lexicon.ages import find_age
+from data.lexicon.ages import find_age, with_dashes
 from data.lexicon.marks import WITHHELD
 from data.lexicon.periods import find_period, parse_period
 from data.lexicon.sexes import find_sex
@@ -61,6 +61,9 @@ class Labels:
             own = np.full(len(codes), Label.READ)
             asked = np.flatnonzero(~is_read[codes] | by_value)
             own[asked] = [self._label(field.texts[at], is_read[at], of_areas) for at in codes[asked].tolist()]
+            if not of_areas and (is_lost := own == Label.LOST).any():  # AGE1824 beside AGE1014 is no year
+                spelt = np.array(with_dashes(field.texts.tolist()), object)
+                own[is_lost & (spelt != field.texts)[codes]] = Label.OTHER
             is_aside = [self.reading.names(text) and not words.is_total(text) for text in field.texts[codes[asked]]]
             own[asked[is_read[codes[asked]] & (own[asked] != Label.LOST) & ~np.array(is_aside, bool)]] = Label.READ
             # Other variants, or the rest of a list of which the reading names the first few.

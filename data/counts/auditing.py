@@ -43,7 +43,9 @@ def audited(
         has_all=not derived,  # a total may be that of one of the parts that were added up
         redated=reading.of != "people",
         picked=bool(choices.pick),
-        narrowed=any(map(choices.picked, ["area", "year", *picks])) or any(role == "count" for _, _, role in roles),
+        narrowed=reading.narrowed
+        or any(map(choices.picked, ["area", "year", *picks]))
+        or any(role == "count" for _, _, role in roles),
     )
     return _with_verdict(counts, audit(finished), reading.name, reading.of, choices)
 

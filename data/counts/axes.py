@@ -117,7 +117,7 @@ def _with_axis(
 
 
 def _worth(axis: str, labels: _Labels, parsed: Parsed, own: CountsReading) -> tuple[float, ...]:
-    """The user's choice, then the surer, then the more detailed, then the wordier."""
+    """The user's choice, then the surer, then the more detailed, then that headed as ages, then the wordier."""
     values = set(parsed[0]) - {None}
     if axis == "band":
         is_surer = min(values).first == 0  # first ages, not last
@@ -125,7 +125,8 @@ def _worth(axis: str, labels: _Labels, parsed: Parsed, own: CountsReading) -> tu
         is_bare = labels.named is None and labels.facet.origin == "column"
         is_surer = axis == "date" and (not is_bare or any(period.month for period in values)) and len(values) > 1
     is_chosen = own.choices.role_of(labels.facet.name) is not None
-    return is_chosen, is_surer, len(values) * (1 if own.notes else 1.1), sum(map(len, labels.rests))
+    is_named = axis == "band" and labels.named == "age"
+    return is_chosen, is_surer, len(values) * (1 if own.notes else 1.1), is_named, sum(map(len, labels.rests))
 
 
 def _check_idle(labels: _Labels, cells: Cells, reading: CountsReading) -> None:

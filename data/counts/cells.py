@@ -226,6 +226,7 @@ class CountsReading:
     stated: Mapping[str, str] = field(default_factory=dict)  # area -> region, from a table of areas
     geographic: set[str] = field(default_factory=set)  # the columns that a file's own metadata calls places
     set_aside: set[str] = field(default_factory=set)  # labels that were left out for a stated reason
+    narrowed: bool = False  # to the regions that were picked, before the others were read
 
     def note(self, text: str) -> None:
         if text not in self.notes:

@@ -52,7 +52,10 @@ def is_level(facet: Facet) -> bool:
     """Whether it says what kind of place each is. "Level 1" and "level 2" rather name the places."""
     if words.LEVEL.within(facet.name) and not words.AGE.within(facet.name) and not re.search(r"\d", facet.name):
         return len(facet.used) <= 30
-    kinds = (words.AREA.within(label) and words.AREA.make_up(label) for label in facet.labels)
+    kinds = (
+        words.AREA.within(label) and words.AREA.make_up(label) and not re.search(r"[A-Z]\d\d", label)  # LA01 is a code
+        for label in facet.labels
+    )
     return 1 < len(facet.used) <= 30 and share(kinds) >= 0.25
 
 

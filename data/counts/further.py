@@ -75,6 +75,7 @@ def _needed(cells: Cells, fixed: list[str], reading: CountsReading) -> list[str]
 
 def _with_picks(cells: Cells, reading: CountsReading) -> Cells:
     for name in [facet.name for facet in cells.facets]:
+        cells = _within_picked(cells, cells.facet(name), reading)
         facet = cells.facet(name)
         if (
             not (chosen := reading.choices.picked(name))
@@ -98,6 +99,19 @@ def _with_picks(cells: Cells, reading: CountsReading) -> Cells:
         if len(chosen) == 1:
             cells = cells.without(name)
     return cells
+
+
+def _within_picked(cells: Cells, facet: Facet, reading: CountsReading) -> Cells:
+    """A country or region that is picked in its own column is read alone, whatever faults the others have."""
+    if not (chosen := set(reading.choices.picked(facet.name))):
+        return cells
+    labels = list(map(fold, facet.labels))
+    if "" in labels or not chosen <= set(labels) or not is_area(facet, cells, reading):
+        return cells
+    if not any(len(other.used) > 2 * len(labels) and is_area(other, cells, reading) for other in cells.facets):
+        return cells
+    reading.narrowed = True
+    return cells.where(facet.spread([label in chosen for label in labels]))
 
 
 def _marked(cells: Cells, facet: Facet) -> Cells:

@@ -47,7 +47,7 @@ def _unwanted(facet: Facet, reading: CountsReading) -> np.ndarray:
         other |= ~np.array(events)
     if facet.origin == "heading" or (other.all() and not is_header):
         other &= [len(words.words(label)) <= 4 or not words.PEOPLE.within(label) for label in labels]  # not titles
-    if "count" in roles or (not is_header and other.mean() < 0.1 and _may_be_places(facet)):
+    if "count" in roles or (not is_header and _may_be_places(facet, other.mean())):
         other[:] = False
     if chosen := reading.choices.picked(facet.name):
         other &= [fold(label) not in chosen for label in labels]
@@ -62,12 +62,12 @@ def _unwanted(facet: Facet, reading: CountsReading) -> np.ndarray:
     return other
 
 
-def _may_be_places(facet: Facet) -> bool:
-    """Among many names, a few may be words such as Mean or Change."""
+def _may_be_places(facet: Facet, measures: float) -> bool:
+    """Among many names, or under "name", a share may seem `measures`: Mean, Change, Ha'il."""
     is_named = words.AGE.within(facet.name) or words.MEASURE.within(facet.name)
-    return (
-        len(facet.used) > 30 and not is_named and words.share(re.search(r"\d", label) for label in facet.labels) < 0.5
-    )
+    are_names = words.NAME.within(facet.name) and words.OF_PLACES.make_up(facet.name)
+    are_few = measures < 0.25 if are_names else measures < 0.1 and len(facet.used) > 30
+    return are_few and not is_named and words.share(re.search(r"\d", label) for label in facet.labels) < 0.5
 
 
 def _is_remark(facet: Facet) -> bool:

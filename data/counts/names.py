@@ -78,8 +78,20 @@ def described(facets: list[Facet], beside: list[Facet], first: np.ndarray, readi
             reading.assign(facet, role)
     label = _id_column([other for other in own if variety[other] == len(first)], reading) or code or name
     texts[""] = [""] * len(first)
-    rows = zip(*(texts[column] for column in (label, code, name, region, level, grouping)), strict=True)
+    codes = texts[code]
+    if len(set(codes)) < len(first):
+        codes = _joined_codes([texts[other] for other in own if other in coded]) or codes
+    rows = zip(texts[label], codes, *(texts[column] for column in (name, region, level, grouping)), strict=True)
     return [_place(*row) for row in rows]
+
+
+def _joined_codes(columns: list[list[str]]) -> list[str]:
+    """Where numbers begin anew in each region, the region's and the place's make its code: 48 and 453 are 48453."""
+    if len(columns) < 2 or not all(text.isdecimal() for column in columns for text in column):
+        return []
+    widths = [max(map(len, column)) for column in columns]  # a spreadsheet drops the zeros in front
+    codes = ["".join(map(str.zfill, parts, widths)) for parts in zip(*columns, strict=True)]
+    return codes if len(set(codes)) == len(codes) else []
 
 
 def _id_column(unique: list[str], reading: CountsReading) -> str:

@@ -158,7 +158,10 @@ def _are_other_areas(some: list[CountsSheet], others: list[CountsSheet], reading
 def _in_context(sheet: CountsSheet, among_files: bool, meaning: dict[str, int]) -> CountsSheet:
     """With the year, day and sex that only its name or its title gives."""
     title = [line for line in sheet.title if not NOT_THE_DATE.search(words.plain(line))]
-    cells = sheet.cells if sheet.cells.year.any() else _with_year_of_context(sheet, title, among_files)
+    is_dated = sheet.cells.year.any() or any(
+        sheet.reading.choices.coded_years(facet.name)[1] for facet in sheet.cells.facets
+    )
+    cells = sheet.cells if is_dated else _with_year_of_context(sheet, title, among_files)
     if not any(period.month for period in cells.used_periods()) and (
         day := next(filter(None, map(find_day, title)), None)
     ):

@@ -177,8 +177,8 @@ def with_dashes(labels: Sequence[str]) -> list[str]:
 
 
 def _is_bare_run(label: str) -> bool:
-    """Unlike AGE18PLUS and UNDER15."""
-    kinds = _kinds_of(PART.findall(spaced(label)))
+    """Unlike AGE18PLUS and UNDER15. T_0004 is a total beside F_0004."""
+    kinds = _kinds_of(PART.findall(spaced(re.sub("(?i)^t(?:ot)?_", "", label))))
     return kinds.count("number") == 1 and not {"over", "under", "to"} & set(kinds)
 
 

@@ -9,6 +9,7 @@ from pathlib import Path, PurePosixPath
 from data.lexicon.text import fold
 from data.tables.archives import check_unpacked_size, check_upload_size, is_workbook, is_zip, unzip
 from data.tables.grid import Grid
+from data.tables.json_records import has_records
 from data.tables.json_stat import is_json_stat
 from data.tables.kinds import KINDS, Kind
 from data.tables.layout import find_table
@@ -154,7 +155,7 @@ def table_key(name: str) -> str:
 
 def is_table(name: str, content: bytes) -> bool:
     suffix = PurePosixPath(name.lower()).suffix
-    return suffix in TABLE_SUFFIXES or (suffix == ".json" and is_json_stat(content))
+    return suffix in TABLE_SUFFIXES or (suffix == ".json" and (is_json_stat(content) or has_records(content)))
 
 
 def _named_grids(

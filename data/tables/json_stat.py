@@ -10,6 +10,7 @@ from data.lexicon.units import power_of
 from data.tables.cubes import Dimension, cube_grid
 from data.tables.decoding import parsed_json
 from data.tables.grid import Column, Grid
+from data.tables.json_records import records_grid
 from data.tables.problems import TableError, refusal
 from data.tables.sheet import cell_text
 
@@ -29,9 +30,12 @@ def is_json_stat(content: bytes) -> bool:
 
 def json_stat_grids(text: str, name: str) -> dict[str, Grid]:
     try:
-        datasets = _datasets(parsed_json(text))
+        datasets = _datasets(document := parsed_json(text))
+        if not datasets and (records := records_grid(document, name)):
+            return {"": records}
         if not datasets:
-            raise refusal(name, "this JSON file is not JSON-stat. Download the table as JSON-stat, CSV or a workbook.")
+            fix = "Download the table as JSON-stat, CSV or a workbook."
+            raise refusal(name, f"this JSON file is not JSON-stat, nor a list of rows. {fix}")
         if len(datasets) == 1:
             return {"": _grid(next(iter(datasets.values())), name)}
         return {key: _grid(dataset, f"{name}, dataset {key}") for key, dataset in datasets.items()}
