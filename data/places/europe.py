@@ -1,7 +1,7 @@
 """Eurostat's NUTS 3 regions in the edition of 2021, with their births and deaths."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +11,7 @@ from data import sources
 from data.areas.boundaries import Boundaries
 from data.forecast.history import history_of
 from data.places import maps
-from data.places.ready import Dataset, Named, Ready, counts_in
+from data.places.ready import Dataset, Named, Ready, by_code, counts_among, counts_in
 from engine.forecast.history import Events
 
 MAP = "europe/nuts3_20M_2021.json"
@@ -36,7 +36,7 @@ def _read() -> dict[str, Named]:
     table = counts_in(["europe/demo_r_pjangrp3.tsv.gz"]).table.astype({"area": str})
     table = table.replace({"area": _RECODED}).drop_duplicates(["area", "year", "sex", "age"])
     table = table[table["area"].isin(names) & (table.groupby("area")["count"].transform("sum") > 0)]
-    births, deaths = _events("births"), _events("deaths").drop(columns=_PANDEMIC)
+    births, deaths = _events("births", names), _events("deaths", names).drop(columns=_PANDEMIC)
     countries: dict[str, Named] = {}
     for prefix, rows in table.groupby(table["area"].str[:2]):
         areas = sorted(rows["area"].unique())
@@ -49,11 +49,11 @@ def _read() -> dict[str, Named]:
     return countries
 
 
-def _events(name: str) -> pd.DataFrame:
-    rows = pd.read_csv(sources.find(f"europe/{name}.csv"), index_col="geo", dtype=str).filter(regex=r"^\d{4}")
-    # A value may carry a flag, and a colon stands for none.
-    counts = rows.apply(lambda column: column.str.extract(r"(\d+)")[0].astype(float))
-    return counts.rename(index=_RECODED, columns=int).groupby(level=0).last()
+def _events(name: str, areas: Collection[str]) -> pd.DataFrame:
+    """By area and year. Among their parents, the reader would drop areas in a year when they don't add up."""
+    rows = pd.read_csv(sources.find(file := f"europe/{name}.csv"), dtype=str)
+    table = by_code(counts_among(rows[rows["geo"].replace(_RECODED).isin(areas)], file, name))
+    return table.replace({"area": _RECODED}).pivot_table("count", "area", "year", "last")
 
 
 def _of(events: pd.DataFrame, areas: Sequence[str], dates: np.ndarray) -> Events | None:

@@ -1,6 +1,7 @@
 """A history and its outlines as plain arrays, which the cache of converted data holds."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from engine.forecast.history import Events, ObservedCounts
 _EVENTS = ("births", "deaths")
 
 
-def of_members(members: Mapping[str, tuple[ObservedCounts, Sequence[str]]], origins: Mapping[str, str]) -> Arrays:
+def of_members(members: Mapping[str, tuple[Any, ...]], origins: Mapping[str, str]) -> Arrays:
     arrays = {f"{key}.{name}": array for key, named in members.items() for name, array in _of_history(*named).items()}
     return arrays | {f"{key}.origin": np.array(origins.get(key, "")) for key in members}
 
@@ -24,12 +25,13 @@ def members(arrays: Arrays) -> dict[str, Arrays]:
     return dict(found)
 
 
-def _of_history(history: ObservedCounts, names: Sequence[str]) -> Arrays:
+def _of_history(history: ObservedCounts, names: Sequence[str], warnings: Sequence[str] = ()) -> Arrays:
     arrays = {name: np.array(getattr(history, name)) for name in ("areas", "years", "ages", "people", "regions")}
     for name in _EVENTS:
         if events := getattr(history, name):
             arrays |= {f"{name}_years": events.years, name: events.counts}
-    return arrays | {"sexless": np.array(sorted(history.sexless)), "names": np.array(names)}
+    texts = {"names": np.array(names), "warnings": np.array(warnings, str)}
+    return arrays | texts | {"sexless": np.array(sorted(history.sexless))}
 
 
 def named_history(arrays: Arrays) -> tuple[ObservedCounts, list[str]]:

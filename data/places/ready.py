@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from data import sources
 from data.areas.boundaries import Boundaries
@@ -20,9 +21,10 @@ from data.home import cache_folder
 from data.places import maps, national, packing
 from engine.forecast.history import ObservedCounts
 
-_VERSION = 6  # raise it when a conversion changes
+_VERSION = 7  # raise it when a conversion changes
 
 Named = tuple[ObservedCounts, Sequence[str]]  # with the names of its areas
+Audited = tuple[ObservedCounts, Sequence[str], Sequence[str]]  # and with the warnings of the reading
 WHOLE = ""
 
 
@@ -32,7 +34,7 @@ class Dataset:
 
     name: str
     folders: Sequence[str]  # of data/sources.toml
-    read: Callable[[], Mapping[str, Named]]
+    read: Callable[[], Mapping[str, Named | Audited]]
     origins: Callable[[], Mapping[str, str]] = dict  # whom the publisher names for each member
 
     @property
@@ -52,6 +54,9 @@ class Dataset:
     def origin(self, member: str) -> str:
         return str(_members(self, cache_folder("converted"))[member]["origin"])
 
+    def warnings(self, member: str) -> list[str]:
+        return _members(self, cache_folder("converted"))[member]["warnings"].tolist()
+
 
 @functools.lru_cache(maxsize=2)  # the places of one dataset are often asked for in a row
 def _members(dataset: Dataset, home: Path) -> dict[str, Arrays]:
@@ -61,6 +66,17 @@ def _members(dataset: Dataset, home: Path) -> dict[str, Arrays]:
 def counts_in(files: Sequence[str], **choices: object) -> Counts:
     contents = {name.rpartition("/")[2]: sources.find(name).read_bytes() for name in files}
     return read_counts(contents, Choices.of(choices))
+
+
+def counts_among(rows: pd.DataFrame, file: str, of: str = "people", **choices: object) -> Counts:
+    """Of some of a file's rows, such as one country's."""
+    return read_counts({file.rpartition("/")[2]: rows.to_parquet(index=False)}, Choices.of(choices), of)
+
+
+def by_code(counts: Counts) -> pd.DataFrame:
+    """Its table, with codes for the areas."""
+    codes = counts.table["area"].cat.rename_categories(counts.codes)
+    return counts.table.assign(area=codes.astype(str))
 
 
 def plainly(name: str, folder: str, within: str = "", **choices: object) -> Dataset:
@@ -177,7 +193,7 @@ class Ready:
             (read,),
             (*provenance, *self.notes),
             provenance=tuple(provenance),
-            warnings=tuple(warnings),
+            warnings=(*warnings, *self.dataset.warnings(self.member)),
             known_growth=tuple(growth.tolist()),
         )
 

@@ -10,10 +10,9 @@ import pandas as pd
 from data import sources
 from data.forecast.changes import Change, followed
 from data.forecast.history import history_of
-from data.lexicon.ages import OPEN
 from data.outlines.features import FEATURE_ID
 from data.places import us_map
-from data.places.ready import WHOLE, Dataset, Named, Ready, counts_in, of_areas
+from data.places.ready import WHOLE, Dataset, Named, Ready, by_code, counts_in, of_areas
 from engine.forecast.history import Events, ObservedCounts
 
 TOTALS = "us-counties/co-est2024-alldata.csv"
@@ -68,22 +67,10 @@ def first_published(years: range) -> pd.DataFrame:
     return pd.concat([counts_in([name], female="2").table.astype({"area": str}) for name in files])
 
 
-def _vintage() -> pd.DataFrame:
-    (file,) = sources.files_of("us-2024")
-    rows = pd.read_csv(sources.find(file), encoding="latin-1", dtype={"STATE": str, "COUNTY": str})
-    rows = rows[rows["YEAR"] > 1]  # the first is the census base, and the others are the Julys from 2020
-    rows = rows.assign(area=(rows["STATE"] + rows["COUNTY"]).replace(us_map.JOINED), year=rows["YEAR"] + 2018)
-    # Bands of other widths stand beside those of five years.
-    bands = {f"AGE{age}{age + 4}": (age, age + 4) for age in range(0, 85, 5)} | {"AGE85PLUS": (85, OPEN)}
-    return pd.concat(
-        rows[["area", "year"]].assign(sex=sex, age=age, age_to=age_to, count=rows[f"{band}_{ending}"])
-        for band, (age, age_to) in bands.items()
-        for sex, ending in (("female", "FEM"), ("male", "MALE"))
-    )
-
-
 def _counties() -> dict[str, Named]:
-    earlier, later = first_published(range(_CENSUS + 1)), _vintage()
+    earlier = first_published(range(_CENSUS + 1))
+    later = by_code(counts_in(sources.files_of("us-2024"), role=f"YEAR=year:2:{_CENSUS}"))  # 1 is the census base
+    later = later.replace({"area": us_map.JOINED})
     before, after = (rows[rows["year"] == _CENSUS].groupby("area")["count"].sum() for rows in (earlier, later))
     # As in intercensal estimates, the error of closure is spread over the decade, or it would pass for late growth.
     closure = (after / before.rename(index=us_map.RENAMED)).dropna()
