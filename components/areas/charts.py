@@ -14,6 +14,7 @@ from components.formatting import growth, percent_change
 from components.pyramid import pyramid_figure, widest_bar
 from engine.areas.bands import ALL_AGES, Band
 from engine.areas.selection import AreaSelection, holds
+from engine.forecast.linking import chain_linked
 
 CHILDCARE, OLDEST = Band(1, 5), Band(80)
 
@@ -65,7 +66,10 @@ def _past(selection: AreaSelection, band: Band) -> Line | None:
     )
     counted = (by_area.values.sum(axis=2) > 0).all(axis=1)
     within = (ages >= band.youngest) & (band.oldest is None or ages <= band.oldest)
-    return Line("Observed", years[counted], by_area.values[counted][..., within].sum(axis=(1, 2)))
+    people = by_area.values[counted].sum(axis=1)
+    linked = people if selection.areas else chain_linked(people, result["area_observed"].values[counted])
+    name = "Observed" if np.array_equal(linked, people) else "Observed, gaps estimated"
+    return Line(name, years[counted], linked[:, within].sum(axis=1))
 
 
 def flow_fan(chosen: xr.Dataset, flow: str) -> go.Figure:
