@@ -1,9 +1,12 @@
 """Whether the search leads the 500 largest towns of the countries with outlines to their areas, and how fast.
 
-The answer is checked by whichever evidence did not place the town:
-- where GeoNames has the areas' own codes, which then decide, by a plain test of the point against the outline;
-- elsewhere, where the outline decides, by the other towns that share the town's region code in GeoNames.
-A town that neither can judge is counted apart. Each that is not confirmed is listed.
+A town is confirmed if evidence that did not place it names the same area, and none of that names another:
+- outline: GeoNames' code placed it, and its point lies within the area's outline;
+- nearest outline: the same, but the point lies in no outline, off a coast or across the country's border;
+- other towns: most other towns with its region's code in GeoNames lie in the area;
+- name: its code or its point alone places it, and of the areas around it this is the one that is named after it;
+- only area: the country has no other.
+Each town that is contradicted, or that nothing can judge, is listed.
 """
 
 import time
@@ -16,9 +19,10 @@ from matplotlib.path import Path
 
 from data.places import directory, search, towns
 from data.places.catalogue import PLACES
-from data.places.names import plain
+from data.places.names import is_city
 
 LARGEST = 500
+AROUND_KM = 25  # a namesake further from the town is one by chance
 NESTING = 0.85  # the share of towns that agree with their code's others, for codes to lie within areas
 
 
@@ -44,47 +48,68 @@ def by_other_towns(own: pd.DataFrame, held: pd.Series) -> pd.Series:
     return pd.Series(dtype=str)
 
 
-def placed_by_region(town: Any, code: str, outlines: dict[str, list[np.ndarray]]) -> bool:
-    """Whether another outline holds the town, so that the other towns may have had a say."""
-    rings = (ring for other, own in outlines.items() if other != code for ring in own)
-    return any(Path(ring).contains_point((town.east, town.north)) for ring in rings)
+class Witnesses:
+    """Of one place's towns."""
+
+    def __init__(self, key: str, own: pd.DataFrame) -> None:
+        self.areas, self.outlines = directory.areas_of(key), directory.outlines_of(key)
+        held = towns.located(PLACES[key].country, [key]).get(key, {})
+        self.coded, self.others = towns.by_code(own, self.areas, held), by_other_towns(own, pd.Series(held))
+
+    def of(self, town: Any, answer: str) -> dict[str, set[str]]:
+        """The areas that each kind of evidence allows, without the kinds that led to the `answer`."""
+        if len(self.areas) == 1:
+            return {"only area": {self.areas[0].code}}
+        point = town.east, town.north
+        km = {code: towns.km_to(np.array([point]), rings)[0] for code, rings in self.outlines.items()}
+        around = [area for area in self.areas if km.get(area.code, np.inf) <= AROUND_KM]
+        within = {
+            area.code
+            for area in around
+            if sum(Path(ring).contains_point(point) for ring in self.outlines[area.code]) % 2
+        }
+        drawn = within or {min(km, key=km.__getitem__)}
+        named = towns.named_after(town, around)
+        named = [area for area in named if is_city(area.name)] or named
+        said = {"name": {named[0].code} if len(named) == 1 else set()}
+        if town.Index in self.coded:
+            said = {"outline" if within else "nearest outline": drawn} | said
+        else:
+            others = {self.others[town.Index]} if town.Index in self.others else set()
+            if answer in drawn:
+                said = {"other towns": others} | said
+            elif answer in {area.code for area in towns.named_after(town, around)}:
+                said = {"other towns": others}  # its name overruled the outline
+        return {kind: codes for kind, codes in said.items() if codes}
 
 
 def verdicts() -> pd.DataFrame:
-    table, rows, placed = coded_towns(), [], {}
+    table, rows, witnesses = coded_towns(), [], {}
     outlined = {ready.country for ready in PLACES.values() if ready.map}
+    taken = set()  # by a larger town of the same name, which rightly comes first
     for town in table[table["country"].isin(outlined)].head(LARGEST).itertuples():
-        state = town.first if town.country == "USA" else ""
-        # A larger namesake, such as the region around the town, may come before it.
-        found = [one for one in search.search(f"{town.name} {state} {town.country}") if PLACES.get(one.place)]
-        match = next((one for one in found if "/" in one.input and PLACES[one.place].map), None)
-        if match is None:
-            rows.append((town.name, town.country, "", "not found", False))
+        text = f"{town.name} {town.first if town.country == 'USA' else ''} {town.country}"
+        found = (one for one in search.search(text) if "/" in one.input and (text, one.input) not in taken)
+        if (match := next((one for one in found if PLACES[one.place].map), None)) is None:
+            rows.append((town.name, town.country, "", "not found", ""))
             continue
+        taken.add((text, match.input))
         key, code = match.input.split("/")
-        own = table[table["country"] == town.country]
-        if key not in placed:
-            held = towns.located(town.country, [key]).get(key, {})
-            coded = towns.by_code(own, directory.areas_of(key), held)
-            placed[key] = coded, by_other_towns(own, pd.Series(held)), directory.outlines_of(key)
-        coded, others, outlines = placed[key]
-        is_within = sum(Path(ring).contains_point((town.east, town.north)) for ring in outlines.get(code, ())) % 2
-        if town.Index in coded:
-            evidence, holds = "outline", bool(is_within) and coded[town.Index] == code
-        elif town.Index in others and (is_within or not placed_by_region(town, code, outlines)):
-            evidence, holds = "other towns", others[town.Index] == code
-        else:
-            evidence, holds = "none", plain(town.name) in plain(match.name)
-        rows.append((town.name, town.country, match.name, evidence, holds))
-    return pd.DataFrame(rows, columns=["town", "country", "area", "evidence", "holds"])
+        if key not in witnesses:
+            witnesses[key] = Witnesses(key, table[table["country"] == town.country])
+        said = witnesses[key].of(town, code)
+        against = [kind for kind, codes in said.items() if code not in codes]
+        verdict = "contradicted" if against else "confirmed" if said else "not judged"
+        rows.append((town.name, town.country, match.name, verdict, next(iter(against or said), "")))
+    return pd.DataFrame(rows, columns=["town", "country", "area", "verdict", "evidence"])
 
 
 def main() -> None:
     search.prepare()
     table = verdicts()
-    print(table[~table["holds"]].to_string(index=False))
-    print(table.groupby("evidence")["holds"].agg(["size", "sum"]).set_axis(["towns", "hold"], axis=1))
-    print('Under "none", a town holds if the area has its name.')
+    print(table[table["verdict"] != "confirmed"].to_string(index=False))
+    print(table.groupby(["verdict", "evidence"]).size().to_string())
+    print(f"{(table['verdict'] == 'confirmed').mean():.1%} are confirmed.")
     seconds = []
     for name in table["town"].head(100):
         for end in range(1, len(name) + 1):

@@ -32,6 +32,7 @@ _KM_PER_DEGREE = 111.2
 _BORDER_KM, _COAST_KM = 6, 25
 _AGREEMENT, _FEWEST_WITNESSES = 0.8, 3  # of the towns placed otherwise, for GeoNames' codes to be the areas' own
 _OWN_CODES = {"USA": "county", "FIN": "first"}  # known to be the office's, so they need no town to bear them out
+_SHORTEST_STEM = 6  # letters; shorter ones begin other names by chance; assumed
 _OVERFULL = 1.6  # assumed: a town's figure may take in its suburbs, or be newer, and so exceed its area's by this much
 
 Holders = dict[int, str]  # a town's row, and its area's code
@@ -68,7 +69,7 @@ def by_outline(own: pd.DataFrame, areas: Sequence[Area], outlines: Mapping[str, 
     drawn = [area for area in areas if len(outlines.get(area.code, ()))]
     if not drawn:
         return {}
-    km = np.array([_distances(own[["east", "north"]].to_numpy(), outlines[area.code]) for area in drawn]).T
+    km = np.array([km_to(own[["east", "north"]].to_numpy(), outlines[area.code]) for area in drawn]).T
     held, doubtful, beyond_doubt = {}, [], defaultdict(set)
     for town, distances in zip(own.itertuples(), km, strict=True):
         if distances.min() <= _COAST_KM:
@@ -78,8 +79,7 @@ def by_outline(own: pd.DataFrame, areas: Sequence[Area], outlines: Mapping[str, 
             else:
                 beyond_doubt[town.region].add(held[town.Index])
     for town, near in doubtful:
-        names = _all_names(town)
-        if namesakes := [area for area in near if names & short_names(area.name) and _fits(town, area)]:
+        if namesakes := named_after(town, near):
             # A city and the district around it often share their name.
             held[town.Index] = min(namesakes, key=lambda area: np.ptp(np.vstack(outlines[area.code]), 0).prod()).code
         elif town.region and len(codes := beyond_doubt[town.region]) == 1 and codes <= {area.code for area in near}:
@@ -87,7 +87,17 @@ def by_outline(own: pd.DataFrame, areas: Sequence[Area], outlines: Mapping[str, 
     return held
 
 
-def _distances(points: Array, rings: Sequence[Array]) -> Array:
+def named_after(town: Any, areas: Sequence[Area]) -> list[Area]:
+    """Those that have its name, or else an adjective made of it, as Sosnowiecki is of Sosnowiec. It must fit in."""
+    names, stem = _all_names(town), plain(town.name)[:-1]
+    fitting = {area: short_names(area.name) for area in areas if _fits(town, area)}
+    derived = re.compile(rf"{re.escape(stem)}\w{{2,4}}") if len(stem) >= _SHORTEST_STEM else None
+    return [area for area, own in fitting.items() if names & own] or [
+        area for area, own in fitting.items() if derived and any(map(derived.fullmatch, own))
+    ]
+
+
+def km_to(points: Array, rings: Sequence[Array]) -> Array:
     """Km from each point to the area: 0 within it, and infinite far from it."""
     starts, ends = np.vstack(rings), np.vstack([np.roll(ring, -1, axis=0) for ring in rings])
     scales = _KM_PER_DEGREE * np.column_stack([np.cos(np.radians(points[:, 1])), np.ones(len(points))])
