@@ -69,6 +69,7 @@ def function_of(model: Model[Any]) -> Callable[..., Result]:
 
     def function(*arguments: Any, **keywords: Any) -> Result:
         given = signature.bind(*arguments, **keywords).arguments
+        given |= {name: value._run for name, value in given.items() if isinstance(value, Result)}
         dataset = run_and_write(model, *settings_from(model, given), given.get("progress", True))
         for warning in dataset.attrs.get("warnings", ()):
             logging.getLogger("cohortia").warning("%s", warning)

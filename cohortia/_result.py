@@ -94,6 +94,10 @@ class Result:
                 display(standalone(figure)._repr_mimebundle_(), raw=True)
 
     @property
+    def _run(self) -> run_file.Run:
+        return run_file.Run(self.dataset, self._inputs)
+
+    @property
     def _model(self) -> Model[Any]:
         return model_for(self.dataset.attrs["kind"])
 

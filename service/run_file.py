@@ -8,6 +8,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
 import xarray as xr
 
@@ -37,6 +38,11 @@ _OF_A_PROJECTION = (
 _CORNER = slice(4)
 
 
+class Run(NamedTuple):
+    result: xr.Dataset
+    inputs: Mapping[str, bytes]  # packed uploads by their ids
+
+
 def inputs_of(result: xr.Dataset) -> dict[str, bytes]:
     return {name: packed_files(name) for name in re.findall(f'"({UPLOAD_ID})"', json.dumps(result.attrs["settings"]))}
 
@@ -51,7 +57,7 @@ def write(result: xr.Dataset, inputs: Mapping[str, bytes]) -> bytes:
     return file.getvalue()
 
 
-def read(content: bytes, name: str, limit: limits.Limit | None = None) -> tuple[xr.Dataset, dict[str, bytes]]:
+def read(content: bytes, name: str, limit: limits.Limit | None = None) -> Run:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             if limit:
@@ -64,7 +70,7 @@ def read(content: bytes, name: str, limit: limits.Limit | None = None) -> tuple[
         raise InputError(f"{name} is no saved run, or it is damaged. {_AGAIN}") from None
     if not _is_whole(viewed(result, {})):
         raise InputError(f"{name} is damaged: a part of its result is missing. {_AGAIN}")
-    return result, {id_of(packed): packed for packed in inputs}
+    return Run(result, {id_of(packed): packed for packed in inputs})
 
 
 def _check_known(kind: str, settings: Mapping[str, object], name: str) -> None:
