@@ -23,7 +23,9 @@ class Schedule:
 
     years: NDArray[np.int64]
     values: Array
-    levels: Array | None = None  # by area: multiples of the values, which spare a copy of them for each
+    # Multiples of the values, which spare a copy of them for each area.
+    levels: Array | None = None  # by year and area, or by area alone
+    pattern: Array | None = None  # by area, group, sex and age, in every year
 
     @classmethod
     def constant(cls, values: ArrayLike) -> Self:
@@ -33,15 +35,23 @@ class Schedule:
 
     def at(self, year: int) -> Array:
         """That year's values, with a first axis of length one to stand for all runs."""
-        return self.by_area(self.common(year))
+        return self.by_area(self.common(year), year)
 
     def common(self, year: int) -> Array:
         """The same before the areas' levels."""
-        index = max(int(np.searchsorted(self.years, year, side="right")) - 1, 0)
-        return self.values[index : index + 1]
+        values = self.values[self._row(year)][None]
+        return values if self.pattern is None else np.minimum(values * self.pattern, 1.0)
 
-    def by_area(self, values: Array) -> Array:
-        return values if self.levels is None else np.minimum(values * self.levels[:, None, None, None], 1.0)
+    def levels_at(self, year: int) -> Array:
+        if self.levels is None:
+            return np.ones(1)
+        return self.levels if self.levels.ndim == 1 else self.levels[self._row(year)]
+
+    def by_area(self, values: Array, year: int) -> Array:
+        return values if self.levels is None else np.minimum(values * self.levels_at(year)[:, None, None, None], 1.0)
+
+    def _row(self, year: int) -> int:
+        return max(int(np.searchsorted(self.years, year, side="right")) - 1, 0)
 
 
 NOBODY = Schedule.constant(0.0)

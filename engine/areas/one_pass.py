@@ -98,7 +98,7 @@ EVENTS = (births, ageing_deaths_and_exchange)
 
 
 def _levels(year: Year, schedule: Schedule) -> Array:
-    return np.full(year.people.shape[:2], 1.0 if schedule.levels is None else schedule.levels)
+    return np.full(year.people.shape[:2], schedule.levels_at(year.year))
 
 
 def _by_area(cells: Array) -> Array:

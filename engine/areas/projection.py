@@ -82,7 +82,8 @@ class Year:
         return self.planned("fertility", np.minimum(rates * self.factor(self.factors.local_fertility), 1.0))
 
     def risk_of_death(self) -> Array:
-        risk, local = self.inputs.mortality.by_area(self.common_risk_of_death()), self.factors.local_mortality
+        risk = self.inputs.mortality.by_area(self.common_risk_of_death(), self.year)
+        local = self.factors.local_mortality
         return self.planned("mortality", risk if (local == 1).all() else np.minimum(risk * self.factor(local), 1.0))
 
     def common_risk_of_death(self) -> Array:
