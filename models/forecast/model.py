@@ -5,6 +5,7 @@ from data.places.catalogue import PLACES
 from models.areas.settings import AreaSettings
 from models.forecast.inputs import resolved
 from models.forecast.outputs import AREAS, OUTPUTS
+from models.forecast.revision_outputs import REVISION_OUTPUTS, with_revision
 from models.forecast.run import PLANNER
 from models.forecast.settings import ForecastSettings
 from models.forecast.source import SOURCE
@@ -32,8 +33,8 @@ MODEL = Model(
     run=PLANNER.run,
     combine=PLANNER.combine,
     expected_course=PLANNER.expected_course,
-    outputs=(*OUTPUTS, *PLAN_OUTPUTS, *NEED_OUTPUTS),
-    describe=with_plan(describe),
+    outputs=(*OUTPUTS, *PLAN_OUTPUTS, *NEED_OUTPUTS, *REVISION_OUTPUTS),
+    describe=with_revision(with_plan(describe)),
     is_quick=PLANNER.is_quick,
     planner=PLANNER,
     path="/regions",

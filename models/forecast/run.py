@@ -18,11 +18,11 @@ from engine.forecast.parameters import METHOD_VERSION
 from engine.plans.plan import Special
 from models.backtest.launches import launched, recent_launches
 from models.forecast.inputs import bands_of, forecast_in, place_in, projection_in, resolved
+from models.forecast.revision import Reviser
 from models.forecast.settings import ForecastSettings
 from models.forecast.variant_result import with_variant
 from models.forecast.words import description
 from models.frames import variables_of
-from models.regional.plans.planner import Planner
 from models.regional.runner import FEWEST_BACKTEST_RUNS, Trend
 
 _MOST_BACKTEST_RUNS = 100
@@ -60,7 +60,7 @@ def _described(settings: ForecastSettings, result: xr.Dataset) -> xr.Dataset:
     return with_variant(settings, result)
 
 
-PLANNER = Planner(_trend, _described)
+PLANNER = Reviser(_trend, _described)
 
 
 def _pyramid_years(projection: Projection, runs: int) -> list[int]:

@@ -19,6 +19,7 @@ from models.settings import runs_setting, setting
 
 _INPUT = "counts, as files or a folder; or a ready place or one of its areas, such as Scotland, Texas, Gironde or Oslo"
 _COUNTS = "of a ready place: pinned, or the id of fetched ones (default: the newest that `fetch --latest` has brought)"
+_SINCE = "an earlier forecast of this place: show how it did against the counts since, and what changed"
 
 
 def year_setting(label: str, help: str) -> int | None:
@@ -84,6 +85,9 @@ class ForecastSettings(PlanSettings, PlaceSettings):
     end: int | None = year_setting("To", "the last year (default: 30 years on)")
     bands: str | None = bands_setting()
     scenario: Scenario | None = scenario_setting()
+    since: str | None = setting(
+        None, "Earlier run", _SINCE, "OLD.cohortia", of_input=True, accepts="str | PathLike[str] | Result"
+    )
 
     _preset = field_validator("scenario", mode="before")(by_name)
 

@@ -95,7 +95,12 @@ VALUES = {
     "atlas": ON_THE_GRID,
     "forecast": COUNTS
     | PLAN
-    | {"plan": [None, INPUTS / "homes-plan", INPUTS / "plan"], "end": [2027, 2031], "bands": AREAS["bands"]}
+    | {
+        "plan": [None, INPUTS / "homes-plan", INPUTS / "plan"],
+        "end": [2027, 2031],
+        "bands": AREAS["bands"],
+        "since": [None],
+    }
     | {"scenario": [None, "zero-migration", "low-population", TARGETS | {"areas": ["Island"]}]},
     "backtest": COUNTS | {"end": [None, 2020]},
     "areas": AREAS | PLAN,
