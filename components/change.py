@@ -1,5 +1,7 @@
 """The components of population change."""
 
+from __future__ import annotations
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go

@@ -1,5 +1,7 @@
 """Fan charts: a median, bands that say what they cover, and lines to compare with."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any

@@ -3,6 +3,8 @@
 The words travel in `layout.meta` as plain text, and assets/charts.js sets them to fit the width at hand.
 """
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any

@@ -1,5 +1,7 @@
 """Population pyramids with their intervals. One figure holds every year, so the slider needs no server."""
 
+from __future__ import annotations
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go

@@ -1,5 +1,7 @@
 """Self-contained HTML that prints cleanly, from the page's own blocks and figures."""
 
+from __future__ import annotations
+
 import datetime
 import re
 from collections.abc import Iterable, Mapping, Sequence

@@ -1,5 +1,7 @@
 """A figure with its words set in it, for use away from the page, where no script fits them."""
 
+from __future__ import annotations
+
 import textwrap
 
 import plotly.graph_objects as go

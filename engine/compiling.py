@@ -14,11 +14,13 @@ from typing import Any
 
 import numba
 import platformdirs
-from numba.core.caching import InTreeCacheLocator
+from numba.core.caching import FunctionCache, InTreeCacheLocator
+from numba.core.runtime import rtsys
 
 _ENGINE = Path(__file__).resolve().parent
 _IMPORT = re.compile(r"^ *from (?:cohortia\.)?engine\.?([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 _config: Any = numba.config
+_LAST_NUMBA_READ = (0, 68)  # whose source `_LightCache` was checked against; a later one loads in its own way
 _configuring = threading.Lock()
 
 
@@ -27,7 +29,10 @@ def njit(**options: Any) -> Callable[[Callable[..., Any]], Any]:
         with _configuring:  # other libraries' functions keep their own places
             usual, _config.CACHE_LOCATOR_CLASSES = _config.CACHE_LOCATOR_CLASSES, f"{__name__}.Locator"
             try:
-                return numba.njit(**options)(function)
+                compiled: Any = numba.njit(**options)(function)
+                if options.get("cache") and not _config.DISABLE_JIT and numba.version_info.short <= _LAST_NUMBA_READ:
+                    compiled._cache.__class__ = _LightCache
+                return compiled
             except RuntimeError:  # no folder can be written, so each process compiles for itself
                 options["cache"] = False
                 return numba.njit(**options)(function)
@@ -35,6 +40,18 @@ def njit(**options: Any) -> Callable[[Callable[..., Any]], Any]:
                 _config.CACHE_LOCATOR_CLASSES = usual
 
     return decorate
+
+
+class _LightCache(FunctionCache):
+    """Loads compiled code without setting up the compiler, which takes a fifth of a short command's time."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        # Beside the context's own symbols, such code can call only the runtime's and those of hashing.
+        from numba.cpython import hashing  # noqa: F401
+
+        rtsys.initialize(target_context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(sig, target_context)
 
 
 class Locator(InTreeCacheLocator):

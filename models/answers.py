@@ -1,5 +1,7 @@
 """The question that a planner may ask of any projection, and the outputs that answer it."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from typing import Any
 

@@ -1,5 +1,7 @@
 """What a result shows. An output is a few functions of the result; the visitor's view travels in its attrs."""
 
+from __future__ import annotations
+
 import contextlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass

@@ -1,5 +1,7 @@
 """A run beside the UN's single years: the past that leads up to it, and the gap to the published figures."""
 
+from __future__ import annotations
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go

@@ -1,5 +1,7 @@
 """The fans, pyramid and components of a country result, each beside the UN's figures."""
 
+from __future__ import annotations
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go

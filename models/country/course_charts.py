@@ -1,5 +1,7 @@
 """A result's assumptions as charts for the report."""
 
+from __future__ import annotations
+
 import pandas as pd
 import plotly.graph_objects as go
 import xarray as xr

@@ -1,5 +1,7 @@
 """How far a design is from its benchmark: the table, and the signed error over time."""
 
+from __future__ import annotations
+
 import numpy as np
 import plotly.graph_objects as go
 import xarray as xr

@@ -1,5 +1,7 @@
 """A Lexis diagram of sampled lives."""
 
+from __future__ import annotations
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go

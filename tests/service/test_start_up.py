@@ -6,7 +6,8 @@ from pathlib import Path
 
 from models.catalogue import KINDS, all_models
 
-UNNEEDED = "redis huey openpyxl dash scipy.interpolate data.tables.reading data.counts engine.areas models.forecast"
+UNNEEDED = """redis huey openpyxl dash plotly.basedatatypes scipy.interpolate
+    data.tables.reading data.counts engine.areas models.forecast"""
 SCRIPT = f"""
 import sys, cohortia
 from cli.main import main
