@@ -3,7 +3,7 @@
 A town is confirmed if evidence that did not place it names the same area, and none of that names another:
 - outline: GeoNames' code placed it, and its point lies within the area's outline;
 - nearest outline: the same, but the point lies in no outline, off a coast or across the country's border;
-- other towns: most other towns with its region's code in GeoNames lie in the area;
+- other towns: most other towns with its region's code in GeoNames lie within the area's outline;
 - name: its code or its point alone places it, and of the areas around it this is the one that is named after it;
 - only area: the country has no other.
 Each town that is contradicted, or that nothing can judge, is listed.
@@ -53,15 +53,20 @@ class Witnesses:
 
     def __init__(self, key: str, own: pd.DataFrame) -> None:
         self.areas, self.outlines = directory.areas_of(key), directory.outlines_of(key)
-        held = towns.located(PLACES[key].country, [key]).get(key, {})
-        self.coded, self.others = towns.by_code(own, self.areas, held), by_other_towns(own, pd.Series(held))
+        self.coded = towns.by_code(own, self.areas, towns.located(PLACES[key].country, [key]).get(key, {}))
+        # By their points alone, or a town could vouch for itself through those that follow its code.
+        points = own[["east", "north"]].to_numpy()
+        self.km = km = pd.DataFrame(
+            {code: towns.km_to(points, rings) for code, rings in self.outlines.items()}, own.index
+        )
+        self.others = by_other_towns(own, km[km.min(axis=1) == 0].idxmin(axis=1))
 
     def of(self, town: Any, answer: str) -> dict[str, set[str]]:
         """The areas that each kind of evidence allows, without the kinds that led to the `answer`."""
         if len(self.areas) == 1:
             return {"only area": {self.areas[0].code}}
         point = town.east, town.north
-        km = {code: towns.km_to(np.array([point]), rings)[0] for code, rings in self.outlines.items()}
+        km = self.km.loc[town.Index].to_dict()
         around = [area for area in self.areas if km.get(area.code, np.inf) <= AROUND_KM]
         within = {
             area.code
@@ -89,7 +94,7 @@ def verdicts() -> pd.DataFrame:
     taken = set()  # by a larger town of the same name, which rightly comes first
     for town in table[table["country"].isin(outlined)].head(LARGEST).itertuples():
         text = f"{town.name} {town.first if town.country == 'USA' else ''} {town.country}"
-        found = (one for one in search.search(text) if "/" in one.input and (text, one.input) not in taken)
+        found = (one for one in search.search(text) if "/" in one.input and one.note and (text, one.input) not in taken)
         if (match := next((one for one in found if PLACES[one.place].map), None)) is None:
             rows.append((town.name, town.country, "", "not found", ""))
             continue

@@ -8,6 +8,7 @@ from data.places import europe, generated, japan, listing, norway, uk, us
 from data.places.ready import Dataset, Ready, plainly
 
 GENERATED = "example-region"
+_LINKED = "The chart of the whole fills that gap by the other areas' change."
 
 
 def _key(title: str) -> str:
@@ -72,7 +73,7 @@ PLACES = {
         area_on_map=lambda code: code.zfill(4),
         notes=[
             "Counts before 2020 have no sexes, and are handed to today's municipalities by a table of mergers.",
-            "Six municipalities have no counts before they merged, so Norway's totals up to 2016 are 1 to 3% short.",
+            f"Six municipalities, with 2% of the people, have no counts before they merged. {_LINKED}",
         ],
     ),
     "us-states": us.BY_STATE,
@@ -132,8 +133,8 @@ PLACES = {
         area_on_map=lambda code: code.zfill(2),
         terms="They may be reused with credit. The outlines state no licence.",
         notes=[
-            "The counts are rounded to thousands. Those before 2020 have no sexes and lack Gunma, so Japan's totals "
-            "up to 2019 are 1.5% short."
+            "The counts are rounded to thousands. Those before 2020 have no sexes, and lack Gunma, which has 1.5% of "
+            f"the people. {_LINKED}"
         ],
     ),
 }
@@ -178,7 +179,7 @@ _NOTES = {
     ("europe", "CYP"): ["Eurostat counts only the part of Cyprus that its government controls, the UN all the island."],
     ("europe", "FRA"): ["The five overseas regions are forecast, but are not on the map."],
     ("europe", "GBR"): ["Northern Ireland, Bournemouth and Dorset are missing: the table lacks their present regions."],
-    ("europe", "ITA"): ["Sardinia's provinces begin in 2021, so Italy's earlier totals are about 3% short."],
+    ("europe", "ITA"): [f"Sardinia's provinces, with 3% of the people, begin in 2021. {_LINKED}"],
     ("regions", "NAM"): ["These are the sums of the districts, since the source's own rows for regions are faulty."],
     ("regions", "RWA"): ["These are the sums of the districts, since the source's own rows for regions are faulty."],
     ("districts", "MAR"): ["The source has only some of Morocco's provinces."],

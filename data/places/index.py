@@ -17,7 +17,7 @@ from data.places.catalogue import PLACES
 from data.places.names import plain, spellings
 from data.wpp.catalogue import EVERYDAY_NAMES
 
-_VERSION = 2  # raise it when names, or the way of a town to its area, change
+_VERSION = 3  # raise it when names, or the way of a town to its area, change
 _KEY_BYTES = 40  # longer names are told apart by their beginnings
 # Assumed: the share of its people with which a place competes under each kind of name. So Waterloo in Ontario comes
 # before Austin, which once had that name, and Bergen before Bergen County. A hint is suggested, but never taken.

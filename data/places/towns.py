@@ -78,11 +78,17 @@ def by_outline(own: pd.DataFrame, areas: Sequence[Area], outlines: Mapping[str, 
                 doubtful.append((town, near))
             else:
                 beyond_doubt[town.region].add(held[town.Index])
+    unnamed, by_namesakes = [], defaultdict(set)
     for town, near in doubtful:
         if namesakes := named_after(town, near):
             # A city and the district around it often share their name.
             held[town.Index] = min(namesakes, key=lambda area: np.ptp(np.vstack(outlines[area.code]), 0).prod()).code
-        elif town.region and len(codes := beyond_doubt[town.region]) == 1 and codes <= {area.code for area in near}:
+            by_namesakes[town.region].add(held[town.Index])
+        else:
+            unnamed.append((town, near))
+    for town, near in unnamed:  # a suburb goes with its city
+        codes = beyond_doubt[town.region] or by_namesakes[town.region]
+        if town.region and len(codes) == 1 and codes <= {area.code for area in near}:
             held[town.Index] = min(codes)
     return held
 

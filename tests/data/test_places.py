@@ -4,10 +4,12 @@ import pytest
 
 import cohortia
 from benchmarks.places import SAMPLE, verdict
+from components.areas.charts import people_fan
 from data import sources
 from data.forecast.study import Specification, forecast_of
 from data.places import directory, listing, national, us
 from data.places.catalogue import PLACES, covering
+from engine.areas.selection import AreaSelection
 from engine.areas.simulate import benchmark
 from tests.data.test_sources import bare_machine, mirror  # noqa: F401
 
@@ -140,3 +142,16 @@ def test_the_addresses_are_those_published(shared_data):
     listed = [line.split("\t") for line in (shared_data / "sources.tsv").read_text().splitlines()]
     published = {name: sources.SourceFile(address, checksum) for name, address, checksum in listed}
     assert all(sources.sources()[name] == published[name] for ready in PLACES.values() for name in ready.files)
+
+
+# The offices' national totals, which the pinned tables lack.
+@pytest.mark.parametrize(("key", "year", "people"), [("japan", 2015, 127_095_000), ("italy", 2020, 59_641_488)])
+def test_the_past_of_the_whole_has_no_step_where_areas_enter(shared_data, key, year, people):
+    result = cohortia.forecast(key, runs=2, end=2026).dataset
+    (past,) = (line for line in people_fan(AreaSelection(result, [])).data if line.name == "Observed, gaps estimated")
+    assert dict(zip(past.x, past.y, strict=True))[year] == pytest.approx(people, rel=0.001)
+
+
+def test_a_place_has_its_audits_warnings(shared_data):
+    assert any("own total is 535,753" in text for text in PLACES["morocco-districts"].place().warnings)
+    assert not PLACES["kenya"].place().warnings and not PLACES["tonga"].place().warnings

@@ -39,6 +39,8 @@ from tests.data.test_sources import bare_machine, mirror  # noqa: F401
         ("Göteborg", "sweden/1480"),
         ("Hartford CT", "connecticut/09110"),
         ("Carlisle", "united-kingdom/E06000063"),
+        ("Elmschenhagen", "germany/DEF02"),
+        ("Ota, Gunma", "japan/10"),
         ("Quito", "ecuador/EC17"),
         ("Ciudad Juárez", "mexico-districts/MX08037"),
         ("sussex del", "delaware/10005"),
@@ -168,3 +170,7 @@ def test_an_outline_holds_a_town_but_for_its_holes_and_reaches_off_the_coast():
 def test_a_chance_namesake_or_code_places_no_town(shared_data, name, wrong):
     matches = search.search(name)
     assert matches[0].town == name and not any(wrong in match.note for match in matches)
+
+
+def test_near_a_border_a_town_goes_to_the_area_whose_name_is_made_of_its_own(shared_data):
+    assert "Sosnowiec is in Sosnowiecki" in [match.note for match in search.search("Sosnowiec")]
