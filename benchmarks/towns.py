@@ -3,7 +3,7 @@
 A town is confirmed if evidence that did not place it names the same area, and none of that names another:
 - outline: GeoNames' code placed it, and its point lies within the area's outline;
 - nearest outline: the same, but the point lies in no outline, off a coast or across the country's border;
-- other towns: most other towns with its region's code in GeoNames lie within the area's outline;
+- other towns: the points of most other towns with its region's code in GeoNames lie in or nearest to the area;
 - name: its code or its point alone places it, and of the areas around it this is the one that is named after it;
 - only area: the country has no other.
 Each town that is contradicted, or that nothing can judge, is listed.
@@ -59,7 +59,7 @@ class Witnesses:
         self.km = km = pd.DataFrame(
             {code: towns.km_to(points, rings) for code, rings in self.outlines.items()}, own.index
         )
-        self.others = by_other_towns(own, km[km.min(axis=1) == 0].idxmin(axis=1))
+        self.others = by_other_towns(own, km[km.min(axis=1) <= AROUND_KM].idxmin(axis=1))
 
     def of(self, town: Any, answer: str) -> dict[str, set[str]]:
         """The areas that each kind of evidence allows, without the kinds that led to the `answer`."""

@@ -5,6 +5,7 @@ import numpy as np
 from engine.draws import Array
 
 LEAST_STEP = 0.003  # of the whole: a smaller one is lost in a year's change; assumed
+CLEARLY = 2  # times nearer to the typical area's growth; assumed
 
 
 def chain_linked(whole: Array, areas: Array) -> Array:
@@ -28,4 +29,4 @@ def _is_step(whole: Array, areas: Array) -> bool:
     listed, common = (np.log(after / before) for before, after in (whole, areas.sum(axis=1)))
     typical = np.quantile(np.log(areas[1] / areas[0]), 0.5, weights=areas[1], method="inverted_cdf")
     is_clear = areas.shape[1] > 2 and abs(listed - common) > LEAST_STEP  # of two areas, either may have been split
-    return bool(is_clear and abs(common - typical) < abs(listed - typical))
+    return bool(is_clear and CLEARLY * abs(common - typical) < abs(listed - typical))

@@ -11,6 +11,7 @@ from data.places import directory, listing, national, us
 from data.places.catalogue import PLACES, covering
 from engine.areas.selection import AreaSelection
 from engine.areas.simulate import benchmark
+from engine.forecast.linking import chain_linked
 from tests.data.test_sources import bare_machine, mirror  # noqa: F401
 
 
@@ -153,5 +154,10 @@ def test_the_past_of_the_whole_has_no_step_where_areas_enter(shared_data, key, y
 
 
 def test_a_place_has_its_audits_warnings(shared_data):
-    assert any("own total is 535,753" in text for text in PLACES["morocco-districts"].place().warnings)
+    assert any("own total is 535,753" in text for text in PLACES["morocco"].place().warnings)
     assert not PLACES["kenya"].place().warnings and not PLACES["tonga"].place().warnings
+
+
+def test_alaskas_changing_boroughs_leave_its_total_as_counted(shared_data):
+    areas = PLACES["alaska"].counted()[0].people.sum(axis=2)
+    assert (chain_linked(areas.sum(axis=1), areas[:, areas[-1].any(axis=1)]) == areas.sum(axis=1)).all()
