@@ -21,6 +21,7 @@ COMMANDS = {
     "fetch": "download all public data ahead of time, or ask an office for newer counts",
     "places": "list the ready places, or search for a country, an area or a town",
     "prune": "delete the saved runs of visitors who no longer come",
+    "compare": "set two to six runs of a place side by side, with their differences",
     "read": "show what a table of people holds, and tidy it",
 }
 

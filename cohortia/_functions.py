@@ -24,6 +24,7 @@ from typing import Any, Literal, TypeAlias
 
 from pandas import DataFrame
 
+from cohortia._comparing import compare as compare
 from cohortia._fetching import fetch as fetch
 from cohortia._functions import template as template
 from cohortia._places import places as places
@@ -48,7 +49,8 @@ def template(command: str, path: str | PathLike[str], **flags: Any) -> None:
 
 
 _FIXED = {"InputError": InputError, "Result": Result, "load": load, "template": template}
-_MODULES = {"fetch": "._fetching", "places": "._places", "read": "._reading"}  # imported when first used
+# Imported when first used.
+_MODULES = {"compare": "._comparing", "fetch": "._fetching", "places": "._places", "read": "._reading"}
 
 
 def public_names() -> list[str]:

@@ -1,5 +1,7 @@
 """What a function gives back, and what a saved file opens as."""
 
+from __future__ import annotations
+
 import html
 import json
 from collections.abc import Callable, Mapping, Sequence

@@ -17,6 +17,7 @@ from engine.errors import InputError
 from engine.summaries import interval, quantile_columns
 
 COVERAGE = 0.8
+USUAL_YEAR = 2050  # shown where none is asked for
 ALREADY = "Already"
 INDICATORS = ("population", *AGE_RANGES, *DEPENDENCY_RATIOS, "median-age", "growth")
 
@@ -40,7 +41,7 @@ def headline(result: xr.Dataset, label: str, runs: np.ndarray, unit: str = "", s
 
 
 def nearest_year(years: np.ndarray, wanted: float | None) -> float:
-    return years[np.abs(years - (wanted or 2050)).argmin()].item()
+    return years[np.abs(years - (wanted or USUAL_YEAR)).argmin()].item()
 
 
 def other_year(wanted: float | None, shown: float) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
@@ -18,28 +19,27 @@ from engine.answers import Answer, Query, answer, paired_difference
 from engine.errors import InputError
 from engine.summaries import interval
 
+_SHARED = "Only what all the runs share"
+
 
 @dataclass(frozen=True)
 class Named:
     name: str
     result: xr.Dataset
+    whole: xr.Dataset | None = None  # where `result` is of some of its areas
 
 
 def overlaid_fans(runs: Sequence[Named], question: Query) -> go.Figure:
-    answers = _answers(runs, question)
+    answers = answers_of(runs, question)
     fans = [(name, found.per_run) for name, found in zip(_marked(runs), answers, strict=True)]
     return fans_figure(fans, _caption(runs, fans, answers[0].what, answers[0].unit), _kinds(runs))
 
 
 def difference_fans(runs: Sequence[Named], question: Query) -> go.Figure | None:
-    base, *others = _answers(runs, question)
-    years = _common_years([base, *others])
-    if not others or not years.size:
+    base, *others = answers_of(runs, question)
+    if not others or not common_years([base, *others]).size:
         return None
-    fans = []
-    for run, found in zip(runs[1:], others, strict=True):
-        gaps = _difference(run, runs[0], *(each.per_run.sel(year=years).values for each in (found, base)))
-        fans.append((run.name, xr.DataArray(gaps, {"year": years}, ("run", "year"))))
+    fans = list(zip((run.name for run in runs[1:]), differences_of(runs, [base, *others]), strict=True))
     words = _caption(runs, fans, f"difference in {base.what}", f"{base.unit}, against {runs[0].name}")
     if apart := [run.name for run in runs[1:] if not are_paired(run, runs[0])]:
         words = replace(words, subtitle=f"{words.subtitle}, which is not paired with {in_a_row(apart)}")
@@ -49,8 +49,8 @@ def difference_fans(runs: Sequence[Named], question: Query) -> go.Figure | None:
 def difference_card(
     runs: Sequence[Named], question: Query, wanted: float | None, threshold: float | None
 ) -> list[html.Element]:
-    chosen = _answers(runs, question)
-    years = _common_years(chosen)
+    chosen = answers_of(runs, question)
+    years = common_years(chosen)
     if not years.size:
         return notices("These runs have no year in common, so they have no differences.")
     year = nearest_year(years, wanted)
@@ -58,7 +58,7 @@ def difference_card(
     for quantity in dict.fromkeys((question.quantity, *INDICATORS)):
         # Not every run keeps every age band, and a rate has no value in the first year.
         with suppress(InputError, KeyError):
-            rows.append(_row(runs, _answers(runs, replace(question, quantity=quantity)), year))
+            rows.append(_row(runs, answers_of(runs, replace(question, quantity=quantity)), year))
     if threshold is not None:
         chances = [
             cards.two_lines(*chance_above(found.per_run.sel(year=year).values > threshold, kind))
@@ -71,25 +71,31 @@ def difference_card(
     heading = f"Indicators in {year:g}" + (f", and differences from {runs[0].name}" if runs[1:] else "")
     note = f"Medians, with {COVERAGE:.0%} {kinds} intervals. Differences are taken run by run, before rounding."
     message = f"Not all of these runs have {wanted:g}. The table is for {year:g}." if other_year(wanted, year) else ""
-    return [*notices(message), cards.table_card(heading, header, rows, note, *_pairing(runs), label="Differences")]
+    return [*notices(message), cards.table_card(heading, header, rows, note, *pairing(runs), label="Differences")]
+
+
+def own_assumptions(runs: Sequence[Named]) -> list[list[str]]:
+    """What each run's place, method and assumptions have that not all of the others share."""
+
+    def described(attrs: dict[str, Any]) -> list[str]:
+        version = f"Method version {attrs.get('method_version', 'not recorded')}"
+        return [attrs["place"], sentence_case(attrs["method"]), version, *attrs.get("assumptions", ())]
+
+    every = [described(run.result.attrs) for run in runs]
+    if len({run.result.attrs["kind"] for run in runs}) > 1:  # versions are each model's own
+        every = [[*lines[:2], *lines[3:]] for lines in every]
+    return [[line for line in lines if not all(line in others for others in every)] for lines in every]
 
 
 def assumptions_card(runs: Sequence[Named]) -> html.Element | None:
-    """What each run's place, method and assumptions have that not all of the others share."""
-    described = [
-        [run.result.attrs["place"], sentence_case(run.result.attrs["method"]), *run.result.attrs.get("assumptions", ())]
-        for run in runs
-    ]
-    own = [[line for line in lines if not all(line in others for others in described)] for lines in described]
+    own = own_assumptions(runs)
     if not any(own):
         return None
-    rows = [[name, cards.bullet_list(lines) if lines else "–"] for name, lines in zip(_marked(runs), own, strict=True)]
+    rows = [
+        [name, cards.bullet_list(lines) if lines else _SHARED] for name, lines in zip(_marked(runs), own, strict=True)
+    ]
     table = html.Div(cards.table(["Run", "Its own"], rows, "How the runs differ"), className="prose-table")
     return cards.card("How the runs differ", table, wide=True)
-
-
-def warnings_of(runs: Sequence[Named]) -> list[str]:
-    return [f"{run.name}: {warning}" for run in runs for warning in run.result.attrs.get("warnings", ())]
 
 
 def pyramids(runs: Sequence[Named], wanted: float | None) -> list[go.Figure]:
@@ -106,13 +112,13 @@ def pyramids(runs: Sequence[Named], wanted: float | None) -> list[go.Figure]:
     return [pyramid_figure(result, widest=widest) for result in results]
 
 
-def _answers(runs: Sequence[Named], question: Query) -> list[Answer]:
+def answers_of(runs: Sequence[Named], question: Query) -> list[Answer]:
     """Flows are means over the longest period that any of the runs needs, so that they are alike."""
     years = max(run.result.attrs.get("period_years", 1) for run in runs)
     return [answer(run.result.assign_attrs(period_years=years), question) for run in runs]
 
 
-def _common_years(answers: Sequence[Answer]) -> np.ndarray:
+def common_years(answers: Sequence[Answer]) -> np.ndarray:
     return np.array(sorted(set.intersection(*(set(found.per_run["year"].values.tolist()) for found in answers))))
 
 
@@ -133,14 +139,30 @@ def are_paired(run: Named, baseline: Named) -> bool:
         view = attrs["settings"].get("uncertainty")
         # A forecast's paths are the same in any design, but the draws of events are not.
         events = () if view == "forecast" else ("design", "step", "agents")
-        return attrs["kind"], attrs["seed"], attrs["place"], start, view, *map(attrs["settings"].get, events)
+        # An area's numbers go by its position, and a place's title is only what its user calls it.
+        place = result["area"].values.tolist() if "area_segments" in result else attrs["place"]
+        made = attrs["kind"], attrs.get("method_version"), attrs["seed"]
+        return *made, place, start, view, *map(attrs["settings"].get, events)
 
-    return source(run.result) == source(baseline.result)
+    return source(run.whole or run.result) == source(baseline.whole or baseline.result)
 
 
-def _difference(run: Named, baseline: Named, values: np.ndarray, base: np.ndarray) -> np.ndarray:
+def difference(run: Named, baseline: Named, values: np.ndarray, base: np.ndarray) -> np.ndarray:
     """Where runs are not paired, a shared seed must not make them seem so. Neighbouring runs mirror each other."""
     return paired_difference(values if are_paired(run, baseline) else np.roll(values, 2, axis=0), base)
+
+
+def differences_of(runs: Sequence[Named], answers: Sequence[Answer]) -> list[xr.DataArray]:
+    """Each other run's from the baseline, by seeded run and the years that all have."""
+    years = common_years(answers)
+    base, *others = (found.per_run.sel(year=years).values for found in answers)
+    gaps = (difference(run, runs[0], values, base) for run, values in zip(runs[1:], others, strict=True))
+    return [xr.DataArray(each, {"year": years}, ("run", "year")) for each in gaps]
+
+
+def gap_words(gaps: np.ndarray, whole: bool) -> tuple[str, str]:
+    low, median, high = interval(gaps, COVERAGE).tolist()
+    return signed(median, whole=whole), span(low, high, median, whole) if high > low else ""
 
 
 def _marked(runs: Sequence[Named]) -> list[str]:
@@ -151,23 +173,22 @@ def _row(runs: Sequence[Named], answers: Sequence[Answer], year: float) -> list[
     base, whole = answers[0].per_run.sel(year=year).values, is_count(answers[0].unit)
     cells: list[object] = [sentence_case(answers[0].what), cards.two_lines(*estimate_in(answers[0], year))]
     for run, found in zip(runs[1:], answers[1:], strict=True):
-        gaps = _difference(run, runs[0], found.per_run.sel(year=year).values, base)
-        low, median, high = interval(gaps, COVERAGE).tolist()
-        cells += [
-            cards.two_lines(*estimate_in(found, year)),
-            cards.two_lines(signed(median, whole=whole), span(low, high, median, whole) if high > low else ""),
-        ]
+        gaps = difference(run, runs[0], found.per_run.sel(year=year).values, base)
+        cells += [cards.two_lines(*estimate_in(found, year)), cards.two_lines(*gap_words(gaps, whole))]
     return cells
 
 
-def _pairing(runs: Sequence[Named]) -> list[str]:
-    return [
-        f"“{run.name}” is paired with the baseline: run by run they share their random numbers."
-        if are_paired(run, runs[0])
-        else f"“{run.name}” is not paired with the baseline: they differ in model, view, design, place, start or seed, "
-        "and share no paths. The difference holds the uncertainty of both."
-        for run in runs[1:]
-    ]
+def pairing(runs: Sequence[Named]) -> list[str]:
+    def who(paired: bool) -> str:
+        names = [f"“{run.name}”" for run in runs[1:] if are_paired(run, runs[0]) == paired]
+        return f"{in_a_row(names)} {'are' if names[1:] else 'is'}" * bool(names)
+
+    words = {
+        True: "paired with the baseline: run by run they share their random numbers.",
+        False: "not paired with the baseline: they differ in model, version, view, design, areas, start or seed, "
+        "and share no paths. The difference holds the uncertainty of both.",
+    }
+    return [f"{who(paired)} {text}" for paired, text in words.items() if who(paired)]
 
 
 def _caption(runs: Sequence[Named], fans: Sequence[tuple[str, xr.DataArray]], what: str, unit: str) -> Caption:

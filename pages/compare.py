@@ -1,15 +1,17 @@
-"""A visitor's saved runs, and up to four of them on one page."""
+"""A visitor's saved runs, and up to six of them on one page."""
 
-from collections import Counter
+from dataclasses import replace
 from typing import Any
-from urllib.parse import parse_qsl
+from urllib.parse import parse_qsl, urlencode
 
 import dash_mantine_components as dmc
 from dash import ALL, Input, Output, State, callback, clientside_callback, ctx, dcc, get_relative_path, html, no_update
 from dash.exceptions import PreventUpdate
 
 from components import cards, compare, controls
-from components.areas.choice import chosen_result, common_choices
+from components.answers import USUAL_YEAR
+from components.areas.choice import tokens_in
+from components.comparison import MOST_COMPARED, Comparison, named
 from components.formatting import sentence_case
 from engine.errors import InputError
 from models.answers import QUESTION, question_in
@@ -21,13 +23,14 @@ from pages.identity import identity, marked, marked_figure
 from pages.page import remember, two_columns
 from pages.visitor import visitor
 from service import results, saved
+from service.comparing import REPORTS
 
-MOST_COMPARED = 4
 CHOICES = ChoiceControls("compare", [*QUESTION, AREAS])
 name = "Compare"
 # Settings that a link holds packed, and the attributes that have them as sentences.
 _TOLD_IN_WORDS = {"scenario": "assumptions", "plan": "plan_assumptions", "input": "assumptions"}
 _MOST_LINES = 3
+_FILES = {".docx": "Report for Word", ".html": "Report to print", ".xlsx": "Workbook"}
 
 remember(runs=Input("compare-chosen", "value"))
 
@@ -47,14 +50,14 @@ def layout(query: View) -> html.Div:
     question = html.Div([CHOICES.control(choice, query) for choice in QUESTION], className="form")
     shown = grid(
         slot("compare-notice"),
-        html.Section([html.H2("Ask a question"), question], id="compare-question", className="card wide", hidden=True),
         chart_card("compare-fans"),
         chart_card("compare-differences"),
+        html.Section([html.H2("Ask a question"), question], id="compare-question", className="card wide", hidden=True),
         slot("compare-table"),
         *(chart_card(f"compare-pyramid-{number}") for number in range(MOST_COMPARED)),
     )
     return two_columns(
-        "Compare", "Your saved runs. Tick up to four; the first ticked is the baseline.", sidebar, [], [shown]
+        "Compare", "Your saved runs. Tick up to six; the first ticked is the baseline.", sidebar, [], [shown]
     )
 
 
@@ -164,39 +167,45 @@ def draw(chosen: list[str], values: dict[str, Any], edited: Any, offered: Any) -
         advice = "Tick a run to see it." if own else empty
         return blank | {"notice": cards.notice(advice, kind="info")}
     view = CHOICES.view(values)
-    question, year = question_in(view), number_in(view, "in_year")
     try:
-        runs = _named(entries)
-        shared = common_choices([run.result for run in runs])
-        CHOICES.set_options(AREAS, shared, offered, values["areas"])
-        areas = [area for area in values["areas"] or () if area in shared]
-        runs = [compare.Named(run.name, chosen_result(run.result, areas)) for run in runs] if areas else runs
-        table = compare.difference_card(runs, question, year, number_in(view, "threshold"))
-        fans = [compare.overlaid_fans(runs, question), compare.difference_fans(runs, question)]
+        comparison = comparison_of(entries, view)
+        CHOICES.set_options(AREAS, comparison.choices, offered, values["areas"])
+        runs, year = comparison.shown, number_in(view, "in_year")
+        table = compare.difference_card(runs, comparison.question, year, number_in(view, "threshold"))
+        fans = [comparison.overlaid(), comparison.differences()]
         pyramids = [*compare.pyramids(runs, year), *[None] * (MOST_COMPARED - len(runs))]
     except InputError as error:
         return blank | {"notice": cards.notice(str(error), kind="error")}
     drawn_for = identity({"compare-chosen.value": chosen, **CHOICES.held([*QUESTION, AREAS], values)})
-    warnings = compare.warnings_of(runs)
-    generated = any(run.result.attrs.get("generated") for run in runs)
+    warnings = [*filter(None, [comparison.elsewhere]), *comparison.warnings]
+    top = cards.result_notices({"generated": comparison.generated, "warnings": warnings})
+    if len(runs) > 1 and comparison.years.size:
+        top.append(_finding(comparison, {"runs": ",".join(entry.id for entry in entries), **view}))
     return blank | {
-        "notice": marked(cards.result_notices({"generated": generated, "warnings": warnings}), drawn_for),
+        "notice": marked(top, drawn_for),
         "table": marked([table, compare.assumptions_card(runs)], drawn_for),
         "fans": [marked_figure(fan, drawn_for, warnings) for fan in fans],
         "pyramids": [marked_figure(pyramid, drawn_for, warnings) for pyramid in pyramids],
     }
 
 
-def _named(entries: list[saved.SavedRun]) -> list[compare.Named]:
+def comparison_of(entries: list[saved.SavedRun], view: View) -> Comparison:
+    """Areas that not all of the runs have, as an old link may hold, are passed over."""
     if len(entries) > MOST_COMPARED:
         raise InputError(f"{len(entries)} runs are ticked, and {MOST_COMPARED} fit on the page. Untick some.")
-    runs, uses = [], Counter[str]()
     for entry in entries:
         if not results.exists(entry.run):
             raise InputError(f"The stored result of “{entry.name}” is damaged. Open it to run it again, and save that.")
-        result = results.load(entry.run)
-        if "population" not in result or "pyramid" not in result:
-            raise InputError(f"“{entry.name}” is no projection, so it cannot be compared. Untick it.")
-        uses[entry.name] += 1
-        runs.append(compare.Named(entry.name + (f" ({uses[entry.name]})" if uses[entry.name] > 1 else ""), result))
-    return runs
+    runs = named((entry.name, results.load(entry.run)) for entry in entries)
+    whole = Comparison(runs, (), question_in(view), number_in(view, "in_year") or USUAL_YEAR)
+    areas = [area for area in tokens_in(view.get("areas")) if area in whole.choices]
+    return replace(whole, areas=areas) if areas else whole
+
+
+def _finding(comparison: Comparison, link: View) -> html.Section:
+    files = [
+        html.A(_FILES[suffix], href=get_relative_path(f"/_compare/report{suffix}?{urlencode(link)}"), download="")
+        for suffix in REPORTS
+    ]
+    parts = [*map(html.Div, comparison.sentences), html.Div(files, className="documents")]
+    return html.Section(parts, className="card wide verdict")

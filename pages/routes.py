@@ -19,9 +19,10 @@ from models.catalogue import model_for, parse_settings
 from models.outputs import DOCUMENTS, sections, viewed
 from models.regional.needs.documents import file_name
 from models.settings import RunSettings
+from pages.compare import comparison_of
 from pages.run_panel import is_pinned
 from pages.visitor import visitor
-from service import preparing, results, runs
+from service import comparing, preparing, results, runs, saved
 from service.broker import BROKER_ERRORS, NO_SPACE, is_out_of_space
 from service.exports import SUFFIXES, export
 from service.identity import is_id
@@ -118,6 +119,18 @@ def document(result_id: str, name: str, ending: str) -> Response:
         abort(404)
     content = output.document(result, f".{ending}")
     return send_file(io.BytesIO(content), as_attachment=True, download_name=f"{file_name(result)}.{ending}")
+
+
+@routes.get("_compare/report.<ending>")
+def comparison_report(ending: str) -> Response:
+    view = request.args.to_dict()
+    if f".{ending}" not in comparing.REPORTS:
+        abort(404)
+    comparison = comparison_of([saved.own_run(visitor(), entry) for entry in view.get("runs", "").split(",")], view)
+    if len(comparison.runs) < 2 or not comparison.years.size:
+        raise InputError("A comparison needs two runs that share a year. Tick others.")
+    name = slug(f"cohortia {comparison.place} compared") + f".{ending}"
+    return send_file(io.BytesIO(comparing.document(comparison, f".{ending}")), as_attachment=True, download_name=name)
 
 
 @routes.errorhandler(InputError)

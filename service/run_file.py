@@ -120,6 +120,5 @@ def add_to_saved(content: bytes, name: str, visitor: str) -> saved.SavedRun:
     file = io.BytesIO()
     result_file.write(result.assign_attrs(page=model_for(settings.kind).path, query=settings.query(), view={}), file)
     results.keep(run, file)
-    known = [entry for entry in saved.saved_runs(visitor) if entry.run == run]
     title, view = name.removesuffix(SUFFIX)[: saved.LONGEST_NAME] or "Run", view_of(result)
-    return known[0] if known else saved.save(visitor, run, title, saved.view_alone(view, type(settings).model_fields))
+    return saved.save_once(visitor, run, title, saved.view_alone(view, type(settings).model_fields))

@@ -77,6 +77,13 @@ def save(visitor: str, run_id: str, name: str, view: View | None = None) -> Save
     return entry
 
 
+def save_once(visitor: str, run_id: str, name: str, view: View | None = None) -> SavedRun:
+    """The visitor's entry for the run, if they have one already."""
+    with FileLock(lasting_folder("saved") / "once.lock"):
+        known = [entry for entry in saved_runs(visitor) if entry.run == run_id]
+        return known[0] if known else save(visitor, run_id, name, view)
+
+
 def view_alone(link: Mapping[str, object], settings: Collection[str]) -> View:
     """Those of a link's parameters that choose neither a setting nor a run."""
     return {name: text for name, text in link.items() if name not in (*settings, "run") and isinstance(text, str)}

@@ -30,7 +30,7 @@ def strictly_viewed(model: Model[Any], result: xr.Dataset, view: Mapping[str, An
         wanted = [str(one) for one in (given if isinstance(given, list | tuple) else [given])]
         options = choice.offer(viewed(result, words)) if choice.offer else choice.options
         if choice.kind in ("one", "several") and options is not None:
-            wanted = [_key_of(one, options, choice.name) for one in wanted]
+            wanted = [key_of(one, options, choice.name) for one in wanted]
         words[choice.name] = "true" if given is True else ",".join(wanted)
     return viewed(result, words)
 
@@ -40,14 +40,14 @@ def report_view(model: Model[Any], settings: RunSettings, output: Output, names:
     assert model.planner
     places = places_of(model.planner.trend_of(settings).study)
     options = region_labels(places) | area_labels(places)
-    areas = [_key_of(str(name), options, "areas") for name in names if name != "each"]
+    areas = [key_of(str(name), options, "areas") for name in names if name != "each"]
     pages = "each" if "each" in names or len(areas) > 1 else None
     chosen = ",".join(areas) or token(getattr(settings, "picked", ""))
     output.pages(viewed(places, {"areas": chosen, "pages": pages or ""}))
     return {"areas": areas or None, "pages": pages}
 
 
-def _key_of(wanted: str, options: Mapping[str, str], choice: str) -> str:
+def key_of(wanted: str, options: Mapping[str, str], choice: str) -> str:
     """By its key or its label, and failing those in any case and without accents."""
     labels = {key: label.removeprefix("All of ") for key, label in options.items()}
     keys = {token(label): key for key, label in labels.items()}
