@@ -7,13 +7,12 @@ with all six in view. The United States tell only ages 15-17, from bands that ov
 import functools
 import sys
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from scipy.optimize import least_squares
 
-from benchmarks.scored_places import scored_place
+from benchmarks.forecast.series import FITTED, parameters_without, series
 from data import sources
 from data.forecast.national import reference_for
 from data.wpp import load_country
@@ -21,22 +20,20 @@ from engine.forecast.ages import in_bands, single_ages
 from engine.forecast.history import ObservedCounts
 from engine.forecast.parameters import DEFAULTS
 
-FITTED = Path(__file__).with_name("fitted") / "ages.csv"
 SERIES = {
     "GBR": "uk-local-authorities",
     "SWE": "sweden-municipalities",
     "NOR": "norway-municipalities",
     "DNK": "denmark-municipalities",
+    "FIN": "finland",
 }
-COUNTRIES = (*SERIES, "FIN", "USA")
+COUNTRIES = (*SERIES, "USA")
 STEP = {"leavers_like_older": 0.3, "pupil_sd": 0.05, "leaver_sd": 0.1, "leaver_excess_sd": 0.5}  # starting values
 SEAM = {"seam_share": 0.8, "seam_years": 15.0, "seam_prior_people": 30.0}
 FIVES, TOPS = np.arange(0, 86, 5), (65, 75, 80)
 
 
 def _history(country):
-    if country == "FIN":
-        return scored_place("finland").history
     if country == "USA":
         rows = pd.read_csv(sources.find(sources.files_of("us-2024")[0]), encoding="latin-1").query("YEAR == 6")
         bands = ["04", "59", "1014", "1519", "1519", *(f"{age}{age + 4}" for age in range(20, 85, 5)), "85PLUS"]
@@ -45,9 +42,7 @@ def _history(country):
         people[..., 3], people[..., 4] = people[..., 3] - leavers, leavers
         areas = tuple(map(str, range(len(rows))))
         return ObservedCounts(areas, np.array([2024]), np.union1d(FIVES, [18]), people[None].astype(float))
-    table = pd.read_parquet(Path(sources.find("uk/topo.json")).parents[1] / f"checks/series/{SERIES[country]}.parquet")
-    counts = table.set_index(["year", "area", "sex", "age"])["count"].to_xarray().fillna(0.0)
-    return ObservedCounts(tuple(counts["area"].values), counts["year"].values, counts["age"].values, counts.values)
+    return series(SERIES[country]).history
 
 
 @functools.cache
@@ -97,14 +92,13 @@ def fit():
         columns[f"without {left_out}" if left_out else "all"] = fitted(pupils, STEP, countries) | fitted(
             oldest, SEAM, countries
         )
-    FITTED.parent.mkdir(exist_ok=True)
-    pd.DataFrame(columns).to_csv(FITTED, index_label="parameter")
+    pd.DataFrame(columns).to_csv(FITTED / "ages.csv", index_label="parameter")
 
 
 def score():
     rows = {}
     for country in COUNTRIES:
-        p = DEFAULTS.replace(**pd.read_csv(FITTED, index_col=0)[f"without {country}"].to_dict())
+        p = parameters_without(country)
         young, old = (
             np.abs(said - true) / np.maximum(true, 1) for said, true in (pupils(country, p), oldest(country, p))
         )

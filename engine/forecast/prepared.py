@@ -9,6 +9,7 @@ from engine.forecast.ages import single_ages
 from engine.forecast.breaks import Breaks, find_breaks
 from engine.forecast.history import Mask, ObservedCounts, Reference
 from engine.forecast.parameters import Parameters
+from engine.forecast.recorded_migration import corrections
 
 
 class PreparedCounts(NamedTuple):
@@ -26,11 +27,17 @@ class PreparedCounts(NamedTuple):
 
 def prepare(history: ObservedCounts, reference: Reference, p: Parameters) -> PreparedCounts:
     """Every area must have people at the last date, as after `ObservedCounts.until`."""
-    first = max(int(np.searchsorted(history.years, history.launch - p.max_history_years, side="right")) - 1, 0)
+    first = max(int(np.searchsorted(history.base_dates, history.launch - p.max_history_years, side="right")) - 1, 0)
     history, reference = history.at_dates(slice(first, None)), reference.at_dates(slice(first, None))
     counted = history.totals > 0
     people, known = _filled(single_ages(history, reference, p), counted), counted[1:] & counted[:-1]
-    breaks = find_breaks(history.years, people.sum(axis=(2, 3)), known, p)
+    # Earlier counts are put on the last one's base, so that only recorded change is growth.
+    steps = corrections(history, p)
+    to_come = np.cumsum(np.vstack([steps, np.zeros(len(history.areas))])[::-1], axis=0)[::-1]
+    breaks = find_breaks(history.years, people.sum(axis=(2, 3)) * np.exp(to_come), known, p)
+    of_all = breaks.of_all | ((steps != 0).mean(axis=1) > 0.5)
+    of_area = (breaks.of_area | (np.abs(steps) > p.break_min_step)) & ~of_all[:, None]
+    breaks = breaks._replace(steps=breaks.steps + steps, of_area=of_area, of_all=of_all)
     return PreparedCounts(history, reference, people, known, breaks)
 
 

@@ -29,6 +29,22 @@ def test_bands_that_rise_in_a_line_give_single_ages_that_do():
     assert single_ages(observed([2020], bands, BANDS), reference())[0, 0, 0, 50:55] == approx(range(150, 155), abs=0.01)
 
 
+@pytest.mark.parametrize("bands", [BANDS, np.array([0, 10, 20, 30, 65]), np.array([0, 15, 25, 45, 65])])
+@pytest.mark.parametrize("students", [0, 1000, 4000])
+def test_a_campus_does_not_turn_students_into_pupils(bands, students):
+    people = (500.0 + students * ((AGES >= 18) & (AGES < 23))) * np.ones((1, 1, 2, 1))
+    split = single_ages(observed([2020], np.add.reduceat(people, bands, axis=-1), bands), reference())
+    assert split[0, 0, :, 15:18].sum() == approx(3000, rel=0.25)
+    assert np.add.reduceat(split, bands, axis=-1) == approx(np.add.reduceat(people, bands, axis=-1))
+
+
+def test_a_date_is_split_from_the_bands_that_it_was_counted_in():
+    people = np.full((2, 1, 2, 101), 100.0)
+    people[..., 50:52] = 150, 50
+    split = single_ages(observed([2010, 2020], people, coarser={2010: BANDS}), reference(2))
+    assert split[:, 0, 0, 50] == approx([100, 150])
+
+
 def test_missing_sexes_are_divided_as_in_the_reference():
     people = single_ages(observed([2020], np.full((1, 1, 1, 101), 100.0)), reference(people=np.array([[3], [2]])))
     assert people[0, 0, :, 40] == approx([60, 40])
