@@ -1,6 +1,6 @@
 """National schedules as they could be known at a launch: the UN's past, carried on by rule, or a model's.
 
-The UN's tables know what came after most launches. Only intervals that had ended by the launch are read, unless the
+The UN's tables know what came after most launches. Only years that had ended by the launch are read, unless the
 launch is so late that the UN's own projection knows nothing more.
 """
 
@@ -11,12 +11,17 @@ import numpy as np
 from data.areas.national import national_rates, population_on_new_year
 from data.wpp import FIRST_YEAR, LAST_YEAR, Country
 from data.wpp.examples import EXAMPLES, example_country
+from engine.areas.events import aged
 from engine.country.assumptions import AGE_GROUPS, INTERVAL
 from engine.country.benchmark import project
+from engine.country.forecast import MEDIAN
+from engine.country.migration import migrant_profile
 from engine.draws import Array
 from engine.forecast.ages import single_ages
-from engine.forecast.history import ObservedCounts, Reference
+from engine.forecast.history import Events, Integers, ObservedCounts, Reference
+from engine.forecast.mortality import in_pandemic
 from engine.forecast.parameters import DEFAULTS, Parameters
+from engine.summaries import FEMALE
 
 
 def reference_for(
@@ -29,7 +34,11 @@ def reference_for(
     if country is None:
         model, shift = _best_model(history, p)
         return _reference(known_in(model, history.launch + shift, p), history, end, shift, p)
-    return _reference(country if as_published else known_in(country, history.launch, p), history, end, 0, p)
+    whole_table = as_published or follows_projection(country, history.launch)
+    known = country if whole_table else known_in(country, history.launch, p)
+    if country.calendar_events is None or not FIRST_YEAR < history.launch < LAST_YEAR:
+        return _reference(known, history, end, 0, p)
+    return _by_single_years(known, history, end, LAST_YEAR if whole_table else history.launch, p)
 
 
 def follows_projection(country: Country, launch: int) -> bool:
@@ -48,8 +57,7 @@ def known_in(country: Country, launch: int, p: Parameters) -> Country:
     fall = (
         np.clip(fall, *p.mortality_decline_range) * np.linspace(1.0, 0.0, fall.shape[-1]) ** p.mortality_decline_taper
     )
-    excess = np.maximum(country.fertility_bands[last] - p.fertility_floor, 0.0)
-    fertility = country.fertility_bands[last] + excess * np.expm1(-p.fertility_decline * ahead[:, None])
+    fertility = fertility_after(country.fertility_bands[last], ahead[:, None], p)
 
     def carried(values: Array, future: Array) -> Array:
         return np.concatenate([values[:last], np.broadcast_to(future, values[last:].shape)])
@@ -62,9 +70,12 @@ def known_in(country: Country, launch: int, p: Parameters) -> Country:
         boys_per_girl=carried(country.boys_per_girl, country.boys_per_girl[last]),
     )
     # Its people are needed between the last grid year and the launch.
-    since = known.assumptions(FIRST_YEAR + INTERVAL * (last + 1))
-    closed = project(replace(since, migration=np.zeros_like(since.migration))).population[0]
-    return replace(known, population=np.concatenate([country.population[: last + 1], closed]))
+    since = known.by_interval(FIRST_YEAR + INTERVAL * (last + 1), LAST_YEAR)
+    migrants = np.nan_to_num(country.migration_bands[INTERVAL * (last + 1) : max(launch - FIRST_YEAR, 0), MEDIAN])
+    migration = np.zeros_like(since.migration)
+    migration[0, 0] = INTERVAL * migrants.sum() / max(len(migrants), 1) * migrant_profile()
+    later = np.maximum(project(replace(since, migration=migration)).population[0], 0.0)
+    return replace(known, population=np.concatenate([country.population[: last + 1], later]))
 
 
 def _last_ended(launch: int) -> int:
@@ -72,7 +83,7 @@ def _last_ended(launch: int) -> int:
 
 
 def _reference(country: Country, history: ObservedCounts, end: int, shift: int, p: Parameters) -> Reference:
-    years = np.arange(history.years[0], end + 1)
+    years = np.arange(history.years[0] - p.backdated_years, end + 1)
     rates = replace(national_rates(country, np.clip(years + shift, FIRST_YEAR, LAST_YEAR - 1)), years=years)
     people = np.stack([population_on_new_year(country, year + shift) for year in history.years])
     fertility, mortality = rates.schedule(rates.fertility), rates.schedule(rates.mortality)
@@ -84,6 +95,56 @@ def _reference(country: Country, history: ObservedCounts, end: int, shift: int, 
         intervals = (history.launch - 1 - np.arange(max(p.trend_years)) - FIRST_YEAR) // INTERVAL
         growth = by_interval[np.clip(intervals, 0, _last_ended(history.launch))]
     return Reference(fertility, mortality, people, growth, not country.place.generated)
+
+
+def _by_single_years(country: Country, history: ObservedCounts, end: int, unknown: int, p: Parameters) -> Reference:
+    """With the rates that give the UN's births and deaths of each year before `unknown`, and carried on from there."""
+    assert country.calendar_events is not None and country.annual_population is not None
+    first = max(min(history.years[0] - p.backdated_years, history.launch - max(p.trend_years)), FIRST_YEAR)
+    years, smooth = np.arange(first, end + 1), _reference(country, history, end, 0, p)
+    rates = national_rates(country, np.minimum(years, LAST_YEAR - 1))
+    known = years[years < min(unknown, LAST_YEAR)]
+    events, last = country.calendar_events[known - FIRST_YEAR], len(known) - 1
+    at_risk = aged(np.stack([population_on_new_year(country, year) for year in known]))
+    at_risk[..., 0] = events[:, :1] / 2
+    expected = np.einsum("yx,yx->y", at_risk[:, FEMALE], rates.fertility[: last + 1])
+    total = rates.fertility.sum(axis=1)
+    past = total[: last + 1] * events[:, 0] / expected
+    of_births = np.concatenate([past, fertility_after(past[-1], years[last + 1 :] - known[-1], p)]) / total
+    past = events[:, 1] / np.einsum("ysx,ysx->y", at_risk, rates.mortality[: last + 1])
+    of_deaths = np.concatenate([past, mortality_after(past, known, years[last + 1 :] - known[-1], p)])
+    rates = replace(rates, years=years)
+    fertility = rates.schedule(rates.fertility * of_births[:, None])
+    mortality = rates.schedule(np.minimum(rates.mortality * of_deaths[:, None, None], 1.0))
+
+    # The youngest follow the years' births, which tells how to split a band of children.
+    people, young = smooth.people.copy(), np.arange(p.birth_guide_ages)
+    for date, year in enumerate(history.years):
+        born = country.calendar_events[np.clip(year - 1 - young, FIRST_YEAR, LAST_YEAR) - FIRST_YEAR, 0]
+        alive = np.cumprod(1.0 - mortality.at(year - 1)[0, 0, 0, :, : len(young)], axis=1)
+        alive *= born * people[date, :, :1] / people[date, :, 0].sum()
+        people[date, :, : len(young)] *= (alive / people[date, :, : len(young)]) ** (1.0 - young / len(young))
+
+    rows = np.clip(history.launch - 1 - np.arange(max(p.trend_years)), FIRST_YEAR, LAST_YEAR - 1) - FIRST_YEAR
+    gains = country.calendar_events[rows] @ [1, -1] + country.migration_bands[rows, MEDIAN]
+    estimated = known < country.projection_start - 1
+    births, deaths = (Events(known, counts[:, None]).in_years(estimated) for counts in events.T)
+    growth = gains / country.annual_population[rows]
+    return Reference(fertility, mortality, people, growth, True, births=births, deaths=deaths)
+
+
+def fertility_after(total: Array, years: Array, p: Parameters) -> Array:
+    """Total fertility so many years on. Its gap to the long-run level closes at a rate, but only so much a year."""
+    scale = p.max_fertility_decline / p.fertility_convergence
+    gap = np.sinh((total - p.long_run_fertility) / scale) * np.exp(-p.fertility_convergence * years)
+    return p.long_run_fertility + scale * np.arcsinh(gap)
+
+
+def mortality_after(levels: Array, years: Integers, ahead: Array, p: Parameters) -> Array:
+    """The last year's level gives way to a mean of the recent ones, which leaves out a pandemic."""
+    weights = 0.5 ** ((years[-1] - years) / p.mortality_half_life) * ~in_pandemic(years, p) + 1e-9
+    lasting = levels @ weights / weights.sum()
+    return lasting + (levels[-1] - lasting) * p.mortality_persistence**ahead
 
 
 def _best_model(history: ObservedCounts, p: Parameters) -> tuple[Country, int]:

@@ -29,6 +29,7 @@ class Event(IntEnum):
     EXCHANGE = 9
     LOCAL_ERROR = 10
     NATIONAL_ERROR = 11
+    LEVEL_ERROR = 12
     DEPARTURE = 20
     TURNOVER = 30
     PLAN = 40

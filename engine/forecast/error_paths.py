@@ -1,6 +1,5 @@
 """The errors that each run draws: national paths, and each area's own, which it shares in part with other areas."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,11 +8,10 @@ from engine.areas.events import Event
 from engine.areas.inputs import Factors
 from engine.draws import Array
 from engine.forecast.history import Integers
-from engine.forecast.parameters import DEFAULTS, Parameters
-from engine.forecast.predictors import smallness, soft_clip, young_adult_ratio
+from engine.forecast.parameters import Parameters
+from engine.forecast.predictors import smallness, soft_clip
 from engine.forecast.totals import constrained
-from engine.forecast.uncertainty import DECADE, annual_error, horizon_scale, single_date_covariates
-from engine.forecast.whole import area_weight
+from engine.forecast.uncertainty import DECADE, horizon_scale
 from engine.streams import generator
 
 # The order of the draws, on which seeded results rest.
@@ -31,9 +29,23 @@ class ErrorModel:
     area_weight: float  # how far the whole is a town and not a nation
     history_years: int
     parameters: Parameters
+    starts: Array | None = None  # fertility and mortality; area, and then the whole: the levels' standard errors
 
     def paths(self, steps: int, seed: int, runs: range) -> Factors:
-        return self.national(steps, seed, runs) * self.of_areas(steps, seed, runs)
+        return self.national(steps, seed, runs) * self.of_areas(steps, seed, runs) * self.of_levels(steps, seed, runs)
+
+    def of_levels(self, steps: int, seed: int, runs: range) -> Factors:
+        """In fertility and mortality: the error of the starting level, which lasts, and each year's own shock."""
+        if self.starts is None:
+            return Factors()
+        p, logs = self.parameters, np.empty((2, len(runs), steps, len(self.sizes) + 1))
+        shocks = np.array([[p.fertility_shock], [p.mortality_shock]]) * np.ones(self.starts.shape)
+        shocks[:, -1] = np.hypot(shocks[:, -1], [p.national_fertility_shock, p.national_mortality_shock])
+        for row, run in enumerate(runs):
+            z = generator(seed, run // 2, int(Event.LEVEL_ERROR)).standard_normal((steps + 1, *shocks.shape))
+            logs[:, row] = ((-1) ** run * (self.starts * z[0] + shocks * z[1:])).swapaxes(0, 1)
+        whole, local = np.exp(logs[..., -1]), np.exp(self._centred(logs[..., :-1]))
+        return Factors(fertility=whole[0], mortality=whole[1], local_fertility=local[0], local_mortality=local[1])
 
     def national(self, steps: int, seed: int, runs: range) -> Factors:
         """A nation's paths of fertility and mortality, and the whole's own errors."""
@@ -112,20 +124,6 @@ class ErrorModel:
 
     def _centred(self, errors: Array) -> Array:
         return errors - (errors @ self.sizes / self.sizes.sum())[..., None]
-
-
-def local_errors(population: Array, regions: Sequence[str], nation: float | None) -> ErrorModel:
-    """The errors of a forecast from one date, for a projection whose rates and national paths come from elsewhere.
-
-    `population` is by area, group, sex and age. A whole far smaller than its `nation` has a local error too.
-    """
-    by_age, p = population.sum(axis=(1, 2)), DEFAULTS.replace(child_error_whole=0, old_error_whole=0)
-    sizes = np.maximum(by_age.sum(axis=1), 1.0)
-    young = young_adult_ratio(by_age, p) - young_adult_ratio(by_age.sum(axis=0), p)
-    local, weight = annual_error(single_date_covariates(sizes, young, p), p), area_weight(sizes.sum(), nation, p)
-    whole = np.sqrt(weight) * annual_error(single_date_covariates(sizes.sum(keepdims=True), np.zeros(1), p), p)[0]
-    parents = np.unique(regions or [""] * len(sizes), return_inverse=True)[1]
-    return ErrorModel(sizes, local, parents, young, whole, weight, 0, p)
 
 
 def age_errors(sizes: Array, p: Parameters) -> tuple[Array, Array]:

@@ -1,62 +1,155 @@
-"""Indirect standardisation: a level is the events observed over those expected at the reference's rates."""
+"""Indirect standardisation: a level is the events observed over those expected at the reference's rates.
 
-from collections.abc import Callable
+Levels vary in time, and kriging tells that from noise. So a forecast starts at the last level observed, as far as
+its numbers can be trusted, and passes over to the mean of the longer past.
+"""
+
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from engine.areas.events import aged
+from engine.areas.inputs import Schedule
 from engine.draws import Array
-from engine.forecast.history import Events, Integers
+from engine.forecast.history import Integers
 from engine.forecast.parameters import Parameters
-from engine.forecast.prepared import PreparedCounts
 
-Expected = Callable[[Array, Array, Array], Array]  # events by area, from the people at risk, fertility and mortality
+
+class Evidence(NamedTuple):
+    """Events observed and expected, by row and area. Nothing is expected where nothing was observed."""
+
+    years: Array  # by row, as the last two
+    seen: Array
+    expected: Array
+    loading: Array  # of the bias that events inferred from counts have; 0 for recorded ones
+    noise: Array  # the variance that miscounts add to a level
+
+    @classmethod
+    def joined(cls, parts: Iterable["Evidence"]) -> "Evidence":
+        return cls(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def summed(self, members: Array) -> "Evidence":
+        """`members` is 1 where an area (row) belongs to a sum (column)."""
+        return self._replace(seen=self.seen @ members, expected=self.expected @ members)
+
+
+class Variation(NamedTuple):
+    """Standard deviations of the parts of a level."""
+
+    lasting: float
+    passing: float  # an Ornstein-Uhlenbeck process
+    years: float  # in which that falls to 1/e
+    shock: float  # one year's own
+    bias: Array  # by area and then of the whole: what moves and miscounts add to a level inferred from counts
+
+
+class Kriged(NamedTuple):
+    levels: Array  # year, area
+    bias: Array  # by area, as the next
+    error: Array  # the level's standard error at the launch, as a share
 
 
 class Levels(NamedTuple):
-    whole: float
-    areas: Array  # over the whole's
+    """Multiples of the reference's rates, in each year of its schedule."""
+
+    of_whole: Array  # year
+    of_areas: Array  # year, area: over the whole's
+    launch: int = 0  # its row
+    errors: Array = np.zeros(1)  # the standard errors at the launch, by area and then of the whole
+    pattern: Array | None = None  # area, sex, age: how recorded ages differ from the reference's
+
+    @property
+    def whole(self) -> float:
+        return float(self.of_whole[self.launch])
+
+    @property
+    def areas(self) -> Array:
+        return self.of_areas[self.launch]
+
+    @property
+    def course(self) -> Array:
+        """The whole's level by step."""
+        return self.of_whole[self.launch :]
 
     @property
     def each(self) -> Array:
-        return self.whole * self.areas
+        """By year and area."""
+        return self.of_whole[:, None] * self.of_areas
+
+    def schedule(self, reference: Schedule) -> Schedule:
+        pattern = None if self.pattern is None else self.pattern[:, None]
+        return replace(reference, levels=self.each, pattern=pattern)
 
 
-def from_records(
-    events: Events | None, expect: Expected, sd: float, counts: PreparedCounts, otherwise: Levels, p: Parameters
-) -> Levels:
-    """Recorded births or deaths over those expected. Areas without a record keep the levels of `otherwise`."""
-    if events is None:
-        return otherwise
-    history = counts.history
-    expected = np.empty((len(events.years), len(history.areas)))
-    for row, year in enumerate(events.years):
-        shares = np.array([np.interp(year, history.years, unit) for unit in np.eye(len(history.years))])
-        expected[row] = expect(aged(np.tensordot(shares, counts.people, 1)), *counts.reference.rates(year))
-    parents, of_whole = history.parents, events.counts.shape[1] < len(history.areas)
-    if of_whole:
-        parents, expected = np.zeros(1, np.int64), expected @ otherwise.areas[:, None]
-    given = np.isfinite(events.counts)
-    ago = np.abs(events.years[given.any(axis=1)].max() - events.years)
-    levels = gamma_poisson(np.nan_to_num(events.counts), expected * given, ago, parents, sd, otherwise.whole, p)
-    if of_whole:
-        return Levels(levels.whole, otherwise.areas)
-    each = np.where(given.any(axis=0), levels.each, otherwise.each)
-    whole = float(np.average(each, weights=expected[-1] + 1e-9))
-    return Levels(whole, each / whole)
+def kriged(evidence: Evidence, variation: Variation, years: Array, launch: int, p: Parameters) -> Kriged:
+    """Gaussian-process regression of each column's ratios on time, around 1."""
+    gaps, is_counted = _gap(evidence) ** 2, evidence.loading > 0
+    among = covariances(evidence, variation, p) + gaps[:, None, None] * np.outer(is_counted, is_counted)
+    ahead, ratios = _of_level(years, evidence.years, variation), evidence.seen / (evidence.expected + 1e-9)
+    sides = np.stack(np.broadcast_arrays((ratios.T - 1.0) * (evidence.expected.T > 0), ahead[launch]), axis=-1)
+    weights, explained = np.moveaxis(np.linalg.solve(among, sides), -1, 0)
+    levels = np.maximum(1.0 + ahead @ weights.T, p.min_level)
+    variance = variation.lasting**2 + variation.passing**2 - explained @ ahead[launch]
+    bias = variation.bias**2 * (weights @ evidence.loading) + gaps * (weights @ is_counted)
+    return Kriged(levels, bias, np.sqrt(np.maximum(variance, 0.0)))
 
 
-def gamma_poisson(
-    seen: Array, expected: Array, ago: Integers, parents: Integers, sd: float, prior: float, p: Parameters
-) -> Levels:
-    """Shrinkage of events by date and area: the area to its region, that to the whole, and that to `prior`."""
-    strength = sd**-2  # the prior is worth this many events
-    recent, of_whole = 0.5 ** (ago / p.whole_half_life), strength * p.whole_prior_weight
-    whole = (recent @ seen.sum(axis=1) + prior * of_whole) / (recent @ expected.sum(axis=1) + of_whole)
-    expected = expected * ((seen.sum(axis=1) + 1.0) / (expected.sum(axis=1) + 1.0))[:, None]
-    weights = 0.5 ** (ago / p.area_half_life)
-    seen, expected = weights @ seen, weights @ expected
-    regions = ((np.bincount(parents, seen) + strength) / (np.bincount(parents, expected) + strength))[parents]
-    areas = (seen + regions * strength) / (expected + strength)
-    return Levels(float(whole), areas / np.average(areas, weights=expected + 1e-9))
+def covariances(evidence: Evidence, variation: Variation, p: Parameters) -> Array:
+    """Among the rows' ratios, by area. A year's record and its count share their Poisson noise."""
+    years, _, expected, loading, noise = evidence
+    together, chance = years[:, None] == years, 1.0 / (expected.T + 1e-9)
+    among = _of_level(years, years, variation) + variation.shock**2 * together + np.diag(noise + 1e-9)
+    among = among + np.square(variation.bias)[:, None, None] * np.outer(loading, loading)
+    shared = together * np.minimum(chance[:, None], chance[..., None])
+    return among + shared + np.diag(p.mover_noise * loading + 1e-9) * chance[:, None]
+
+
+def _of_level(these: Array, those: Array, variation: Variation) -> Array:
+    return variation.lasting**2 + variation.passing**2 * np.exp(-np.abs(these[:, None] - those) / variation.years)
+
+
+def _gap(evidence: Evidence) -> Array:
+    """Between an area's last record and the count nearest to it. A wide one is bias: records are believed."""
+    years, seen, expected, loading, _ = evidence
+    areas, has_record = np.arange(seen.shape[1]), (expected > 0) & (loading == 0)[:, None]
+    if not has_record.any():
+        return np.zeros(len(areas))
+    record = np.where(has_record, years[:, None], -np.inf).argmax(axis=0)
+    has_count = (expected > 0) & (loading > 0)[:, None]
+    count = np.where(has_count, np.abs(years[:, None] - years[record]), np.inf).argmin(axis=0)
+    ratios = seen / (expected + 1e-9)
+    return (ratios[count, areas] - ratios[record, areas]) * has_record.any(axis=0) * has_count.any(axis=0)
+
+
+def whole_level(
+    evidence: Evidence, variation: Variation, is_real: bool, years: Array, launch: int, p: Parameters
+) -> Kriged:
+    """The whole differs from its nation as an area does from the whole, and from a model by more and for longer."""
+    lasting, passing, time, shock, bias = variation
+    wider = 1.0 if is_real else p.model_level_ratio
+    return kriged(
+        evidence, Variation(lasting * wider, passing * wider, time * wider, shock, bias[-1:]), years, launch, p
+    )
+
+
+def area_levels(
+    evidence: Evidence, variation: Variation, parents: Integers, years: Array, launch: int, p: Parameters
+) -> Kriged:
+    """Over the whole's, which `evidence` expects. Each area is shrunk to its region's mean, and that to 1."""
+    variation = variation._replace(lasting=_spread(evidence, variation.lasting, p), bias=variation.bias[:-1])
+    regions = np.ones(len(parents))
+    if parents.max():
+        members = np.eye(parents.max() + 1)[parents]
+        of_regions = variation._replace(bias=variation.bias @ members / members.sum(axis=0))
+        regions = kriged(evidence.summed(members), of_regions, years[launch:][:1], 0, p).levels[0, parents]
+    levels, bias, error = kriged(evidence._replace(expected=evidence.expected * regions), variation, years, launch, p)
+    return Kriged(levels * regions, bias * regions, error)
+
+
+def _spread(evidence: Evidence, prior: float, p: Parameters) -> float:
+    """Empirical Bayes: the standard deviation of the areas' recorded levels, less what chance gives."""
+    seen, expected = ((evidence.loading == 0) @ events for events in (evidence.seen, evidence.expected))
+    weights = (expected / (expected + prior**-2)) ** 2
+    squares = weights @ (((seen - expected) ** 2 - seen) / np.maximum(expected, 1e-9) ** 2)
+    return float(np.sqrt((max(squares, 0.0) + p.level_prior_areas * prior**2) / (weights.sum() + p.level_prior_areas)))

@@ -3,29 +3,58 @@
 import numpy as np
 
 from engine.draws import Array
-from engine.forecast.history import TOP_AGE, recency
-from engine.forecast.levels import Levels, from_records
+from engine.forecast.history import TOP_AGE, Integers, Mask
+from engine.forecast.levels import Evidence, Levels, Variation
 from engine.forecast.parameters import Parameters
 from engine.forecast.prepared import PreparedCounts
+from engine.forecast.records import age_pattern, levels_from, national_records, records_of, usable
 from engine.summaries import FEMALE
 
 
 def estimate_mortality(counts: PreparedCounts, p: Parameters) -> Levels:
-    """From recorded deaths, or else from the survival of the old."""
-    return from_records(counts.history.deaths, _expected_deaths, p.mortality_sd, counts, _from_survival(counts, p), p)
+    """From the deaths recorded, and from the survival of the old."""
+    deaths = usable(counts.history.deaths, counts, p)
+    pattern = age_pattern(
+        deaths and (deaths.in_years(~in_pandemic(deaths.years, p)) or deaths), counts, expected_deaths, p
+    )
+    if deaths:
+        records = records_of(deaths, counts, expected_deaths, pattern)
+    else:
+        records = national_records(counts.reference.deaths, 1.0, counts, expected_deaths, p)
+    variation, old = mortality_variation(counts.history.totals[-1], p), old_lost(counts, p)
+    levels, _ = levels_from(old, records, variation, counts, p, lambda years: _pandemic_noise(years, counts, p))
+    return levels._replace(pattern=pattern)
 
 
-def _expected_deaths(at_risk: Array, fertility: Array, mortality: Array) -> Array:
-    return (at_risk * mortality).sum(axis=(1, 2)) + at_risk[:, FEMALE] @ fertility * mortality[:, 0].mean()
+def mortality_variation(sizes: Array, p: Parameters) -> Variation:
+    bias = p.old_migration_sd * (np.append(sizes, sizes.sum()) / p.migration_size) ** (-p.old_migration_power / 2)
+    return Variation(p.mortality_sd, p.mortality_passing_sd, p.mortality_passing_years, p.mortality_shock, bias)
 
 
-def _from_survival(counts: PreparedCounts, p: Parameters) -> Levels:
-    """Intercensal survival of the old cohorts against the reference's. It holds migration too, so it is shrunk."""
-    history, reference, people, known, _ = counts
-    if len(history.years) < 2 or history.ages[-1] < p.survival_age:
-        return Levels(1.0, np.ones(len(history.areas)))
+def expected_deaths(at_risk: Array, fertility: Array, mortality: Array) -> Array:
+    deaths = at_risk * mortality
+    deaths[..., 0] = (at_risk[:, FEMALE] @ fertility)[:, None] / 2 * mortality[:, 0]
+    return deaths
+
+
+def in_pandemic(years: Array | Integers, p: Parameters) -> Mask:
+    return (years >= p.pandemic_years[0]) & (years < p.pandemic_years[1])
+
+
+def _pandemic_noise(years: Array | Integers, counts: PreparedCounts, p: Parameters) -> Array:
+    """The UN's years hold their nation's excess deaths, and a model's hold none."""
+    return in_pandemic(years, p) * (p.pandemic_sd * (1.0 if counts.reference.real else p.model_level_ratio)) ** 2
+
+
+def old_lost(counts: PreparedCounts, p: Parameters) -> Evidence:
+    """What the old cohorts lost between two counts, against the reference's deaths. It holds their migration too."""
+    history, reference, people, known = counts.history, counts.reference, counts.people, counts.known
     lost, expected = np.zeros((2, *known.shape))
-    for date, gap in enumerate(np.diff(history.years)):
+    noise, gaps = np.zeros(len(known)), np.diff(history.years)
+    for date, gap in enumerate(gaps):
+        bands = [history.ages_in(year) for year in history.years[date : date + 2]]
+        if min(ages[-1] for ages in bands) < p.survival_age or counts.breaks.of_all[date]:
+            continue
         youngest, alive = max(p.survival_age - gap, p.min_survival_age), np.ones((2, TOP_AGE + 1))
         for step in range(gap):
             reached = np.minimum(np.arange(TOP_AGE + 1) + step + 1, TOP_AGE)
@@ -37,15 +66,7 @@ def _from_survival(counts: PreparedCounts, p: Parameters) -> Levels:
         at_risk = cohorts.sum(axis=(1, 2)) + 1.0
         hazards = np.log((survivors + 1.0) / at_risk) / np.log1p(-np.maximum(expected[date], 1e-9) / at_risk)
         lost[date] = expected[date] * np.clip(hazards, 0.0, p.max_hazard_ratio)
-    weights = (recency(history.years, p.area_half_life) / np.diff(history.years))[:, None]
-    lost, expected = (weights * lost).sum(axis=0), (weights * expected).sum(axis=0) + 1e-9
-
-    def shrunk(ratio: Array, deaths: Array, size: Array, sd: float) -> Array:
-        variance = 1.0 / deaths + p.old_migration_sd**2 * (size / p.migration_size) ** -p.old_migration_power
-        return 1.0 + (ratio - 1.0) * sd**2 / (sd**2 + variance)
-
-    ratio, sizes = np.maximum(lost.sum() / expected.sum(), p.min_hazard_ratio), history.totals[-1]
-    wider = p.whole_mortality_ratio if reference.real else p.model_mortality_ratio
-    whole = shrunk(ratio, expected.sum(), sizes.sum(), p.mortality_sd * wider)
-    areas = shrunk(lost / expected / ratio, expected, sizes, p.mortality_sd)
-    return Levels(float(whole), areas / np.average(areas, weights=expected))
+        is_split = youngest not in bands[0]
+        noise[date] = (p.survival_noise**2 + is_split * p.split_survival_noise**2) / gap**2
+        noise[date] += _pandemic_noise(history.years[date] + np.arange(gap), counts, p).sum() / gap**2
+    return Evidence(history.years[:-1] + (gaps - 1) / 2, lost, expected, np.ones(len(gaps)), noise)

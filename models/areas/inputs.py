@@ -16,7 +16,7 @@ from engine.areas.inputs import Factors
 from engine.areas.projection import Projection
 from engine.country.forecast import SOURCES
 from engine.errors import InputError
-from engine.forecast.error_paths import local_errors
+from models.areas.local_errors import local_errors
 from models.areas.settings import AreaSettings, ProjectionSettings
 from models.regional.settings import check_bands
 

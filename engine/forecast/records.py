@@ -1,0 +1,146 @@
+"""Recorded births or deaths beside those expected, and the levels that they give together with the counts."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.areas.events import aged
+from engine.draws import Array
+from engine.forecast.history import TOP_AGE, Events, Integers, recency
+from engine.forecast.levels import Evidence, Levels, Variation, area_levels, whole_level
+from engine.forecast.parameters import Parameters
+from engine.forecast.prepared import PreparedCounts
+
+# Events by area, sex and age, from the people at risk, fertility and mortality.
+Expected = Callable[[Array, Array, Array], Array]
+
+
+class Records(NamedTuple):
+    years: Integers
+    seen: Array  # year, area or the whole alone; NaN where not given
+    expected: Array  # year, area
+
+
+def expected_events(counts: PreparedCounts, year: int, expect: Expected) -> Array:
+    dates, rates = counts.history.years, counts.reference.rates
+    if year >= dates[0]:
+        shares = np.array([np.interp(year, dates, unit) for unit in np.eye(len(dates))])
+        return expect(aged(np.tensordot(shares[shares > 0], counts.people[shares > 0], 1)), *rates(year))
+    at_risk = counts.people[0].copy()
+    for earlier in range(dates[0] - 1, year - 1, -1):  # reverse survival
+        if earlier < dates[0] - 1:
+            at_risk[..., :-2] = at_risk[..., 1:-1].copy()
+        at_risk /= 1.0 - np.minimum(rates(earlier)[1], 0.5)
+    return expect(at_risk, *rates(year))
+
+
+def usable(events: Events | None, counts: PreparedCounts, p: Parameters) -> Events | None:
+    """Those of the years for which the people at risk can be told."""
+    dates = counts.history.years
+    return events and events.in_years((events.years >= dates[0] - p.backdated_years) & (events.years < dates[-1]))
+
+
+def records_of(events: Events, counts: PreparedCounts, expect: Expected, pattern: Array | None) -> Records:
+    shape = 1.0 if pattern is None else pattern
+    expected = [(expected_events(counts, year, expect) * shape).sum(axis=(1, 2)) for year in events.years]
+    return Records(events.years, events.counts, np.array(expected))
+
+
+def national_records(
+    events: Events | None, level: float, counts: PreparedCounts, expect: Expected, p: Parameters
+) -> Records | None:
+    """The UN's figures, where the whole is its nation. `level` is what the counts themselves suggest.
+
+    Far from that, the counts cover other people than the UN's do, and the figures are scaled to them.
+    """
+    events, size = usable(events, counts, p), counts.history.totals[-1].sum()
+    if events is None or abs(np.log(size / counts.reference.people[-1].sum())) > -np.log(p.nation_share):
+        return None
+    records = records_of(events, counts, expect, None)
+    gap = np.log((level * records.expected[-1].sum() + 1.0) / (records.seen[-1, 0] + 1.0))
+    return records._replace(seen=records.seen * np.exp(-gap * np.expm1(-((gap / p.coverage_tolerance) ** 2))))
+
+
+def levels_from(
+    counted: Evidence,
+    records: Records | None,
+    variation: Variation,
+    counts: PreparedCounts,
+    p: Parameters,
+    noise: Callable[[Array], Array] = np.zeros_like,
+) -> tuple[Levels, Array]:
+    """Also each area's bias in what was `counted`, as a share. `noise` is a further variance of a year's records."""
+    history, reference = counts.history, counts.reference
+    years, areas = reference.fertility.years.astype(float), len(history.areas)
+    launch = max(int(np.searchsorted(years, history.launch, side="right")) - 1, 0)
+    of_areas, of_whole = counted, counted.summed(np.ones((areas, 1)))
+    if records is not None:
+        seen, given, times = records.seen, np.isfinite(records.seen), records.years.astype(float)
+        if not given.all() and given.shape[1] > 1:  # in the whole's sum, the counts stand in for missing records
+            others = levels_from(counted, None, variation, counts, p)[0].schedule(reference.fertility)
+            seen = np.where(given, seen, records.expected * [others.levels_at(year) for year in records.years])
+        rows = Evidence(times, np.nan_to_num(seen), records.expected * np.isfinite(seen), 0 * times, noise(times))
+        sums = rows._replace(seen=rows.seen.sum(axis=1)[:, None], expected=rows.expected.sum(axis=1)[:, None])
+        of_whole = Evidence.joined([of_whole, sums])
+        if given.shape[1] == areas:
+            of_areas = Evidence.joined([counted, rows._replace(seen=rows.seen * given, expected=rows.expected * given)])
+    whole = whole_level(of_whole, variation, reference.real, years, launch, p)
+    if areas == 1:
+        errors = np.append(0.0, whole.error)
+        return Levels(whole.levels[:, 0], np.ones((len(years), 1)), launch, errors), whole.bias / whole.levels[launch]
+
+    ratios = ((of_whole.seen + 1.0) / (of_whole.expected + 1.0))[: len(of_areas.years)]
+    of_areas = of_areas._replace(expected=of_areas.expected * ratios)
+    relative = area_levels(of_areas, variation, history.parents, years, launch, p)
+    weights = _latest(counted, records, counts)
+    levels = relative.levels / np.average(relative.levels, axis=1, weights=weights)[:, None]
+    bias = whole.bias / whole.levels[launch] + relative.bias / levels[launch]
+    return Levels(whole.levels[:, 0], levels, launch, np.append(relative.error, whole.error)), bias
+
+
+def _latest(counted: Evidence, records: Records | None, counts: PreparedCounts) -> Array:
+    """What each area weighs in the whole's events."""
+    if records is not None:
+        return records.expected[-1] + 1e-9
+    if counted.years.size and (expected := counted.expected[counted.years.argmax()]).all():
+        return expected
+    return counts.history.totals[-1]
+
+
+def age_pattern(events: Events | None, counts: PreparedCounts, expect: Expected, p: Parameters) -> Array | None:
+    """By area (or for all), sex and age: what turns the reference's ages into the recorded ones, at the same level.
+
+    The whole's ratios are shrunk to 1, and an area's to the whole's, by a gamma-Poisson model.
+    """
+    if events is None or events.by_age is None or events.ages is None:
+        return None
+    ages = np.arange(TOP_AGE + 1)
+    # Whoever ends the year at an age spent half of it a year younger.
+    bands = np.eye(len(events.ages))[np.searchsorted(events.ages, [ages, np.maximum(ages - 1, 0)], "right") - 1]
+    bands, sexes = bands.mean(axis=0), events.by_age.shape[2]
+    weights = recency(np.append(events.years, events.years[-1] + 1), p.pattern_half_life)
+    seen, expected = 0.0 * np.nan_to_num(events.by_age[0]), np.zeros(1)
+    for year, weight, by_age in zip(events.years, weights / weights.max(), events.by_age, strict=True):
+        cells, given = expected_events(counts, year, expect), np.isfinite(by_age).any(axis=(1, 2), keepdims=True)
+        cells = cells if len(by_age) == len(cells) else cells.sum(axis=0, keepdims=True)
+        seen, expected = seen + weight * np.nan_to_num(by_age), expected + weight * given * cells
+    if sexes != expected.shape[1]:
+        seen, expected = seen.sum(axis=1, keepdims=True), expected.sum(axis=1, keepdims=True)
+    whole = _raked(seen.sum(axis=0, keepdims=True), expected.sum(axis=0, keepdims=True), bands, p)
+    return whole if len(seen) == 1 else whole * _raked(seen, expected * whole, bands, p)
+
+
+def _raked(seen: Array, expected: Array, bands: Array, p: Parameters) -> Array:
+    """Ratios by single age that run straight between the bands' middles, and give the bands their shrunk ratios."""
+    ages, strength = np.arange(len(bands)), p.pattern_sd**-2
+    expected = expected * seen.sum(axis=(1, 2), keepdims=True) / (expected.sum(axis=(1, 2), keepdims=True) + 1e-9)
+    weights = bands * (expected.sum(axis=(0, 1)) + 1e-9)[:, None]
+    used = weights.sum(axis=0) > 0
+    bands, seen, middles = bands[:, used], seen[..., used], ages @ weights[:, used] / weights[:, used].sum(axis=0)
+    spread = np.array([np.interp(ages, middles, unit) for unit in np.eye(len(middles))])
+    wanted, ratios = (seen + strength) / (expected @ bands + strength), np.ones(expected.shape)
+    for _ in range(p.pattern_passes):
+        reached = ((expected * ratios) @ bands + 1e-9) / (expected @ bands + 1e-9)
+        ratios *= np.exp(np.log(wanted / reached) @ spread)
+    return ratios
