@@ -19,6 +19,7 @@ from engine.answers import Answer, Query, answer, paired_difference
 from engine.errors import InputError
 from engine.summaries import interval
 
+_MOST_ABREAST = 4  # with more runs, their differences stand below them
 _SHARED = "Only what all the runs share"
 
 
@@ -67,6 +68,10 @@ def difference_card(
         cells = [chances[0], *(cell for chance in chances[1:] for cell in (chance, ""))]
         rows.insert(1, [f"Chance above {threshold:,.10g}", *cells])
     header = ["Indicator", _marked(runs)[0], *(name for run in runs[1:] for name in (run.name, "Difference"))]
+    if len(runs) > _MOST_ABREAST:
+        header = [*header[:2], *header[2::2]]
+        pairs = (([*row[:2], *row[2::2]], [html.Small("difference"), "", *row[3::2]]) for row in rows)
+        rows = [row for pair in pairs for row in pair if any(row[1:])]
     kinds = " or ".join(dict.fromkeys(_kinds(runs)))
     heading = f"Indicators in {year:g}" + (f", and differences from {runs[0].name}" if runs[1:] else "")
     note = f"Medians, with {COVERAGE:.0%} {kinds} intervals. Differences are taken run by run, before rounding."

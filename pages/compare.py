@@ -41,8 +41,8 @@ def layout(query: View) -> html.Div:
     chosen = [entry_id for entry_id in query.get("runs", "").split(",") if entry_id in own] or own[-2:]
     confirm = dmc.Group(dmc.Button(id="compare-confirm"), justify="end")
     sidebar = [
-        dmc.CheckboxGroup(_list(entries), id="compare-chosen", value=chosen[:MOST_COMPARED]),
         CHOICES.control(AREAS, query),
+        dmc.CheckboxGroup(_list(entries), id="compare-chosen", value=chosen[:MOST_COMPARED]),
         controls.dialogue("compare-dialogue", "", dmc.TextInput(id="compare-name", label="Name"), confirm),
         dcc.Store(id="compare-editing"),
         dcc.Store(id="compare-edited"),
@@ -81,9 +81,13 @@ def _description(entry: saved.SavedRun, entries: list[saved.SavedRun]) -> str:
     alike = [dict(parse_qsl(other.query)) for other in entries if other.method == entry.method]
     own, parts = dict(parse_qsl(entry.query)), [entry.method]
     for key in dict.fromkeys(key for link in alike for key in link):
-        if len({link.get(key) for link in alike}) == 1:
+        if key == "tab" or len({link.get(key) for link in alike}) == 1:
             continue
-        if key in _TOLD_IN_WORDS and results.exists(entry.run):
+        if key == "since":
+            parts += ["With what changed since an earlier run"] * (key in own)
+        elif key == "scenario" and own.get("kind") == "forecast" and results.exists(entry.run):
+            parts += results.load(entry.run).attrs.get("scenario_assumptions", ["No scenario"])[:_MOST_LINES]
+        elif key in _TOLD_IN_WORDS and results.exists(entry.run):
             parts += results.load(entry.run).attrs.get(_TOLD_IN_WORDS[key], [f"No {key}"])[:_MOST_LINES]
         else:
             parts.append(f"{sentence_case(key.replace('_', ' '))}: {own.get(key, 'not set')[:40]}")

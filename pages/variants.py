@@ -12,7 +12,7 @@ from models.country.scenario import PRESETS
 from models.settings import RunSettings
 from pages.run_panel import Request, RunPanel
 from pages.visitor import visitor
-from service import results, runs, saved
+from service import runs, saved
 from service.broker import BROKER_ERRORS
 
 VARIANTS = {"Principal": "medium", "Low": "low-population", "High": "high-population"}
@@ -94,8 +94,7 @@ class VariantsButton:
                 self._tell(cards.note(f"Running {name.lower()}, {len(done) + 1} of {len(variants)}: {words}"))
                 return ""
             done[name] = status.run
-        place = results.load(done["Principal"]).attrs["place"][: saved.LONGEST_NAME - 12]
-        entries = [saved.save_once(visitor(), run, f"{name}, {place}") for name, run in done.items()]
+        entries = [saved.save_once(visitor(), run, name, any_name=False) for name, run in done.items()]
         return "/compare?runs=" + ",".join(entry.id for entry in entries)
 
     def _end(self, message: str) -> bool:

@@ -77,10 +77,10 @@ def save(visitor: str, run_id: str, name: str, view: View | None = None) -> Save
     return entry
 
 
-def save_once(visitor: str, run_id: str, name: str, view: View | None = None) -> SavedRun:
+def save_once(visitor: str, run_id: str, name: str, view: View | None = None, any_name: bool = True) -> SavedRun:
     """The visitor's entry for the run, if they have one already."""
     with FileLock(lasting_folder("saved") / "once.lock"):
-        known = [entry for entry in saved_runs(visitor) if entry.run == run_id]
+        known = [entry for entry in saved_runs(visitor) if entry.run == run_id and (any_name or entry.name == name)]
         return known[0] if known else save(visitor, run_id, name, view)
 
 

@@ -14,9 +14,7 @@ def test_one_click_compares_a_countrys_low_principal_and_high(visit):
     visit.page.get_by_role("button", name="Compare low, principal and high").click()
     visit.page.wait_for_url(re.compile("/compare"))
     ends = {
-        fan["meta"].partition(",")[0]: fan["y"][-1]
-        for fan in visit.settle().traces("compare-fans").values()
-        if "meta" in fan
+        fan["meta"].split()[0]: fan["y"][-1] for fan in visit.settle().traces("compare-fans").values() if "meta" in fan
     }
     assert ends["Low"] < ends["Principal"] < ends["High"]
     expect(visit.page.locator("main")).to_contain_text("are paired with the baseline")
