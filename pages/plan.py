@@ -39,7 +39,7 @@ from service.inputs import stored_plan
 Draft = Mapping[str, Mapping[str, Any]]  # the columns and rows of each table that was changed
 
 _MOST_PICKED = 50
-_DATED = ("dwellings", "adjustments")  # a row that is begun in these has the first year
+_DATED = ("dwellings", "jobs", "adjustments")  # a row that is begun in these has the first year
 
 
 class PlanPanel:
@@ -217,7 +217,11 @@ class PlanPanel:
     def _read(self, settings: Any) -> list[Any]:
         """The total of homes, and how each table was read."""
         read = self._planner.read(settings)
-        total = [html.P([html.Strong("In all: "), f"{homes}."])] if (homes := remarks.homes(read.plan)) else []
+        total = (
+            [html.P([html.Strong("In all: "), f"{homes}. {remarks.statuses(read.plan)}".strip()])]
+            if (homes := remarks.homes(read.plan))
+            else []
+        )
         warnings = [notice(in_page_words(warning, self._model.settings)) for warning in read.warnings]
         return [*total, *warnings, *folded_previews(read.previews)]
 

@@ -3,7 +3,9 @@
 import numpy as np
 
 from data.areas.study import Study
+from data.needs.services import LABOUR_FORCE, services_of
 from data.plans.files import inline, tables_of
+from data.plans.jobs import with_labour
 from data.plans.read import read_plan
 from data.tables import Problems
 from engine.areas.inputs import NOBODY, AreaInputs
@@ -32,4 +34,7 @@ def trend_of(study):
 def plan_of(study, **tables):
     problems = Problems()
     given = tables_of("", plan_text(**{"headship": "age,rate|20+,0.5"} | tables), problems=problems)
-    return read_plan(given, problems, study, range(study.start, study.end))
+    plan = read_plan(given, problems, study, range(study.start, study.end))
+    plan = with_labour(plan, given, study, services_of(given, study).rates[LABOUR_FORCE])
+    problems.raise_if_any()
+    return plan

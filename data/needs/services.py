@@ -15,12 +15,13 @@ from engine.areas.bands import Band
 from engine.areas.inputs import Schedule
 
 HOUSEHOLDS, DWELLINGS = "Households", "Dwellings needed"
+LABOUR_FORCE, JOBS = "Labour force", "Jobs that could be filled"
 MOST_SERVICES = 16
 # The usual ages of the first three levels of ISCED 2011.
 STAGES = {"Primary pupils": Band(6, 11), "Lower secondary pupils": Band(12, 14), "Upper secondary pupils": Band(15, 17)}
 # Assumed: about what is usual in high-income countries. Straight lines between these ages, for women and for men.
 _SLOPING = {
-    "Labour force": (
+    LABOUR_FORCE: (
         {14: 0, 17: 0.25, 22: 0.65, 27: 0.79, 52: 0.80, 57: 0.72, 62: 0.48, 67: 0.15, 72: 0.06, 80: 0},
         {14: 0, 17: 0.25, 22: 0.72, 27: 0.89, 42: 0.92, 52: 0.89, 57: 0.83, 62: 0.60, 67: 0.24, 72: 0.11, 80: 0},
     ),
@@ -63,7 +64,7 @@ def services_of(tables: Mapping[str, Table], study: Study) -> Services:
             rates[name] = schedule_of(entries.where(names == name), places, study, elsewhere)
     capacities = []
     if (table := tables.get("capacities")) is not None:
-        known = [HOUSEHOLDS, DWELLINGS, *rates]
+        known = [HOUSEHOLDS, DWELLINGS, *rates, JOBS]
         names = _named(table, known)
         table.report(~np.isin(names, known), lambda row: f"{quoted(names[row])} is none of {', '.join(known)}.")
         counts = counts_in(table, table.require("count", "capacity", "places"), 0)

@@ -1,7 +1,9 @@
 """A housing trajectory as net additions by area and year."""
 
 import re
+from collections.abc import Collection
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,16 +12,19 @@ from data.counts import Choices, Option
 from data.lexicon import words
 from data.lexicon.periods import Period, PeriodForm
 from data.plans.entries import Places, counts_in, entries_of, need_years, refuse_repeats
+from data.plans.occupants import type_column
 from data.tables.problems import listed, quoted
 from data.tidy.answers import choices_for
 from data.tidy.audit import check_beside_people
 from data.tidy.flat import A_YEAR
 from data.tidy.labels import TREND
+from data.tidy.long import LABELLED
 from data.tidy.table import LongTable
 from data.tidy.totals import agree
 from engine.areas.inputs import Schedule
+from engine.draws import Array
 
-STATUS = words.Words("status stage decision permission statut estado stato stand")
+STATUS = LABELLED["status"]
 IF_BUILT = words.Words("include* deliverab* developable achievable counted")  # with yes or no
 LOSSES = words.Words("demoli* loss losses")
 NOT_BUILT = re.compile(
@@ -36,24 +41,110 @@ STOCK_PER_HEAD, STOCK_GROWTH, LEAST_PEOPLE = (0.15, 1.0), 1.5, 2_000
 HANDED_BACK = np.inf  # "trend", which is no gap to fill
 
 
-def read_dwellings(table: LongTable, places: Places, choices: Choices) -> Schedule:
-    """Sites add up. A region's dwellings are shared, by their people, among its areas that have no rows."""
+Sharing = list[tuple[int, np.ndarray, Array]]  # a place, the areas that share its dwellings, and their shares
+
+
+class Trajectory(NamedTuple):
+    dwellings: Schedule
+    parts: dict[tuple[str, str], Schedule]  # by type and status, as written. They add up to the dwellings
+
+
+def read_dwellings(table: LongTable, places: Places, choices: Choices, types: Collection[str] = ()) -> Trajectory:
+    """Sites add up. A region's dwellings are shared, by their people, among its areas that have no rows.
+
+    `types` are those that have occupants of the user's own.
+    """
     own = choices_for(table.kind, choices)
-    rows = _rows(table, places, own)
-    series = _series(table, rows)
-    by_place = series.replace(HANDED_BACK, np.nan).T.groupby(level="place").sum(min_count=1).T
-    if is_stock := "stock" in own.picked("numbers"):
+    is_stock = "stock" in own.picked("numbers")
+    columns = (None, None) if is_stock else (type_column(table, types), _status_column(table))
+    if columns[0] and "site" not in table.parts:
+        table = _by_type(table, columns[0], columns[1])
+    written = [table.cells[name].texts[table.cells[name].codes] if name else [""] * len(table) for name in columns]
+    label, labels = pd.MultiIndex.from_arrays(written).factorize()
+    rows = _with_ends(table, _rows(table, places, own).assign(label=label))
+    if columns[0]:
+        _warn_of_open_types(table, rows, places)
+    series, label_of = _series(table, rows)
+    series = _handed_back(series) if columns[0] else series.replace(HANDED_BACK, np.nan)
+    by_place = _by_place(series)
+    if is_stock:
         by_place = _yearly_change(table, by_place)
     has_sites = set(rows["place"][~table.cells["site"].equals("")]) if "site" in table.parts else set()
-    dwellings = _by_area(table, by_place, places, has_sites)
+    sharing = _sharing(table, by_place, places, has_sites)
+    dwellings = _by_area(by_place, sharing, len(places.ids))
     if not table.problems:
         names = [place.name for place in places.all[: dwellings.shape[1]]]
         given = pd.DataFrame(dwellings, by_place.index, names)
         if not _may_be_stock(given, places.people[: len(names)]):
             own = replace(own, accept=(table.kind.name,))  # a new town is an ordinary plan, and only gets a warning
         check_beside_people(table, given, places.people[: len(names)], own, [AS_STOCK, AS_PEOPLE] * (not is_stock))
-    dwellings = np.vstack([np.full(dwellings.shape[1], np.nan), dwellings])
-    return Schedule(np.array([by_place.index[0] - 1, *by_place.index]), dwellings[..., None, None, None])
+
+    def schedule(values: Array, before: float) -> Schedule:
+        values = np.pad(values, ((1, 0), (0, 0)), constant_values=before)
+        return Schedule(np.array([by_place.index[0] - 1, *by_place.index]), values[..., None, None, None])
+
+    parts = {
+        label: schedule(np.nan_to_num(_by_area(_by_place(series[label_of == at]), sharing, len(places.ids))), 0.0)
+        for at, label in enumerate(labels if any(columns) else ())
+    }
+    return Trajectory(schedule(dwellings, np.nan), parts)
+
+
+def _status_column(table: LongTable) -> str | None:
+    named = [name for name in table.others if STATUS.within(table.headers[name])]
+    worded = [name for name in named if any(map(words.words, table.cells[name].texts))]
+    return min(worded, key=lambda name: len(table.cells[name].texts), default=None)
+
+
+def _by_type(table: LongTable, kind: str, status: str | None) -> LongTable:
+    """Each type has its own rows, also where no two share a year. A status has only where it tells rows apart."""
+    parts = tuple(dict.fromkeys((*table.parts, kind)))
+    fewer = tuple(part for part in parts if part != status)
+    keys = pd.DataFrame({name: table.cells[name].codes for name in (*table.kind.axes, *fewer) if name in table.cells})
+    return replace(table, parts=parts if keys.duplicated().any() else fewer)
+
+
+def _with_ends(table: LongTable, rows: pd.DataFrame) -> pd.DataFrame:
+    """In a row of 0 or trend, an empty type or status stands for all, unless there are just such homes to end."""
+    if not table.parts or table.across or "site" in table.parts:
+        return rows
+    labels = np.column_stack([table.cells[part].texts[table.cells[part].codes] for part in table.parts])
+    builds = ~rows["count"].isin([0.0, HANDED_BACK])
+    is_end = (rows["count"] == HANDED_BACK) | ~builds.groupby([rows["place"], rows["part"]]).transform("any")
+    ends = []
+    for label in {tuple(label) for label in labels[is_end] if "" in label}:
+        is_meant = ((labels == label) | (np.array(label) == "")).all(axis=1) & ~rows["stops"]
+        begun = rows[is_meant].groupby(["place", "part"], as_index=False).agg(first=("year", "min"))
+        own = rows[is_end & (labels == label).all(axis=1)].drop(columns="part").merge(begun)
+        ends.append(own[own["first"] < own["year"]].drop(columns="first"))
+    keys = ["place", "part", "year"]
+    given = rows.set_index(keys).index
+    ends = [each[~each.set_index(keys).index.isin(given)] for each in ends]
+    return pd.concat([rows, pd.concat(ends).drop_duplicates(keys)], ignore_index=True) if ends else rows
+
+
+def _warn_of_open_types(table: LongTable, rows: pd.DataFrame, places: Places) -> None:
+    """A later row of another type may have been meant to take their place."""
+    last = rows[~rows["stops"]].sort_values("year").groupby(["place", "part"]).last().reset_index()
+    is_open = last["count"].between(0, HANDED_BACK, "neither") & (
+        last["year"] < last.groupby("place")["year"].transform("max")
+    )
+    if is_open.any() and not table.across:
+        names = listed(dict.fromkeys(places.all[place].name for place in last["place"][is_open]), 3, str)
+        table.warnings.append(
+            f"In {names}, one type builds on beside the later rows of another. To stop it, give it the count 0."
+        )
+
+
+def _handed_back(series: pd.DataFrame) -> pd.DataFrame:
+    """The word trend for one type hands the area back once the others build nothing."""
+    is_back, counts = series == HANDED_BACK, series.replace(HANDED_BACK, np.nan)
+    said, builds = (each.T.groupby(level="place").transform("any").T for each in (is_back, counts.fillna(0) != 0))
+    return counts.mask(said & ~builds)
+
+
+def _by_place(series: pd.DataFrame) -> pd.DataFrame:
+    return series.T.groupby(level="place").sum(min_count=1).T
 
 
 def _may_be_stock(given: pd.DataFrame, people: np.ndarray) -> bool:
@@ -141,14 +232,20 @@ def _are_built(table: LongTable, choices: Choices) -> np.ndarray:
     return built
 
 
-def _series(table: LongTable, rows: pd.DataFrame) -> pd.DataFrame:
-    """By year, for each place and part. The last year's values hold on."""
+def _series(table: LongTable, rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Dwellings and their labels by year, for each place and part."""
     rows = rows[(rows["year"] > 0) | (rows["year"] <= 0).all()]
     rows = rows.assign(year=rows["year"].clip(upper=2400), last=rows["last"].clip(upper=2400))
     keys = ["place", "stops", "part"]
     each = rows.loc[rows.index.repeat(rows["last"] - rows["year"] + 1)]
     each = each.assign(year=each["year"] + each.groupby(level=0).cumcount())
-    series = each.groupby(["year", *keys])["count"].sum(min_count=1).unstack(keys)
+    grouped = each.groupby(["year", *keys])
+    series = _held(table, grouped["count"].sum(min_count=1).unstack(keys))
+    return series, grouped["label"].last().unstack(keys).reindex(series.index).ffill()
+
+
+def _held(table: LongTable, series: pd.DataFrame) -> pd.DataFrame:
+    """With the years filled in that a row holds for. The last year's values hold on."""
     if table.across:
         shift = any(period.form == PeriodForm.YEAR_ENDING and period.month <= 6 for period in table.across)
         years = sorted({year - shift for period in table.across for year in period.years})
@@ -181,8 +278,20 @@ def _yearly_change(table: LongTable, stock: pd.DataFrame) -> pd.DataFrame:
     return known.diff().shift(-1)
 
 
-def _by_area(table: LongTable, by_place: pd.DataFrame, places: Places, has_sites: set[int]) -> np.ndarray:
-    sizes = places.people[: len(places.ids)] + 1e-9
+def _by_area(by_place: pd.DataFrame, sharing: Sharing, count: int) -> Array:
+    dwellings, values = np.full((len(by_place), count), np.nan), by_place.to_numpy()
+    for place, areas, shares in sharing:
+        _add(dwellings, areas, np.outer(values[:, by_place.columns.get_loc(place)], shares))
+    return dwellings
+
+
+def _add(dwellings: Array, areas: np.ndarray, more: Array) -> None:
+    before = dwellings[:, areas]
+    dwellings[:, areas] = np.where(np.isnan(before), more, before + np.nan_to_num(more))
+
+
+def _sharing(table: LongTable, by_place: pd.DataFrame, places: Places, has_sites: set[int]) -> Sharing:
+    sizes, sharing = places.people[: len(places.ids)] + 1e-9, []
     dwellings, free = np.full((len(by_place), len(sizes)), np.nan), np.ones(len(sizes), bool)
     for number, additions in zip(by_place.columns, by_place.to_numpy().T, strict=True):
         place = places.all[number]
@@ -205,11 +314,10 @@ def _by_area(table: LongTable, by_place: pd.DataFrame, places: Places, has_sites
                 f"The dwellings of {place.name} are shared, by their people, among the {len(areas):,} of its areas "
                 "that have no rows of their own."
             )
-        shares = np.outer(additions, sizes[areas] / sizes[areas].sum())
-        before = dwellings[:, areas]
-        dwellings[:, areas] = np.where(np.isnan(before), shares, before + np.nan_to_num(shares))
+        sharing.append((number, areas, shares := sizes[areas] / sizes[areas].sum()))
+        _add(dwellings, areas, np.outer(additions, shares))
         free[areas] = False
-    return dwellings
+    return sharing
 
 
 def _is_total(own: np.ndarray, parts: np.ndarray, share_of_people: float) -> bool:

@@ -13,21 +13,26 @@ from data.once import read_once
 from data.tables import Problems, Table, read_bundle, unpack
 from data.tables.bundles import as_table, grids_if_named, is_table, table_key
 from data.tables.grid import Grid
-from data.tables.kinds import DWELLINGS, KINDS, OF_A_PLAN, TARGETS
+from data.tables.kinds import DWELLINGS, JOBS, KINDS, OCCUPANTS, OF_A_PLAN, TARGETS
 from data.tables.reading import read_grids
 from data.tables.workbooks import sheet_titles
 from data.tidy.flat import flat_table
 from data.tidy.naming import by_content, has_ages, named_in
 from engine.errors import InputError
 
-COLUMNS = {kind.name: kind.columns for kind in OF_A_PLAN}
+COLUMNS = {kind.name: (*kind.columns, *kind.labels) for kind in OF_A_PLAN}
 IN_RESULTS = "plan_"  # before their names in a run's workbook, which can thus serve as a plan
 _WANTED = (*COLUMNS, *(IN_RESULTS + name for name in COLUMNS))
 LONGEST_INLINE = 1200  # characters: with its escapes, a link must stay within what servers take
 # Of those whose words a file of another name has, the first is taken.
 _BY_CONTENT = tuple(
-    KINDS[name] for name in ("adjustments", "vacancy", "headship", "dwellings", "households", "targets")
+    KINDS[name]
+    for name in (
+        *("adjustments", "vacancy", "headship", "commuting", "unemployment", "occupants"),
+        *("dwellings", "households", "jobs", "targets"),
+    )
 )
+_LED = re.compile(r"(?:jobs?|employment)[ _-]led", re.IGNORECASE)  # names a scenario, and no table
 _THREE_DECIMALS = re.compile(r"(-?\d+\.\d{3})(e0)?")  # as a workbook's numbers arrive
 _NO_ROWS = ("it is empty.", "there are no rows below the header.")
 
@@ -139,7 +144,7 @@ def _read(
 
 def _by_name(name: str) -> str:
     key = table_key(name)
-    named = [table for table in COLUMNS if table in key]
+    named = [table for table in COLUMNS if table in _LED.sub("", key)]
     return name if key in _WANTED or len(named) != 1 else as_table(named[0], name)
 
 
@@ -153,6 +158,10 @@ def _by_content(name: str, content: bytes, read: Callable[[bytes, str], dict[str
     grids = read(content, name)
     if any(table_key(title) in _WANTED for title in grids):
         return name
-    told = next(iter(named_in(name, _BY_CONTENT)), None) or by_content(grids.values(), _BY_CONTENT)
+    told = next(iter(named_in(_LED.sub("", name), _BY_CONTENT)), None) or by_content(grids.values(), _BY_CONTENT)
     kind = KINDS[expected] if expected else told or DWELLINGS
+    if not expected and kind is OCCUPANTS and not has_ages(grids.values()):
+        kind = DWELLINGS  # a site's yield is its homes
+    if not expected and kind is TARGETS and "target" not in name.lower():
+        kind = JOBS if by_content(grids.values(), _BY_CONTENT) is JOBS else kind  # a forecast may be of jobs
     return as_table((TARGETS if kind is DWELLINGS and has_ages(grids.values()) else kind).name, name)

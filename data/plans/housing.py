@@ -25,14 +25,14 @@ def homes_of(tables: Mapping[str, Table], study: Study, headship: Schedule) -> H
     if (table := tables.get("vacancy")) is not None:
         rates = table.numbers("rate", minimum=0)
         table.report(rates >= 1, lambda row: f"the rate is {rates[row]:g}. Write a share, such as 0.04 or 4%.")
-        vacant = _by_area(table, rates, places, study, USUAL_VACANCY)
+        vacant = rates_by_area(table, rates, places, study, USUAL_VACANCY)
     if (table := tables.get("household_size")) is not None:
         sizes = table.numbers("size", minimum=1, maximum=20)
-        size = _by_area(table, sizes, places, study, np.nan)
+        size = rates_by_area(table, sizes, places, study, np.nan)
     return Homes(headship, vacant, size)
 
 
-def _by_area(table: Table, values: Array, places: Places, study: Study, otherwise: float) -> Schedule:
+def rates_by_area(table: Table, values: Array, places: Places, study: Study, otherwise: float) -> Schedule:
     """Straight lines between the years given. An area's own rows win over its region's, and those over the whole's."""
     entries = entries_of(table, values, places, study.inputs.top_age, by_age=False)
     refuse_repeats(table, entries)

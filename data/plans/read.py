@@ -13,14 +13,20 @@ from data.plans.adjustments import read_adjustments
 from data.plans.dwellings import read_dwellings
 from data.plans.entries import Places
 from data.plans.housing import check_households, homes_of, read_newcomers
+from data.plans.jobs import read_jobs
+from data.plans.occupants import read_occupants
 from data.plans.special import read_special
+from data.plans.supply import read_lapse_rates, with_supply
 from data.plans.targets import read_targets, rows_lie
 from data.tables import Problems, Table, TableError
 from data.tables.kinds import DWELLINGS, KINDS
 from data.tidy.answers import choices_for
 from data.tidy.further import tidied
-from engine.areas.inputs import NOBODY, Schedule
+from engine.areas.inputs import NOBODY
+from engine.draws import Array
 from engine.plans.plan import Homes, Plan
+
+_OF_DWELLINGS = ("occupants", "lapse_rates")  # read first, since they say what its labels mean
 
 
 def read_plan(
@@ -38,11 +44,20 @@ def read_plan(
         and "people" in choices_for(DWELLINGS, choices).picked("numbers")
     ):
         tables["targets"] = tables.pop("dwellings")
-    for name in list(tables):
+    occupants: dict[str, Array] = {}
+    lapse_rates: dict[str, float] = {}
+    for name in sorted(tables, key=lambda name: name not in _OF_DWELLINGS):
         with _collected(problems):
             tables[name] = table = tidied(tables.pop(name), KINDS[name], places, choices)
             if name == "dwellings":
-                plan = replace(plan, dwellings=_in_force(table, read_dwellings(table, places, choices), years))
+                trajectory = read_dwellings(table, places, choices, occupants)
+                plan = with_supply(plan, table, trajectory, occupants, lapse_rates, years)
+            elif name == "occupants":
+                occupants = read_occupants(table, places, top_age)
+            elif name == "lapse_rates":
+                lapse_rates = read_lapse_rates(table)
+            elif name == "jobs":
+                plan = replace(plan, jobs=read_jobs(table, places, years, choices))
             elif name == "newcomers":
                 plan = replace(plan, newcomers=read_newcomers(table, places, top_age))
             elif name == "targets":
@@ -59,6 +74,9 @@ def read_plan(
                     table.warnings.append(
                         f"{rows_lie(idle)} outside the years {years.start} to {years[-1]}, to no effect."
                     )
+    for name in _OF_DWELLINGS if not plan.dwellings else ():
+        if name in tables:
+            tables[name].warnings.append("The plan has no dwellings, so this table has no effect.")
     with _collected(problems):
         plan = replace(plan, homes=homes_of(tables, study, headship_of(tables, study, plan.special)))
     problems.raise_if_any()
@@ -72,11 +90,3 @@ def _collected(problems: Problems) -> Iterator[None]:
             yield
     except TableError as error:
         problems.found.extend(error.problems)
-
-
-def _in_force(table: Table, dwellings: Schedule, years: range) -> Schedule | None:
-    yearly = np.concatenate([dwellings.at(year) for year in years])
-    if np.isnan(yearly).all():
-        table.warnings.append(f"No row holds in the years {years.start} to {years[-1]}, so it has no effect.")
-        return None
-    return Schedule(np.array(years), yearly)

@@ -18,6 +18,7 @@ class Kind:
     signed: bool = False  # whether a value may be negative
     for_all: bool = False  # whether a row for all areas, sexes or ages is data, and not only a sum of other rows
     words: str = ""  # that mark it in a name, a title or a header
+    labels: tuple[str, ...] = ()  # further columns that it may have, which describe a row
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -57,7 +58,40 @@ PEOPLE = Kind("population", "stock", _CELLS, needed=("sex", "age"))
 BIRTHS = Kind("births", "flow", _PEOPLE, needed=("year",), per_head=(0.002, 0.06), words=vocabulary.BIRTHS)
 DEATHS = Kind("deaths", "flow", _PEOPLE, needed=("year",), per_head=(0.0005, 0.04), words=vocabulary.DEATHS)
 # A stock is 0.15 to 0.8 dwellings a head, and a new town adds under 0.1 a year.
-DWELLINGS = Kind("dwellings", "flow", _PLACE, "count", ("year",), _HOMES, (-0.05, 0.15), signed=True, words=_OF_HOMES)
+DWELLINGS = Kind(
+    "dwellings",
+    "flow",
+    _PLACE,
+    "count",
+    ("year",),
+    _HOMES,
+    (-0.05, 0.15),
+    signed=True,
+    words=_OF_HOMES,
+    labels=("type", "status"),
+)
+OCCUPANTS = Kind(
+    "occupants",
+    "rate",
+    ("type", "area", "sex", "age"),
+    "rate",
+    ("age",),
+    ("occupants", "people per dwelling", "persons per dwelling", "yield", "count"),
+    for_all=True,
+    words="occupants yield yields",
+)
+# A dormitory suburb has 0.15 jobs a head, and a city's centre several.
+JOBS = Kind(
+    "jobs",
+    "stock",
+    _PLACE,
+    "count",
+    ("year",),
+    ("jobs", "total jobs", "employment"),
+    (0.05, 3),
+    for_all=True,
+    words="jobs employment emplois empleos arbeitsplätze banen",
+)
 TARGETS = Kind("targets", "stock", _PEOPLE, "count", ("year",), ("target",), (0.1, 10), for_all=True, words=_OF_PEOPLE)
 ADJUSTMENTS = Kind(
     "adjustments",
@@ -69,6 +103,20 @@ ADJUSTMENTS = Kind(
 
 OF_A_PLAN = (
     DWELLINGS,
+    OCCUPANTS,
+    Kind("lapse_rates", "rate", ("status",), "rate", (), ("lapse rate", "lapse", "share"), for_all=True, words="lapse"),
+    JOBS,
+    Kind("commuting", "rate", _PLACE, "ratio", (), ("commuting ratio", "rate"), for_all=True, words="commuting"),
+    Kind(
+        "unemployment",
+        "rate",
+        _PLACE,
+        "rate",
+        (),
+        ("unemployment", "unemployment rate", "share"),
+        for_all=True,
+        words="unemployment",
+    ),
     TARGETS,
     ADJUSTMENTS,
     Kind("special", "stock", _PEOPLE, needed=("age",)),

@@ -29,6 +29,11 @@ from data.tidy.totals import without_totals
 
 MOST_OF_LABELS = 0.8
 _FIRST, _LAST = words.Words("start from first begin* von"), words.Words("end to until last completion finish* bis")
+# The words that head a column of free labels.
+LABELLED = {
+    "type": words.Words("type types typ tipo typology kind"),
+    "status": words.Words("status stage decision permission statut estado stato stand"),
+}
 
 
 def long_table(flat: Table, kind: Kind, choices: Choices) -> LongTable:
@@ -41,7 +46,7 @@ def long_table(flat: Table, kind: Kind, choices: Choices) -> LongTable:
     table = _with_axes(_with_roles(table, own), own)
     if "component" in kind.axes:
         return table
-    flat_columns, table = table.columns, with_values(table, own)
+    flat_columns, table = table.columns, _with_free_labels(with_values(table, own))
     for column in table.others:
         is_header = column.startswith(HEADER) and column not in flat_columns
         if own.role_of(column) == "add" and is_header:
@@ -57,6 +62,15 @@ def long_table(flat: Table, kind: Kind, choices: Choices) -> LongTable:
         table.powers[kind.value] = np.full(len(table), UNITS[own.unit])
     apply_unit_column(table, kind.value, are_people=kind.value == "count")
     return without_totals(_without_marks(table))
+
+
+def _with_free_labels(table: LongTable) -> LongTable:
+    """Such as "Dwelling type", or else the one column that is left, as when each type heads a column of values."""
+    for axis in [axis for axis in table.kind.axes if axis in LABELLED and axis not in table.cells]:
+        named = [column for column in table.others if LABELLED[axis].within(table.headers[column])]
+        if len(found := named or [column for column in table.others if column != "unit"]) == 1:
+            table = table.renamed(found[0], axis)
+    return table
 
 
 def _names_measures(header: str) -> bool:

@@ -8,45 +8,61 @@ from engine.areas.exchange import mobility
 from engine.areas.projection import Intervention, Year
 from engine.draws import Array
 from engine.errors import InputError
-from engine.plans.plan import Plan
-from engine.plans.shifts import Layer, all_ages, each_cell, shift
+from engine.plans.occupants import moving_in
+from engine.plans.plan import Integers, Plan
+from engine.plans.shifts import Layer, add, all_ages, each_cell, each_migrant, in_whole_people, shift
 
 MOST_LEAVING = 0.5  # of a place's people in one year
 # Assumed: people of each age who move into new homes, against 100 at the peak. They are young couples and their
 # children: older than movers at large, who are mostly leaving home.
 _NEW_HOMES = {0: 80, 4: 62, 10: 42, 17: 28, 21: 48, 26: 92, 30: 100, 35: 84, 42: 50, 52: 27, 65: 14, 80: 6, 95: 0}
+_GOLDEN = 0.618034  # its multiples spread evenly, so rounding favours no age over the years
 
 
 @functools.cache
 def usual_newcomers(ages: int) -> Array:
-    """Shares by sex and age."""
-    weights = np.interp(np.arange(max(ages, 96)), list(_NEW_HOMES), list(_NEW_HOMES.values()))
+    return by_sex_and_age(_NEW_HOMES, ages)
+
+
+def by_sex_and_age(curve: dict[int, int], ages: int, women: float = 0.5) -> Array:
+    """Shares, from weights that run in straight lines between the curve's ages."""
+    weights = np.interp(np.arange(max(ages, max(curve) + 1)), list(curve), list(curve.values()))
     weights = np.add.reduceat(weights, np.arange(ages))
-    return np.tile(weights / weights.sum() / 2, (2, 1))
+    return np.outer([women, 1.0 - women], weights / weights.sum())
 
 
 class Housing(Intervention):
-    """`trend` has the households by year and area without building, and `whole` its people by year, sex and age."""
+    """`trend` has the households by year and area without building, and `whole` its people by year, sex and age.
+
+    The occupants of homes with a type move in whatever the trend is. Other migrants then close the gap.
+    """
 
     def __init__(self, plan: Plan, trend: Array, whole: Array) -> None:
         assert plan.dwellings is not None
         self._plan, self._dwellings, self._trend, self._whole = plan, plan.dwellings, trend, whole
-        ages, planned = whole.shape[-1], ~np.isnan(plan.dwellings.values).all(axis=0).ravel()
+        ages, planned = whole.shape[-1], plan.has_dwellings
         self._arriving = usual_newcomers(ages) if plan.newcomers is None else plan.newcomers
         self._each_area = Layer(np.flatnonzero(planned), np.arange(planned.sum()), all_ages(ages))
         others = np.flatnonzero(~planned | planned.all())
         self._others = Layer(others, np.zeros_like(others), each_cell(ages))
-        self._migrants: dict[int, Array] = {}
+        self.migrants: dict[int, Array] = {}  # by year and planned area, besides the occupants
+        self._occupants: dict[int, tuple[Integers, Array]] = {}
         self._offsets: dict[int, Array] = {}
         # By area: households at the last year's end; its own and the trend's as its building began; and its dwellings.
         self._latest = trend[0]
         self._first, self._trend_first, self._stock = np.full((3, len(planned)), np.nan)
 
     def after(self, year: Year) -> None:
-        is_new = year.year not in self._migrants
+        if is_new := year.year not in self.migrants:
+            occupants = moving_in(self._plan, year.year, year.inputs.population)
+            goal, areas = self._goal(year, occupants), np.flatnonzero(occupants.any(axis=(1, 2, 3)))
+            self._occupants[year.year] = areas, self._plan.weight * occupants[None, areas]
+        areas, occupants = self._occupants[year.year]
+        if len(areas):
+            add(year, areas, in_whole_people(year, occupants, (0.5 + year.year * _GOLDEN) % 1))
         if is_new:
-            self._migrants[year.year] = self._closing(year, self._goal(year))
-        shift(year, self._each_area, self._migrants[year.year], self._arriving)
+            self.migrants[year.year] = self._closing(year, goal)
+        shift(year, self._each_area, self.migrants[year.year], self._arriving)
         if self._plan.from_other_areas:
             if is_new:
                 self._offsets[year.year] = self._from_others(year)
@@ -56,14 +72,17 @@ class Housing(Intervention):
         if is_new:
             self._latest = self._plan.homes.households(year.people[0], year.year + 1)
 
-    def _goal(self, year: Year) -> Array:
+    def _goal(self, year: Year, occupants: Array) -> Array:
         """Households at the year's end, or NaN where the trend holds."""
         homes, step = self._plan.homes, year.year - year.projection.start
         begins = np.isnan(self._stock)
         self._first = np.where(begins, self._latest, self._first)
         self._trend_first = np.where(begins, self._trend[step], self._trend_first)
         self._stock = np.where(begins, self._latest / homes.occupied(year.year), self._stock)
-        self._stock += self._dwellings.at(year.year).ravel()
+        # Homes with a type count as the households that their occupants make, so the yield is just as given.
+        typed = sum(kind.built.at(year.year) for kind in self._plan.types)
+        self._stock += (self._dwellings.at(year.year) - typed).ravel()
+        self._stock += homes.households(occupants, year.year + 1) / homes.occupied(year.year + 1)
         self._refuse(self._stock < -0.5, year, "has fewer dwellings than are to go by", "Demolish fewer")
         filled = self._stock * homes.occupied(year.year + 1) - self._first
         trend = self._trend[step + 1] - self._trend_first
@@ -78,15 +97,12 @@ class Housing(Intervention):
         present = homes.households(people, year.year + 1)
         if self._plan.from_other_areas and not np.isnan(goal).any():
             goal = goal * self._trend[year.year + 1 - year.projection.start].sum() / goal.sum()
-        gap, sizes = np.nan_to_num(goal - present), people.sum(axis=(2, 3), keepdims=True) + 1e-9
-        arriving = homes.households(sizes / sizes.sum(axis=1, keepdims=True) * self._arriving, year.year + 1)
-        movers = people * mobility(people.shape[-1])
-        leaving = homes.households(movers, year.year + 1) / np.maximum(movers.sum(axis=(1, 2, 3)), 1e-9)
-        each = np.where(gap > 0, arriving, leaving)
+        gap, moving = np.nan_to_num(goal - present), mobility(people.shape[-1])
+        each = each_migrant(lambda some: homes.households(some, year.year + 1), people, gap > 0, self._arriving, moving)
         fix = "Check the table headship"
         self._refuse((each <= 0) & (gap > 1e-6), year, "has no households among its newcomers in", fix)
         migrants = gap / np.maximum(each, 1e-9)
-        too_many = -migrants > MOST_LEAVING * sizes.sum(axis=(1, 2, 3)) + 10
+        too_many = -migrants > MOST_LEAVING * people.sum(axis=(1, 2, 3)) + 10
         self._refuse(too_many, year, "would lose over half its people in", "Check its dwellings and household size")
         return migrants[self._each_area.areas, None]
 

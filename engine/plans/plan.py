@@ -64,12 +64,43 @@ class Homes:
         return self.headship.at(year) if np.isnan(size).all() else np.where(size > 0, 1 / size, self.headship.at(year))
 
     def households(self, people: Array, year: int) -> Array:
-        """By area, from people by area, group, sex and age."""
-        return np.einsum("agsx,agsx->a", people, np.broadcast_to(self.per_person(year)[0], people.shape))
+        return summed(people, self.per_person(year))
 
     def occupied(self, year: int) -> Array:
         """The share of dwellings, by area or for all."""
         return 1.0 - self.vacant.at(year).ravel()
+
+
+@dataclass(frozen=True, eq=False)
+class DwellingType:
+    name: str
+    built: Schedule  # by year and area: its part of the plan's dwellings, never below zero
+    occupants: Array  # by area, sex and age: people per occupied dwelling
+    turns_over: bool  # so that its residents keep their ages
+    assumed: bool  # whether any of those who move in are by default
+
+
+@dataclass(frozen=True, eq=False)
+class Labour:
+    """What turns people into workers, and workers into jobs."""
+
+    activity: Schedule  # the share in the labour force
+    unemployed: Schedule  # by year and area, as the next
+    commuting: Schedule  # employed residents per job
+    is_given: np.ndarray | bool = False  # by area: whether that ratio is the user's,
+    is_implied: np.ndarray | bool = False  # or follows from the jobs at the start
+
+    def per_person(self, year: int) -> Array:
+        """Jobs, with the axes of `Schedule.at`."""
+        return self.activity.at(year) * (1.0 - self.unemployed.at(year)) / self.commuting.at(year)
+
+    def jobs(self, people: Array, year: int) -> Array:
+        return summed(people, self.per_person(year))
+
+
+def summed(people: Array, rates: Array) -> Array:
+    """By area, from people by area, group, sex and age, and rates with the axes of `Schedule.at`."""
+    return np.einsum("agsx,agsx->a", people, np.broadcast_to(rates[0], people.shape))
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,21 +113,42 @@ class Special:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    places: Sequence[Extent]  # the areas come first, in their order
+    places: Sequence[Extent]  # the areas in their order, then regions, and last the whole
     top_age: int
     homes: Homes
     factors: dict[Component, Entries] = field(default_factory=dict)
     counts: dict[Component, Entries] = field(default_factory=dict)
     dwellings: Schedule | None = None  # net additions by year and area; NaN where the trend holds
+    types: Sequence[DwellingType] = ()
+    statuses: dict[str, tuple[float, float]] = field(default_factory=dict)  # dwellings as listed, and the lapse rate
     weight: float = 1.0  # of the dwellings against the trend
     from_other_areas: bool = False
     newcomers: Array | None = None  # shares by sex and age, in place of the usual ones
+    jobs: Entries | None = None
+    labour: Labour | None = None
     targets: Entries | None = None
     keeps_spread: bool = True
     special: Special | None = None
 
     def __bool__(self) -> bool:
-        return bool(self.factors or self.counts or self.dwellings or self.targets or self.special)
+        return bool(self.factors or self.counts or self.dwellings or self.jobs or self.targets or self.special)
+
+    @property
+    def has_dwellings(self) -> np.ndarray:
+        """By area."""
+        return ~np.isnan(self.dwellings.values).all(axis=0).ravel() if self.dwellings else np.zeros(0, bool)
+
+    @property
+    def untyped(self) -> Array:
+        """The net additions that have no type, by year and area."""
+        assert self.dwellings is not None
+        return self.dwellings.values - sum(kind.built.values for kind in self.types)
+
+    def covered(self, *tables: Entries | None) -> np.ndarray:
+        """By area, whether a row of these is for it."""
+        named = np.unique([place for table in tables if table for place in np.unique(table.place)])
+        areas = [area for place in named.tolist() for area in self.places[place].areas.tolist()]
+        return np.isin(self.places[-1].areas, areas)
 
     def who(self, entries: Entries, row: int) -> str:
         """Such as: women aged 20 to 24."""

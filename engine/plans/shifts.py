@@ -1,6 +1,6 @@
 """Add or remove so many migrants in sets of cells. The number is met exactly, and no cell goes below zero."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
 
@@ -104,6 +104,30 @@ def shift(year: Year, layer: Layer, migrants: Array, arriving: Array | None = No
     with notifying(year):
         _shift(people, *layer, left, patterns, year.net_migration, whole, seed, runs, int(Event.PLAN), year.year)
     return -np.minimum(left, 0.0).sum(axis=(1, 2))
+
+
+def each_migrant(
+    total: Callable[[Array], Array], people: Array, comes: np.ndarray, arriving: Array, moving: Array
+) -> Array:
+    """By area, what one migrant of `shift` adds to a `total`, such as households, or else takes from it."""
+    sizes, movers = people.sum(axis=(2, 3), keepdims=True) + 1e-9, people * moving
+    leaving = total(movers) / np.maximum(movers.sum(axis=(1, 2, 3)), 1e-9)
+    return np.where(comes, total(sizes / sizes.sum(axis=1, keepdims=True) * arriving), leaving)
+
+
+def add(year: Year, areas: Integers, people: Array) -> None:
+    """Migrants who are known cell by cell."""
+    with notifying(year):
+        year.people[:, areas] += people
+    year.net_migration[:, areas] += people.sum(axis=(3, 4))
+
+
+def in_whole_people(year: Year, people: Array, carry: float = 0.5) -> Array:
+    """Rounded along each area's running sum, from `carry`, unless the course is the expected one."""
+    if year.draws.kind == "expected":
+        return people
+    running = np.floor(people.reshape(people.shape[1], -1).cumsum(axis=1) + carry)
+    return np.diff(running, prepend=0.0).reshape(people.shape)
 
 
 @contextmanager

@@ -1,20 +1,24 @@
-"""Work a plan out on the expected course: adjustments first, then housing, then targets, each on top of the last."""
+"""Work a plan out on the expected course: adjustments, housing, jobs and targets, each on top of the last."""
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from engine.areas.inputs import Schedule
 from engine.areas.projection import Intervention, Projection, Year
 from engine.areas.simulate import years
 from engine.draws import Array, Draws
 from engine.plans.adjustments import Adjustments
 from engine.plans.deviations import Accounts, Paths, deviations
 from engine.plans.housing import Housing
-from engine.plans.plan import Plan
+from engine.plans.jobs import Jobs
+from engine.plans.occupants import Turnover, residents_of
+from engine.plans.plan import Plan, summed
 from engine.plans.shifts import Layer, layers
-from engine.plans.special import SpecialPopulation, without_special
+from engine.plans.special import SpecialPopulation, together, without_special
 from engine.plans.targets import Targets
 
 
@@ -24,6 +28,12 @@ class Solved(NamedTuple):
     people: Array  # expected, by year and area
     trend_people: Array
     trend_dwellings: Array  # the net additions that would house the trend, by step and area
+    dwellings: Array  # and those that would house the plan
+    empty_homes: Array | None  # by year and area, as jobs and targets overrule housing; below zero, homes are lacking
+    job_migrants: Array | None  # by step and area; NaN where no jobs lead
+    has_newcomers: np.ndarray  # by area: whether anyone comes to fill its homes without a type
+    jobs: Array | None  # that the people could fill, by year and area
+    yields: Callable[[Mapping[str, Schedule]], Array]  # what new homes add to each need, by need, year and area
 
 
 def solve(
@@ -41,18 +51,49 @@ def solve(
     projection, steps = rest or trend, trend.end - trend.start
     end = int(plan.targets.year.max(initial=trend.end)) if plan.targets else trend.end  # a later target sets the way
     placed = list(layers(plan.targets, plan.places, plan.top_age + 1)) if plan.targets else []
+    residents = residents_of(plan, projection)
+    plan = replace(plan, special=together(plan.special, residents))
     special = [SpecialPopulation(plan.special)] if plan.special else []
     interventions: list[Intervention] = [Adjustments(plan)] if plan.factors or plan.counts else []
+    interventions += [Turnover(residents)] if residents else []
 
     def course() -> _Course:
         return _Course(replace(projection, end=end), plan, [each.layer for each in placed], interventions, special)
 
     latest = course()
     plain = _Course(trend, replace(plan, special=None)) if interventions or special else latest
-    stock = [plain.households[step] / plan.homes.occupied(trend.start + step) for step in range(steps + 1)]
+    before, unbuilt = tuple(interventions), latest
+
+    def yields(rates: Mapping[str, Schedule]) -> Array:
+        """Against building none, and before jobs and targets."""
+        assert plan.dwellings is not None
+        homes = replace(plan, from_other_areas=False)
+        losses = np.minimum(plan.untyped, 0.0)
+        needs = []
+        for each in (homes, replace(homes, dwellings=replace(plan.dwellings, values=losses), types=())):
+            housing = Housing(each, np.array(unbuilt.households), np.array(unbuilt.whole))
+            needs.append(_Course(projection, plan, (), (*before, housing), special, rates.values()).needs)
+        # Other areas differ a little too, since an area's migrants follow the whole's ages.
+        ageing = plan.dwellings.values - losses - sum(kind.built.values for kind in plan.types if kind.turns_over)
+        added = np.subtract(*needs) * (ageing > 1e-6).any(axis=0).ravel()
+        for step in range(steps + 1) if residents else ():
+            people = np.zeros(projection.inputs.population.shape)
+            people[residents.areas] = residents.people.at(trend.start + step)[0]
+            added[step] += [summed(people, each.at(trend.start + step)) for each in rates.values()]
+        return added.swapaxes(0, 1)
+
+    housed, job_migrants, has_newcomers = None, None, np.zeros(len(plain.people[0]), bool)
     if plan.dwellings:
-        interventions.append(Housing(plan, np.array(latest.households), np.array(latest.whole)))
+        whole = np.array(latest.whole)
+        for step in range(len(whole)) if residents else ():  # the other areas supply these too
+            whole[step] -= residents.people.at(trend.start + step).sum(axis=(0, 1, 2))
+        interventions.append(housing := Housing(plan, np.array(latest.households), whole))
+        housed = latest = course()
+        has_newcomers[plan.has_dwellings] = (np.hstack(list(housing.migrants.values())[:steps]) > 0.5).any(axis=1)
+    if plan.jobs:
+        interventions.append(jobs := Jobs(plan, projection))
         latest = course()
+        job_migrants = np.array(list(jobs.migrants.values())[:steps])
     in_runs = interventions
     if placed:
         targets = Targets(plan, placed, [np.array(sums) for sums in latest.sums], trend.start)
@@ -64,11 +105,23 @@ def solve(
             in_runs = [*interventions[:-1], targets.at_deviations(spread)]
     expected, drawn = (replace(projection, plan=(*own, *special)) for own in (interventions, in_runs))
     people, trend_people = (np.array(each.people[: steps + 1]) for each in (latest, plain))
-    return Solved(expected, drawn, people, trend_people, np.diff(stock, axis=0))
+    empty_homes = None
+    if plan.dwellings and housed and housed is not latest:
+        has_begun = np.pad(np.logical_or.accumulate(~np.isnan(plan.dwellings.values[..., 0, 0, 0])), ((1, 0), (0, 0)))
+        empty_homes = np.where(
+            has_begun & plan.covered(plan.jobs, plan.targets),
+            np.subtract(housed.households, latest.households)[: steps + 1],
+            0.0,
+        )
+    needed = (each.dwellings(trend.start, steps) for each in (plain, latest))
+    filled = np.array(latest.jobs[: steps + 1]) if plan.jobs else None
+    return Solved(
+        expected, drawn, people, trend_people, *needed, empty_homes, job_migrants, has_newcomers, filled, yields
+    )
 
 
 class _Course(Intervention):
-    """One expected pass, and what later interventions need to know of it. Only `people` includes the special ones."""
+    """One expected pass, and what is needed of it later. Only `people` and `jobs` count special people."""
 
     def __init__(
         self,
@@ -77,19 +130,24 @@ class _Course(Intervention):
         layers: Sequence[Layer] = (),
         interventions: Sequence[Intervention] = (),
         special: Sequence[Intervention] = (),
+        rates: Collection[Schedule] = (),
     ) -> None:
-        self._homes, self._layers = plan.homes, layers
+        self._homes, self._layers, self._rates = plan.homes, layers, rates
+        self.needs: list[list[Array]] = []
         self.households: list[Array] = []
         self.whole: list[Array] = []
         self.sums: list[list[Array]] = [[] for _ in layers]
         self.accounts: list[list[Array]] = []
         people = projection.inputs.population[None].astype(float)
         self._note(without_special(people[0], plan.special, projection.start), projection.start)
-        self.people = [people[0].sum(axis=(1, 2, 3))]
+        self.people: list[Array] = []
+        self.jobs: list[Array] = []
         watched = replace(projection, plan=(*interventions, self, *special))
-        self.people += [
-            people[0].sum(axis=(1, 2, 3)) for _ in years(watched, watched.factors, Draws("expected"), people)
-        ]
+        passing = (year.year + 1 for year in years(watched, watched.factors, Draws("expected"), people))
+        for date in itertools.chain([projection.start], passing):
+            self.people.append(people[0].sum(axis=(1, 2, 3)))
+            if plan.jobs and plan.labour:
+                self.jobs.append(plan.labour.jobs(people[0], date))
 
     def after(self, year: Year) -> None:
         self._note(year.people[0], year.year + 1)
@@ -100,6 +158,13 @@ class _Course(Intervention):
                 [each[0].reshape(len(each[0]), -1).sum(axis=1) for each in (year.people, year.births, year.deaths)]
             )
 
+    def dwellings(self, start: int, steps: int) -> Array:
+        """The net additions that would house its households."""
+        return np.diff(
+            [self.households[step] / self._homes.occupied(start + step) for step in range(steps + 1)], axis=0
+        )
+
     def _note(self, people: Array, date: int) -> None:
         self.households.append(self._homes.households(people, date))
+        self.needs.append([summed(people, each.at(date)) for each in self._rates])
         self.whole.append(people.sum(axis=(0, 1)))

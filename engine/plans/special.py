@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.areas.inputs import Schedule
 from engine.areas.projection import Intervention, Year
 from engine.draws import Array
 from engine.plans.plan import Special
-from engine.plans.shifts import notifying
+from engine.plans.shifts import add, in_whole_people
 from engine.summaries import FEMALE, MALE
 
 _FEWEST, _LEAST_SHARE = 150, 0.03  # people beyond the usual, and their share of the area
@@ -20,22 +21,21 @@ class SpecialPopulation(Intervention):
         self._special = special
 
     def before(self, year: Year) -> None:
-        self._add(year, -np.minimum(self._at(year, year.year), year.people[:, self._special.areas]))
+        areas, people = self._special.areas, in_whole_people(year, self._special.people.at(year.year))
+        add(year, areas, -np.minimum(people, year.people[:, areas]))
 
     def after(self, year: Year) -> None:
-        self._add(year, self._at(year, year.year + 1))
+        add(year, self._special.areas, in_whole_people(year, self._special.people.at(year.year + 1)))
 
-    def _at(self, year: Year, number: int) -> Array:
-        people = self._special.people.at(number)
-        if year.draws.kind == "expected":
-            return people
-        running = np.floor(people.reshape(len(self._special.areas), -1).cumsum(axis=1) + 0.5)
-        return np.diff(running, prepend=0.0).reshape(people.shape)
 
-    def _add(self, year: Year, people: Array) -> None:
-        with notifying(year):
-            year.people[:, self._special.areas] += people
-        year.net_migration[:, self._special.areas] += people.sum(axis=(3, 4))
+def together(first: Special | None, second: Special | None) -> Special | None:
+    if first is None or second is None:
+        return first or second
+    areas, years = np.union1d(first.areas, second.areas), np.union1d(first.people.years, second.people.years)
+    people = np.zeros((len(years), len(areas), *first.people.values.shape[2:]))
+    for part in (first, second):
+        people[:, np.searchsorted(areas, part.areas)] += np.concatenate([part.people.at(year) for year in years])
+    return Special(areas, Schedule(years, people))
 
 
 def without_special(people: Array, special: Special | None, year: int) -> Array:

@@ -18,6 +18,7 @@ _CLOSE, _CLOSE_ENOUGH = 1e-4, 8e-4  # shares of a target: where the search stops
 _ROUNDS_IN_A_RUN, _MOST_ROUNDS = 25, 400
 _MOST_TIMES = 100  # a target over the course without it
 _FEW = 100  # people, among whom any change can happen
+_BELOW_SPECIAL = "is below the special population there, with any residents of homes that turn over. Raise it"
 
 
 class Targets(Intervention):
@@ -74,7 +75,7 @@ class Targets(Intervention):
                 people = np.zeros((1, areas, *special.people.values.shape[2:]))
                 people[:, special.areas] = special.people.at(date)
                 stated[step] -= placed.layer.sums(people)[0]
-            self._refuse(placed, stated[step] < -1e-6, date, "is below the special population there. Raise it")
+            self._refuse(placed, stated[step] < -1e-6, date, _BELOW_SPECIAL)
             too_large = stated[step] > _MOST_TIMES * (course[step] + _FEW)
             self._refuse(placed, too_large, date, f"is over {_MOST_TIMES} times the forecast. Check its unit")
         return stated

@@ -7,7 +7,8 @@ import numpy as np
 import xarray as xr
 
 from components.areas.choice import place_name
-from data.needs.services import DWELLINGS, HOUSEHOLDS, Services
+from data.needs.services import DWELLINGS, HOUSEHOLDS, JOBS, LABOUR_FORCE, Services
+from data.plans.remarks import labour_basis
 from engine.answers import first_years_above
 from engine.areas.needs import Rates, needs_of, rates_by_segment
 from engine.areas.selection import AreaSelection
@@ -53,6 +54,11 @@ def with_needs(result: xr.Dataset, plan: Plan, services: Services, tables: Colle
     headship += ", fitted to your households" * ("households" in tables)
     basis = {HOUSEHOLDS: headship, DWELLINGS: f"{headship}; {'your' if 'vacancy' in tables else 'assumed'} vacancy"}
     basis |= {name: "your rates" if name in services.own else "assumed rates" for name in services.rates}
+    if plan.labour and JOBS not in needs:
+        needs[JOBS], basis[JOBS] = (
+            plan.labour.per_person,
+            labour_basis(plan.labour, tables, LABOUR_FORCE in services.own),
+        )
     result = result.assign(need_rates=rates_by_segment(result, needs))
     return result.assign_attrs(need_basis=basis, capacities=[list(row) for row in services.capacities])
 

@@ -18,10 +18,12 @@ from components.figure import VERMILION, caption
 from components.formatting import count, number, rounded
 from data.plans.remarks import housing_line
 from engine.areas.bands import ALL_AGES, PLANNING_BANDS, Band
+from engine.areas.needs import needs_of
 from engine.areas.selection import AreaSelection, by_area, holds
 from engine.draws import Array
 from engine.plans.paired import paired_people, plan_and_trend
 from engine.summaries import interval, quantile_columns
+from models.regional.plans import consequences
 from models.regional.view import selection_in, year_in
 from models.regional.words import year_note
 from models.summaries import series
@@ -43,10 +45,14 @@ def difference(selection: AreaSelection, band: Band = ALL_AGES) -> xr.DataArray:
 def effect_in(selection: AreaSelection, year: int, band: Band = ALL_AGES) -> tuple[float, float, str]:
     """The plan's median, its difference from the trend, and that one's band. Mere chance counts as no difference."""
     gaps, planned = difference(selection, band).sel(year=year).values, np.median(selection.people(band).sel(year=year))
+    return _effect(selection.result, gaps, float(planned))
+
+
+def _effect(result: xr.Dataset, gaps: Array, planned: float) -> tuple[float, float, str]:
     low, median, high = interval(gaps, COVERAGE).tolist()
-    if selection.result.attrs["settings"].get("draws") != "expected" and is_noise(gaps, planned):
-        return float(planned), 0.0, ""
-    return float(planned), median, f"{count(low, True)} to {count(high, True)}" * (high > low)
+    if result.attrs["settings"].get("draws") != "expected" and is_noise(gaps, planned):
+        return planned, 0.0, ""
+    return planned, median, f"{count(low, True)} to {count(high, True)}" * (high > low)
 
 
 def is_noise(gaps: Array, people: float) -> bool:
@@ -73,13 +79,35 @@ def sentence(result: xr.Dataset) -> str:
 def summary_card(result: xr.Dataset) -> list[Any]:
     selection, year, rows = selection_in(result), year_in(result), []
     for band in (band for band in _BY_AGE if holds(result, band)):
-        planned, change, ends = effect_in(selection, year, band)
-        gap = count(change, True) if change else "About none"
-        rows.append([who(band).capitalize(), count(planned - change), count(planned), gap, ends])
+        rows.append(_row(who(band).capitalize(), *effect_in(selection, year, band)))
+    rows += _pupil_rows(selection, year)
     header = [f"In {year}", "Trend", "Plan", "Difference", f"Its {_covers(result)}"]
     table = cards.table(header, rows, "The plan against the trend")
     note = cards.note(f"Differences are taken before rounding. {_pairing(result)}")
     return [*notices(year_note(result)), cards.card(sentence(result), table, note, wide=True)]
+
+
+def _pupil_rows(selection: AreaSelection, year: int) -> list[list[str]]:
+    """The trend's runs take the plan's rates by age segment, which is exact where a stage's ages are kept."""
+    result = selection.result
+    stages = [name for name in result.attrs.get("need_basis", ()) if consequences.are_pupils(name)]
+    if not stages:
+        return []
+    rates = result["need_rates"].sel(need=stages, year=[year])
+    every, plan, trend = (
+        needs_of(
+            AreaSelection(
+                each[["area_segments"]].sel(year=[year]).assign(need_rates=rates), selection.areas, selection.groups
+            )
+        ).values[..., 0]
+        for each in (result, *plan_and_trend(result))
+    )
+    found = (_effect(result, gaps, float(np.median(runs))) for gaps, runs in zip(plan - trend, every, strict=True))
+    return [_row(name, *each) for name, each in zip(stages, found, strict=True)]
+
+
+def _row(name: str, planned: float, change: float, ends: str) -> list[str]:
+    return [name, count(planned - change), count(planned), count(change, True) if change else "About none", ends]
 
 
 def beside_trend(result: xr.Dataset) -> go.Figure:
@@ -110,6 +138,11 @@ def difference_fan(result: xr.Dataset, band: Band | None = ALL_AGES) -> go.Figur
 
 
 def assumptions(result: xr.Dataset) -> list[str]:
+    """The plan's, and what follows from them in the areas in view."""
+    return [*_assumed(result), *consequences.sentences(result)]
+
+
+def _assumed(result: xr.Dataset) -> list[str]:
     """The plan's, with the dwellings of the areas in view in place of the whole plan's."""
     selection, lines = selection_in(result), result.attrs.get("plan_assumptions", [])
     if not selection.areas or "plan_dwellings" not in result:

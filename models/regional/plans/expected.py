@@ -2,8 +2,11 @@
 
 from typing import Any
 
+import numpy as np
+
 from components.areas.choice import place_name, places_of, selection_of
 from components.formatting import count
+from data.plans.remarks import empty_homes
 from models.regional.plans.effect import finding
 from models.regional.plans.planner import Planner
 from models.regional.plans.settings import PlanSettings
@@ -20,4 +23,13 @@ def expected_effect(planner: Planner[Any], settings: PlanSettings, tokens: list[
     place = place_name(picked)
     if not planner.read(settings).plan:
         return f"There is no plan yet. The trend implies {implied} dwellings a year in {place} up to {year}."
-    return f"Expected: {finding(place, year, planned - trend, trend)}. The trend implies {implied} dwellings a year."
+    said = [f"Expected: {finding(place, year, planned - trend, trend)}. The trend implies {implied} dwellings a year."]
+    if solved.job_migrants is not None and not np.isnan(solved.job_migrants[:, areas]).all():
+        said.append(
+            f"The plan's people need {count(float(solved.dwellings[: year - start, areas].sum()) / (year - start))}."
+        )
+    if solved.empty_homes is not None:
+        said.append(
+            empty_homes(solved.empty_homes[year - start, areas], picked.result["area_name"].values[areas], year)
+        )
+    return " ".join(filter(None, said))

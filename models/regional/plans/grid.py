@@ -11,7 +11,9 @@ from data import limits
 from data.lexicon import words
 from data.lexicon.periods import parse_period
 from data.needs.services import USUAL
+from data.plans import occupants
 from data.plans.files import COLUMNS, as_file, as_text, files_of, own_tables, tables_of
+from data.plans.jobs import USUAL_UNEMPLOYMENT
 from data.tables import Problems, Table
 from data.tables.delimited import text_grid
 from data.tables.headers import KNOWN_NAMES, bare, parse_header
@@ -23,6 +25,11 @@ from engine.errors import InputError
 
 LABELS = {
     "dwellings": "Dwellings",
+    "occupants": "Occupants by type",
+    "lapse_rates": "Lapse rates",
+    "jobs": "Jobs",
+    "commuting": "Commuting",
+    "unemployment": "Unemployment",
     "targets": "Targets",
     "adjustments": "Local knowledge",
     "special": "Special populations",
@@ -37,7 +44,19 @@ LABELS = {
 HINTS = {
     "dwellings": "Net additions a year, from that year until the area's next row. A count of 0 stops building, and "
     "the word trend hands the area back. Areas without a row keep their trend. You can also paste or upload a "
-    "trajectory of sites, each of which stops after its last row.",
+    "trajectory of sites, each of which stops after its last row. "
+    f"A type ({', '.join(occupants.USUAL)}, or your own) brings its own occupants, and has rows of its own. "
+    "A status, such as permitted or allocated, can have a lapse rate.",
+    "occupants": "People per occupied new dwelling, by type and age, such as flats, 0-4, 0.15. Without rows they are "
+    f"assumed: {', '.join(f'{usual.people:g} in {name}' for name, usual in occupants.USUAL.items())}.",
+    "lapse_rates": "The share of the dwellings of a status that are never built, such as allocated, 20%. "
+    "Without a row, all are built.",
+    "jobs": "The jobs to be filled in that year. Begin with today's, which set the commuting ratio. Migrants under 65 "
+    "close the gap. Jobs win over dwellings, and targets over both. For your own activity rates, give Labour force "
+    "under Rates of services.",
+    "commuting": "Employed residents per job: below 1 where more commute in than out. Without a row it follows from "
+    "today's jobs, or else is 1.",
+    "unemployment": f"The share of the labour force without work. Without a row it is {USUAL_UNEMPLOYMENT:.0%}.",
     "targets": "People to meet. Leave the area empty for the whole, and the sex and age for a total.",
     "adjustments": "The component is fertility, mortality, migration, arrivals or departures. Give a factor (1.1 is "
     "10% more) or a count of people a year (−500 leave). It holds for that year, or up to the year under until.",
@@ -54,7 +73,8 @@ HINTS = {
 }
 _NAMES = KNOWN_NAMES - {"total", "region"} | {"site", *(name for columns in COLUMNS.values() for name in columns)}
 _HEADER_WITHIN = 6  # rows of a paste, which may begin with a title
-_KEYS = ("service", "area", "year", "until", "sex", "age", "component")  # a row with only these is not finished
+_AXES = ("area", "year", "until", "sex", "age")
+_KEYS = ("service", "type", "status", *_AXES, "component")  # a row with only these is not finished
 
 
 def cells_of(input: str, plan: str | None, name: str) -> pd.DataFrame:
@@ -78,7 +98,7 @@ def _cells(table: Table | None, name: str) -> pd.DataFrame:
     )
     usual = [column if column in cells or not own else table.headers[own] for column, own in found.items()]
     if not any(found[column] for column in found if column not in _KEYS):
-        usual = [column for column in usual if column in cells or column in _KEYS[1:-1]]
+        usual = [column for column in usual if column in cells or column in _AXES]
     return cells.reindex(columns=list(dict.fromkeys([*usual, *cells.columns])), fill_value="")
 
 

@@ -14,7 +14,7 @@ from data.plans.files import COLUMNS, IN_RESULTS
 from engine.areas.bands import ALL_AGES
 from engine.plans.paired import has_plan
 from models.outputs import Output
-from models.regional.plans import effect, yardsticks
+from models.regional.plans import consequences, effect, yardsticks
 from models.regional.view import band_in
 
 TAB = "plan"
@@ -24,6 +24,7 @@ _NUMBER = re.compile(r"-?(?:0|[1-9]\d*)(?:\.\d{1,2}|\.\d{4,})?")
 def with_plan(describe: Callable[[xr.Dataset], str]) -> Callable[[xr.Dataset], str]:
     def described(result: xr.Dataset) -> str:
         planned = [effect.sentence(result), *result.attrs["plan_assumptions"]] if has_plan(result) else []
+        planned += consequences.sentences(result)
         return "\n\n".join(filter(None, (describe(result), "\n".join(planned), yardsticks.signs_line(result))))
 
     return described
@@ -57,6 +58,16 @@ _always = partial(Output, tab=TAB, when=lambda result: "trend_dwellings" in resu
 
 PLAN_OUTPUTS = (
     _planned("plan", json=effect.effect_json, card=effect.summary_card),
+    _planned(
+        "plan_consequences",
+        json=consequences.totals_json,
+        card=consequences.summary_card,
+        table=consequences.by_area_table,
+        when=consequences.has_consequences,
+    ),
+    _planned("plan_job_needs", card=consequences.jobs_card),
+    _planned("plan_types", card=consequences.types_card),
+    _planned("plan_pupils", figure=consequences.pupils_figure),
     _planned("plan_and_trend", figure=effect.beside_trend),
     _planned("plan_effect", figure=effect.difference_fan, table=effect.effect_table),
     _always("plan_map", figure=_map, click="pick"),

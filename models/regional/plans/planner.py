@@ -9,10 +9,11 @@ import pandas as pd
 import xarray as xr
 
 from data.counts import Question
-from data.needs.services import Services, services_of
+from data.needs.services import LABOUR_FORCE, Services, services_of
 from data.once import read_once
 from data.plans import remarks
 from data.plans.files import as_file, as_text, inline, tables_of
+from data.plans.jobs import with_labour
 from data.plans.read import read_plan
 from data.tables import Problems
 from data.tables.problems import TableError
@@ -25,6 +26,7 @@ from engine.plans.plan import Plan
 from engine.plans.solve import Solved, solve
 from models.batches import Batch
 from models.regional.needs.kept import with_needs
+from models.regional.plans import consequences
 from models.regional.plans.settings import PlanSettings
 from models.regional.runner import Runner, Trend
 
@@ -53,6 +55,7 @@ class Planner(Runner[Settings]):
         self._skips_faulty_bundle = skips_faulty_bundle
         self.read = read_once(3)(self._read)  # raises what is wrong with the tables
         self.solved = read_once(3)(self._solve)
+        self._yields = read_once(1)(self._yields_of)  # every preview of a run needs them
 
     def warm_up(self, settings: Settings) -> None:
         """Has this process load a plan's compiled loops, so that the effect of the first one shows at once."""
@@ -89,8 +92,14 @@ class Planner(Runner[Settings]):
         result = result.assign(trend_dwellings=(("step", "area"), solved.trend_dwellings.astype(np.float32)))
         if read.plan.dwellings:
             result = result.assign(plan_dwellings=(("step", "area"), read.plan.dwellings.values[..., 0, 0, 0]))
+            result = result.assign(self._yields(settings))
+        result = result.assign(consequences.variables_of(solved))
         result = with_needs(result, read.plan, read.services, read.tables)
         return result.assign_attrs(_words(settings, read, solved, result.attrs))
+
+    def _yields_of(self, settings: Settings) -> dict[str, Any]:
+        read = self.read(settings)
+        return consequences.yields_of(read.plan, self.solved(settings), read.services.rates)
 
     def _simulate(self, settings: Settings, trend: Trend, runs: range, paths: Factors | None) -> xr.Dataset:
         part = super()._simulate(settings, trend, runs, paths)
@@ -122,6 +131,8 @@ class Planner(Runner[Settings]):
         if plan.dwellings and plan.from_other_areas and len(study.names) == 1:
             raise InputError("There is one area, so its newcomers can only come from outside.", "newcomers")
         services = services_of(tables, study)
+        with np.errstate(invalid="ignore", divide="ignore"):  # a bad cell, already reported, is NaN
+            plan = with_labour(plan, tables, study, services.rates[LABOUR_FORCE])
         problems.raise_if_any()
         notes = [note for table in tables.values() for note in table.named(table.notes)]
         warnings = [warning for table in tables.values() for warning in table.named(table.warnings)]
@@ -140,10 +151,11 @@ class Planner(Runner[Settings]):
 def _words(settings: PlanSettings, read: Read, solved: Solved, attrs: dict[str, Any]) -> dict[str, Any]:
     plan, years = read.plan, range(solved.expected.start, solved.expected.end)
     words: dict[str, Any] = {"plan_tables": read.tables} if read.tables else {}
-    words["warnings"] = [*attrs["warnings"], *read.warnings, *remarks.warnings(plan, solved.trend_people)]
+    words["warnings"] = [*attrs["warnings"], *read.warnings, *remarks.warnings(plan, solved)]
     if not plan:
         return words
-    name, assumed = settings.plan_name or UNNAMED, remarks.assumptions(plan, years, read.tables)
+    name = settings.plan_name or UNNAMED
+    assumed = remarks.assumptions(plan, years, read.tables, LABOUR_FORCE in read.services.own)
     return words | {
         "plan": name,
         "plan_assumptions": [*assumed, *read.notes],

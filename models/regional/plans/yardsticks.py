@@ -31,6 +31,9 @@ def dwellings_figure(result: xr.Dataset) -> go.Figure:
         traces.append(line("Plan", years, table["plan"], BLUE, 2.4, yhoverformat=",.0f"))
         traces[-1]["line"]["shape"] = "hvh"
         note += " The plan's line counts the trend's dwellings where it gives none." * bool(planned.isnull().any())
+    if "plan_job_migrants" in result and result["plan_job_migrants"].sel(chosen).notnull().any():
+        table["needed for the jobs"] = needed = result["plan_needed_dwellings"].sel(chosen).sum("area").values
+        traces.append(line("Needed for the jobs", years, needed, "#009e73", 2.4, yhoverformat=",.0f"))
     named, mean = described(selection), float(table["implied by the trend"].mean())
     title = f"The trend implies {count(mean)} dwellings a year in {named.attrs['place']}"
     words = caption(named, "dwellings", "Net additions a year", f"{years[0]}–{years[-1]}", note, title)

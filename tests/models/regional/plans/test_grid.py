@@ -29,8 +29,11 @@ def rows(plan, name, place=""):
 def test_a_block_goes_in_at_its_cell_and_leaves_the_other_tables_alone():
     plan = plan_text(dwellings="Year,Area,Count|2025,0301,1.125", targets="year,count|2030,500")
     plan = edited(plan, "dwellings", "B\t2026\t7\r\nunfinished\t2027\r\n", row=1)
-    assert rows(plan, "dwellings") == [["0301", "2025", "1.1250"], ["B", "2026", "7"]]
-    assert rows(edited(plan, "dwellings", "8\n9", column=2), "dwellings") == [["0301", "2025", "8"], ["B", "2026", "9"]]
+    assert rows(plan, "dwellings") == [["0301", "2025", "1.1250", "", ""], ["B", "2026", "7", "", ""]]
+    assert rows(edited(plan, "dwellings", "8\tflats\n9", column=2), "dwellings") == [
+        ["0301", "2025", "8", "flats", ""],
+        ["B", "2026", "9", "", ""],
+    ]
     assert rows(plan, "targets") == [["", "2030", "", "", "500"]]
 
 
@@ -41,7 +44,9 @@ def test_a_block_with_a_header_takes_the_tables_place():
 
 def test_a_bundles_table_can_be_edited_and_stays_emptied():
     place = uploads.store({"dwellings.csv": b"area,year,count\nA,2025,1"})
-    assert rows(edited(None, "dwellings", "2\n", column=2, place=place), "dwellings", place) == [["A", "2025", "2"]]
+    assert rows(edited(None, "dwellings", "2\n", column=2, place=place), "dwellings", place) == [
+        ["A", "2025", "2", "", ""]
+    ]
     emptied = edited(None, "dwellings", "\t\t", place=place)
     assert list(tables_of(place, edited(emptied, "targets", "\t2030\t\t\t5", place=place))) == ["targets"]
 

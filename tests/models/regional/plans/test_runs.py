@@ -11,9 +11,15 @@ import xarray as xr
 
 import cohortia
 from cli.main import main
+from components.areas.choice import token
 from data.areas.examples import GENERATED
+from data.needs.services import JOBS, LABOUR_FORCE
+from engine.areas.needs import needs_of
+from engine.areas.selection import AreaSelection
 from engine.plans.paired import TREND
 from models.areas.model import MODEL
+from models.outputs import viewed
+from models.regional.plans.consequences import sentences
 from tests.plans import plan_text
 from tests.servers import ROOT
 
@@ -34,20 +40,30 @@ def everything(trend):
     first, second, third = trend["area"].values[:3]
     people, children = int(trend["area_population"][0, 0, 1].sum() * 1.1), int(trend["people_by_age"][0, 0, :5].sum())
     return plan_text(
-        dwellings=f"area,year,count|{first},2026,60",
+        dwellings=f"area,year,count,type|{first},2026,30,|{first},2026,20,flats|{first},2026,10,retirement homes",
+        jobs=f"area,year,count|{third},2025,5000|{third},2032,5300",
         targets=f"area,year,age,count|{second},2033,,{people}|,2030,0-4,{children}",
         adjustments=f"area,year,component,factor,count|{third},2027-2030,migration,,-20|{third},2026+,fertility,1.2,|{first},2028,departures,2,",
         special=f"area,age,count|{third},20-24,15",
     )
 
 
-@pytest.mark.parametrize("plan", [plan_text(dwellings="area,year,count"), plan_text(vacancy="rate|0.03"), {}])
+@pytest.mark.parametrize(
+    "plan",
+    [
+        plan_text(dwellings="area,year,count,type", jobs="area,year,count", occupants="type,age,rate"),
+        plan_text(vacancy="rate|0.03", unemployment="rate|5%", commuting="ratio|1"),
+        {},
+    ],
+)
 def test_an_empty_plan_changes_no_number(trend, plan):
     xr.testing.assert_equal(run(plan=plan).dataset, trend)
 
 
 def test_a_weight_of_nothing_changes_no_run(trend):
-    planned = run(plan=plan_text(dwellings="year,count|2026,900"), housing_weight=0).dataset
+    planned = run(
+        plan=plan_text(dwellings="year,count,type|2026,900,|2026,50,flats|2026,50,student rooms"), housing_weight=0
+    ).dataset
     xr.testing.assert_equal(planned["area_segments"], trend["area_segments"])
 
 
@@ -77,6 +93,32 @@ def test_batches_do_not_change_a_run(everything):
         for batches in ([range(12)], [range(1), range(1, 3), range(3, 7), range(7, 12)])
     )
     xr.testing.assert_equal(*(MODEL.combine(settings, iter(parts)) for parts in (whole, cut)))
+
+
+def test_a_report_says_what_follows_in_its_own_area_alone(trend):
+    first, second, third = trend["area"].values[:3]
+    people = int(trend["area_population"][0, 0, 1].sum())
+    planned = run(
+        plan=plan_text(
+            dwellings=f"area,year,count,type|{first},2026,100,retirement homes|{first},2028,trend,|{second},2026,200,",
+            targets=f"area,year,count|{second},2035,{people}",
+            jobs=f"area,year,count|{third},2025,5000|{third},2035,5500",
+        )
+    )
+    retired, overruled, led = (
+        " ".join(sentences(viewed(planned.dataset, {"areas": token(area)}))) for area in (first, second, third)
+    )
+    assert "200 retirement homes with 1.30 people each (assumed)" in retired and "add no pupils" in retired
+    assert "left empty" in overruled and "left empty" not in retired + led
+    assert "East suburb by 2035, against 5,000 in 2025" in led and "Jobs" not in retired + overruled
+    assert planned.summary()["plan_consequences"]["homes_left_empty"][-1] > 1_000
+    jobs = needs_of(AreaSelection(planned.dataset, [third])).sel(need=JOBS).median("run")
+    assert jobs.values[[0, -1]] == pytest.approx([5_000, 5_500], rel=0.02)
+
+
+def test_a_run_without_a_plan_has_the_jobs_that_it_could_fill(trend):
+    needs = needs_of(AreaSelection(trend))
+    assert needs.sel(need=JOBS).values == pytest.approx(0.95 * needs.sel(need=LABOUR_FORCE).values, rel=1e-5)
 
 
 def test_the_difference_has_a_narrow_band(trend):
