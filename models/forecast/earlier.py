@@ -71,7 +71,12 @@ class Earlier:
             age=np.array([*bands, f"{ages[-1]}+"])[age],
             count=np.where(sex == FEMALE, women[date, area, age], (people - women)[date, area, age]).astype(np.int64),
         )
-        empty = {"name": table["name"].equals(table["code"]), "region": not any(table["region"]), "age": not bands}
+        is_alone = people.shape[1] == 1  # then the reader could not tell its labels apart
+        empty = {
+            "name": is_alone or table["name"].equals(table["code"]),
+            "region": is_alone or not any(table["region"]),
+            "age": not bands,
+        }
         is_counted = people.any(axis=2)[date, area] | (date == len(people) - 1)
         table = table[is_counted].drop(columns=[column for column, is_empty in empty.items() if is_empty])
         return write_tables({"counts": table}, ".csv")

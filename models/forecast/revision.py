@@ -70,18 +70,19 @@ class Reviser(Planner[ForecastSettings]):
 
     def _settings_again(self, earlier: Earlier) -> tuple[ForecastSettings, bool]:
         """Those that project the earlier run by today's method, and whether its very inputs are at hand."""
-        fault = InputError("Its areas are not the same when its counts are read again.")
+        faults = []
         for is_exact, stored in zip((True, False), _stored_settings(earlier), strict=False):
             try:
                 settings = ForecastSettings.parse(stored | {"runs": 1, "seed": 1})
-                if _has_counts_of(forecast_in(settings), earlier):
-                    self.solved(settings)
-                    return settings, is_exact
+                if not _has_counts_of(forecast_in(settings), earlier):
+                    raise InputError("Its areas are not the same when its counts are read again.")
+                self.solved(settings)
+                return settings, is_exact
             except NotYet:
                 raise
             except InputError as error:
-                fault = error
-        raise InputError(f"The earlier run can't be projected again, to tell what changed. {fault}", "since")
+                faults.append(error)
+        raise InputError(f"The earlier run can't be projected again, to tell what changed. {faults[-1]}", "since")
 
     def _revision(self, settings: ForecastSettings) -> tuple[dict[str, Any], dict[str, Any]]:
         assert settings.since
@@ -221,7 +222,7 @@ def _notes(earlier: Earlier, forecast: Forecast, match: AreaMatch, is_exact: boo
     if not is_exact:
         where = "the base" if earlier.about["method_version"] == METHOD_VERSION else "the method"
         notes.append(
-            "The earlier run's inputs are not at hand, so the counts that it shows stood in for them, without any "
-            f"recorded events or own rates. What that changes is counted with {where}."
+            "The earlier run's inputs are not at hand as they were, so the counts that it shows stood in for them, "
+            f"without recorded events or rates of your own. What that changes is counted with {where}."
         )
     return notes
