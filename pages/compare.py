@@ -182,7 +182,7 @@ def draw(chosen: list[str], values: dict[str, Any], edited: Any, offered: Any) -
         return blank | {"notice": cards.notice(str(error), kind="error")}
     drawn_for = identity({"compare-chosen.value": chosen, **CHOICES.held([*QUESTION, AREAS], values)})
     warnings = [*filter(None, [comparison.elsewhere]), *comparison.warnings]
-    top = cards.result_notices({"generated": comparison.generated, "warnings": warnings})
+    top: list[Any] = cards.result_notices({"generated": comparison.generated, "warnings": warnings})
     if len(runs) > 1 and comparison.years.size:
         top.append(_finding(comparison, {"runs": ",".join(entry.id for entry in entries), **view}))
     return blank | {

@@ -83,7 +83,7 @@ class VariantsButton:
 
     def _advance(self, variants: dict[str, RunSettings]) -> str:
         """Compare's link once all have run. They go one by one, and so take one place in the queue."""
-        done = {}
+        done: dict[str, str] = {}
         for name, settings in variants.items():
             status = runs.request(settings, visitor())
             if status.state == "failed":

@@ -117,7 +117,7 @@ def _on_later_areas(earlier: Projection, later: Projection, match: AreaMatch) ->
         return chosen
 
     def schedule(rates: Schedule) -> Schedule:
-        return Schedule(steps, np.array([moved(rates.at(year)[0]) for year in steps]))
+        return Schedule(steps, np.array([moved(rates.at(year)[0]) for year in steps.tolist()]))
 
     people = old.population[match.earlier]
     people[match.added] = new.population[match.added]

@@ -77,7 +77,7 @@ class Earlier:
             "region": is_alone or not any(table["region"]),
             "age": not bands,
         }
-        is_counted = people.any(axis=2)[date, area] | (date == len(people) - 1)
+        is_counted = (people.sum(axis=2)[date, area] > 0) | (date == len(people) - 1)
         table = table[is_counted].drop(columns=[column for column, is_empty in empty.items() if is_empty])
         return write_tables({"counts": table}, ".csv")
 
@@ -88,8 +88,8 @@ def kept_of(result: xr.Dataset, inputs: Mapping[str, bytes], name: str) -> dict[
         raise InputError(
             f"{name} is a run of `{kind}`, and no forecast from counts. Give an earlier forecast.", "since"
         )
-    about = {key: result.attrs.get(key) for key in _ATTRS} | {"format_version": FORMAT_VERSION}
-    about["settings"] = about["settings"] | {"since": None}
+    about: dict[str, Any] = {key: result.attrs.get(key) for key in _ATTRS} | {"format_version": FORMAT_VERSION}
+    about["settings"] = result.attrs["settings"] | {"since": None}
     groups = [AreaSelection(result, areas).people().values for areas in ((), *regions_of(result).values())]
     by_year = result["area_population"].values.swapaxes(0, 1)
     cells = np.add.reduceat(result["benchmark_cells"].values[0, :, 0], result["observed_age"].values, axis=-1)
