@@ -31,23 +31,24 @@ Result = TypeVar("Result")
 @functools.cache
 def code_version(*folders: str) -> str:
     """A hash of the code and pinned data in these folders, so that no one has to remember to raise a number."""
-    digest = hashlib.sha256()
+    found = hashlib.sha256()
     for folder in folders:
         for path in sorted(path for path in (_ROOT / folder).rglob("*") if path.suffix in (".py", ".toml")):
-            digest.update(path.read_bytes())
-    return digest.hexdigest()[:12]
+            found.update(path.read_bytes())
+    return found.hexdigest()[:12]
 
 
 def cache() -> diskcache.Cache:
     return open_cache("computed")
 
 
-def computed_once(function: Callable[..., Result], *arguments: Any) -> Result:
+def computed_once(function: Callable[..., Result], *arguments: Any, always: bool = False) -> Result:
     """`function(*arguments)`, unless some process has worked it out already or is doing so now.
 
     The arguments and the result may hold arrays, plain values, and the engine's dataclasses and named tuples.
+    A result that was quick to make is not kept, unless `always`.
     """
-    key = _digest((code_version("engine", "data"), function.__module__, function.__qualname__, arguments))
+    key = digest((code_version("engine", "data"), function.__module__, function.__qualname__, arguments))
     with contextlib.ExitStack() as held:
         with contextlib.suppress(OSError):
             name = f"{function.__name__}-{key[:2]}"
@@ -55,18 +56,18 @@ def computed_once(function: Callable[..., Result], *arguments: Any) -> Result:
         if (arrays := _read(key)) is None:
             began = time.thread_time()
             arrays = _packed(function(*arguments))
-            if time.thread_time() - began >= _WORTH_KEEPING_SECONDS:
+            if always or time.thread_time() - began >= _WORTH_KEEPING_SECONDS:
                 _write(key, arrays)
     # Its maker unpacks it too: a sum's last digits depend on how its array lies in memory.
     return _unpacked(json.loads(arrays["tree"].tobytes()), arrays)
 
 
-def _digest(value: Any) -> str:
-    digest = hashlib.sha256()
+def digest(value: Any) -> str:
+    found = hashlib.sha256()
     for array in _packed(value).values():
-        digest.update(f"{array.dtype} {array.shape}".encode())
-        digest.update(array.ravel().view(np.uint8).data)
-    return digest.hexdigest()
+        found.update(f"{array.dtype} {array.shape}".encode())
+        found.update(array.ravel().view(np.uint8).data)
+    return found.hexdigest()
 
 
 def _packed(value: Any) -> dict[str, np.ndarray]:

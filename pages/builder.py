@@ -18,6 +18,8 @@ from models.model import Model, Page
 from models.outputs import View
 from models.settings import RunSettings
 from pages import cards
+from pages.assumptions import AssumptionsPanel
+from pages.earlier_run import EarlierRun
 from pages.identity import Controls, identity, marked
 from pages.outputs import Outputs
 from pages.page import by_id, from_link, held_by, in_page_words, remember, two_columns
@@ -25,6 +27,7 @@ from pages.plan import PlanPanel
 from pages.run_panel import Request, RunPanel, is_pinned, load
 from pages.side_runs import SidePanel
 from pages.source import SourcePanel
+from pages.variants import VariantsButton
 from service import results
 from service.identity import run_id
 from service.opening import opening_values
@@ -54,6 +57,9 @@ class ModelPage:
         self._tabs = {key: page.tabs.get(key, key[:1].upper() + key[1:]) for key in tabs}
         self._source = source and SourcePanel(name, model, source, list(self._tabs), page.tab_of(source.tab))
         self._plan = model.planner and PlanPanel(name, model, model.planner, self._run)
+        self._assumptions = AssumptionsPanel(name, self._run) if AssumptionsPanel.tab in page.tabs else None
+        self._variants = VariantsButton(name, self._run) if "scenario" in model.settings.shown() else None
+        self._earlier = EarlierRun(name) if "since" in model.settings.shown() else None
         self._fields = [field for field in model.settings.shown() if field not in self._sidebar.own]
         self._inputs = {field: Input(f"{name}-{field}", "value") for field in self._fields} | dict(self._sidebar.inputs)
         self._inputs |= self._plan.inputs if self._plan else {}
@@ -82,6 +88,8 @@ class ModelPage:
         source = [*switch, *(self._source.sidebar(form) if self._source else ())]
         sidebar, place = [*source, *self._sidebar.layout(form)], len(source) or 1
         tabs = self._tab_panels(form, link)
+        if self._variants and self._variants.tab not in self._tabs:
+            sidebar.insert(-1, self._variants.layout())
         if rest := [form(field) for field in self._fields if field not in form.placed]:
             sidebar += [controls.folded("Further settings", *rest)] if page.sidebar else rest
         choices = [self._outputs.choices.control(choice, link) for choice in page.choices]
@@ -97,6 +105,7 @@ class ModelPage:
             *([html.Section(choices, className="card area-bar")] if choices else []),
             cards.slot(form.id("notices")),
             dcc.Store(id=form.id("values")),
+            *(self._variants.poll() if self._variants else ()),
             tabs,
         ]
         note = html.P("It gives the same run as this page.", className="note")
@@ -144,6 +153,9 @@ class ModelPage:
         heads, panels = [], []
         for tab, label in self._tabs.items():
             blocks = self._plan.layout(form) if self._plan and tab == self._plan.tab else []
+            blocks += self._assumptions.layout(form) if self._assumptions and tab == self._assumptions.tab else []
+            blocks += [self._variants.card()] if self._variants and tab == self._variants.tab else []
+            blocks += [self._earlier.layout(form)] if self._earlier and tab == self._earlier.tab else []
             blocks += self._outputs.layout(tab, link)
             blocks += [block for panel in self._sides if panel.side.tab == tab for block in panel.layout(link)]
             blocks = self._source.panel(form, blocks) if self._source and tab == self._source.tab else blocks

@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 
 from data import limits
+from data.computed import computed_once
 from data.forecast.place import Place
 from data.forecast.study import Specification, checked_start, forecast_of, is_ahead
 from engine.errors import InputError
-from engine.forecast.backtest import AGE_GROUPS, QUANTILES, Launch, backtest, simulation
+from engine.forecast.backtest import AGE_GROUPS, QUANTILES, Launch, ScoredLaunch, backtest, simulation
 from engine.forecast.baselines import BASELINES
 from engine.forecast.history import ObservedCounts
 
@@ -84,8 +85,13 @@ def outcomes_of(
     history = _counted(specification.place)
     place = replace(specification.place, history=history, rate_files={})
     forecast = forecast_of(replace(specification, place=place, start=launch, end=end))
-    ours = simulation(forecast.projection, partial(forecast.paths, seed), seed, range(runs), progress)
-    tried = backtest(history, Launch.of(history, launch, end, forecast.reference), {"forecast": ours, **BASELINES})
+
+    def scored_launch(*key: object) -> ScoredLaunch:
+        ours = simulation(forecast.projection, partial(forecast.paths, seed), seed, range(runs), progress)
+        return backtest(history, Launch.of(history, launch, end, forecast.reference), {"forecast": ours, **BASELINES})
+
+    made = forecast.reference, forecast.projection, forecast.estimate.errors
+    tried = computed_once(scored_launch, history, made, seed, runs)
 
     known = forecast.history
     regions = sorted(set(known.regions))

@@ -9,7 +9,7 @@ import numpy as np
 from engine.areas.exchange import Flows, gross_flows, idle_exchange
 from engine.areas.inputs import NOBODY, SHARE_OF_BOYS, AreaInputs, Exchange, Factors, Order, Schedule
 from engine.draws import Array, Draws
-from engine.rates import probability_over
+from engine.rates import probability_over, scaled_net
 
 # "mothers" counts babies by their mother's cell, "birth" by their own sex, and "move" the movers by their origin.
 Change = Literal["ageing", "mothers", "birth", "death", "emigration", "move", "immigration"]
@@ -101,7 +101,8 @@ class Year:
 
     def net_rate(self) -> Array:
         """What the exchange is to add per resident, by run and area."""
-        net = self.scaled(self.inputs.exchange.net if self.inputs.exchange else NOBODY, self.factors.immigration)
+        net = (self.inputs.exchange.net if self.inputs.exchange else NOBODY).at(self.year)
+        net = scaled_net(net, self.factor(self.factors.immigration))
         net = (1.0 + net) * self.factor(self.factors.local_people) - 1.0
         return (net * self.factor(self.factors.turnover))[..., 0, 0, 0]
 

@@ -5,8 +5,10 @@ import xarray as xr
 
 from data.forecast.backtest import can_be_scored, outcomes_of
 from data.forecast.place import Place
+from data.forecast.study import Specification
+from data.once import read_once
 from models.batches import Backtest, checkpoint
-from models.forecast.inputs import place_in, specification_of
+from models.forecast.inputs import specification_of
 from models.forecast.settings import PlaceSettings
 from models.frames import variables_of
 
@@ -15,8 +17,12 @@ _AREAS_IN_ALL_LAUNCHES = 200
 
 
 def launched(settings: PlaceSettings, backtest: Backtest, runs: int) -> xr.Dataset:
-    place = place_in(settings)
-    outcomes = outcomes_of(specification_of(settings), *backtest, settings.seed, runs, checkpoint)
+    return _launched(specification_of(settings), backtest, settings.seed, runs)
+
+
+@read_once(kept=_MOST_LAUNCHES)  # a place's scenarios and plans all have the same
+def _launched(specification: Specification, backtest: Backtest, seed: int, runs: int) -> xr.Dataset:
+    place, outcomes = specification.place, outcomes_of(specification, *backtest, seed, runs, checkpoint)
     names = outcomes["area"].map(dict(zip(place.history.areas, place.names, strict=True)))
     outcomes.insert(5, "name", names.where(outcomes["level"] == "area", outcomes["area"]))
     return xr.Dataset(variables_of("outcomes", outcomes))

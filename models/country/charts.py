@@ -89,19 +89,18 @@ def sources_of_spread(result: xr.Dataset) -> go.Figure | None:
     return figure(traces, words, table, barmode="stack", yaxis={"ticksuffix": "%", "range": [0, 100]})
 
 
-def course_sketch(starts: np.ndarray, own: np.ndarray, un: np.ndarray, un_name: str) -> go.Figure:
-    """A small chart of one assumption against the UN's, for the editor."""
-    years = starts + INTERVAL // 2
+def course_sketch(years: np.ndarray, own: np.ndarray, usual: np.ndarray, usual_name: str, height: int) -> go.Figure:
+    """A small chart of one assumption against the UN's or the principal forecast's, for the editor."""
     traces = [
         trace("lines", name, years, course, line=line, yhoverformat=",.3~r")
         for name, course, line in (
             ("Assumed", own, {"color": PALETTE[0], "width": 2.5}),
-            (un_name, un, {"color": INK, "width": 1.2, "dash": "dot"}),
+            (usual_name, usual, {"color": INK, "width": 1.2, "dash": "dot"}),
         )
     ]
     layout = {
         "template": {},
-        "height": 115,
+        "height": height,
         "font": {"size": 10, "color": INK},
         "margin": {"l": 36, "r": 14, "t": 18, "b": 18},
         "hovermode": "x unified",

@@ -3,14 +3,15 @@
 from collections.abc import Collection
 from typing import Any
 
-from dash import Input, html
+from dash import html
 
 from components import controls
 from components.place_search import searching
 from data.places.catalogue import PLACES, covering
-from models.country import editor, un_controls
+from models.country import un_controls
 from models.country.opening import FORECAST_RUNS, present
 from models.country.settings import SAMPLE_AGENTS, CountrySettings
+from models.country.un_editor import EDITOR, feedback, fold
 from models.forecast.source import SOURCE
 from models.form import Changes, Form, Sidebar, Values
 
@@ -29,7 +30,7 @@ def _layout(form: Form) -> list[Any]:
     design = html.Div(un_controls.design(form), className="design-choice")
     upload = controls.upload(FIRST_UPLOAD, SOURCE.upload, multiple=True)
     first = html.Div([place, form.note("regions"), upload, design], className="place-choice")
-    return [first, *view, editor.layout(form.settings), un_controls.more(form)]
+    return [first, *view, fold(form.settings), un_controls.more(form)]
 
 
 def _adjust(values: Values, changed: Collection[str]) -> Changes:
@@ -58,17 +59,7 @@ def _regions(country: str) -> list[Any]:
 
 
 def _values(values: Values) -> Values:
-    edits = {field: values[f"scenario.{field}"] for field in editor.INPUTS}
-    return un_controls.as_settings(values) | {"scenario": editor.scenario_values(edits)}
+    return un_controls.as_settings(values) | EDITOR.as_setting(values)
 
 
-SIDEBAR = Sidebar(
-    _layout,
-    _adjust,
-    # The preset only fills other fields, but it names the results too.
-    inputs={f"scenario.{field}": one for field, one in editor.INPUTS.items()}
-    | {"preset": Input("scenario-preset", "value")},
-    own=["scenario"],
-    values=_values,
-    feedback=editor.feedback,
-)
+SIDEBAR = Sidebar(_layout, _adjust, EDITOR.inputs, own=["scenario"], values=_values, feedback=feedback)

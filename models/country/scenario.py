@@ -13,6 +13,7 @@ from data import limits
 from data.files import read_input
 from data.wpp import FIRST_YEAR, LAST_YEAR
 from engine.country import courses
+from engine.country.assumptions import INTERVAL
 from engine.draws import Array
 from engine.errors import InputError
 from engine.rates import scaled_net
@@ -230,7 +231,7 @@ FORECAST_PRESETS = PRESETS | {
 
 
 def scenario_setting() -> Scenario | None:
-    """Its settings validate it with `by_name` before, and with `or_none` after."""
+    """Its settings validate it with `by_name`, and then with `of_a_country` or `of_a_forecast`."""
     help, accepts = f"a file, its JSON, or {', '.join(PRESETS)}", "str | PathLike[str] | Mapping[str, Any]"
     return setting(None, "Scenario", help, "FILE", read=read_scenario, write=Scenario.to_json, accepts=accepts)
 
@@ -242,7 +243,22 @@ def by_name(scenario: Any) -> Any:
     return PRESETS[scenario.lower()] if isinstance(scenario, str) else scenario
 
 
-def or_none(scenario: Scenario | None) -> Scenario | None:
+def of_a_country(scenario: Scenario | None) -> Scenario | None:
+    if scenario and scenario.start is not None and scenario.start not in range(FIRST_YEAR, LAST_YEAR, INTERVAL):
+        raise InputError(f"Changes cannot begin in {scenario.start}. Use 1950, 1955 ... 2095.", "start")
+    if scenario and scenario.areas:
+        raise InputError("A country has no areas to choose. Remove 'areas', or forecast its regions.", "areas")
+    return _or_none(scenario)
+
+
+def of_a_forecast(scenario: Scenario | None) -> Scenario | None:
+    if scenario and scenario.population:
+        fix = "Remove 'population' from the scenario, and give your own counts as the input."
+        raise InputError(f"A forecast starts from its counts. {fix}", "population")
+    return _or_none(next((FORECAST_PRESETS[key] for key in PRESETS if PRESETS[key] == scenario), scenario))
+
+
+def _or_none(scenario: Scenario | None) -> Scenario | None:
     """One spelling of no scenario."""
     return scenario if scenario and (scenario.changes_anything or scenario.name) else None
 

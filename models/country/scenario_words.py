@@ -13,6 +13,7 @@ _KINDS = {
     "target": "in a straight line to {value:g} by {year}, then level",
     "table": "from the planner's table",
 }
+_MOST_ROWS = 6
 _UNITS = {"fertility": "children", "life_expectancy": "years", "migration": "per 1,000 people a year"}
 
 
@@ -32,5 +33,8 @@ def _course(name: str, assumption: Assumption, since: int, of_un: bool) -> str:
         return f"from {since}, opening over {years} years to {gap:g} {_UNITS[name]} {side} {usual}"
     text = _KINDS[assumption.kind].format(value=value, year=assumption.year, usual=usual)
     if name == "migration" and assumption.kind == "factor" and value and value > 0 and value != 1:
-        text += f" where that is a gain, and {abs(value - 1):.0%} of its size {'more' if value > 1 else 'less'} if not"
+        text += f"; where that is a loss, {abs(value - 1):.0%} of its size {'above' if value > 1 else 'below'} it"
+    if assumption.table and not of_un:
+        rows = [f"{level:,.10g} from {year}" for year, level in assumption.table.items()]
+        text += f" ({'; '.join(rows if len(rows) <= _MOST_ROWS else [*rows[:2], '…', rows[-1]])})"
     return f"from {since}, {text}"

@@ -10,7 +10,7 @@ from engine.country.assumptions import INTERVAL
 from engine.country.designs import BEST_DESIGN_FOR_STEP, DESIGNS
 from engine.draws import DrawKind
 from engine.errors import InputError
-from models.country.scenario import Scenario, by_name, or_none, scenario_setting
+from models.country.scenario import Scenario, by_name, of_a_country, scenario_setting
 from models.settings import RunSettings, country_key, draws_setting, setting
 
 SAMPLE_AGENTS = 100_000
@@ -146,12 +146,4 @@ class CountrySettings(OneCountrySettings, OneDesignSettings):
         return self
 
     _preset = field_validator("scenario", mode="before")(by_name)
-
-    @field_validator("scenario")
-    @classmethod
-    def _of_a_country(cls, scenario: Scenario | None) -> Scenario | None:
-        if scenario and scenario.start is not None and scenario.start not in range(FIRST_YEAR, LAST_YEAR, INTERVAL):
-            raise InputError(f"Changes cannot begin in {scenario.start}. Use 1950, 1955 ... 2095.", "start")
-        if scenario and scenario.areas:
-            raise InputError("A country has no areas to choose. Remove 'areas', or forecast its regions.", "areas")
-        return or_none(scenario)
+    _scenario = field_validator("scenario")(of_a_country)

@@ -10,6 +10,7 @@ from components.areas.choice import token
 from engine.forecast.history import TOP_AGE
 from models.areas.controls import band_field, keep_band
 from models.country.un_controls import countries
+from models.forecast.editor import EDITOR
 from models.form import Changes, Form, Sidebar, Values
 
 
@@ -43,11 +44,16 @@ def _country_hint(page: str, settings: Any) -> Changes:
 
 def _feedback(settings: Any, blame: Mapping[str, str]) -> Changes:
     years = {f"forecast-{name}": {"placeholder": str(getattr(settings, name, ""))} for name in ("start", "end")}
-    return years | _country_hint("forecast", settings)
+    return years | _country_hint("forecast", settings) | EDITOR.messages(blame)
 
 
 SIDEBAR = Sidebar(
-    _layout, _adjust, {"view-band": Input("forecast-view-band", "value")}, own=["scenario"], feedback=_feedback
+    _layout,
+    _adjust,
+    {"view-band": Input("forecast-view-band", "value"), **EDITOR.inputs},
+    own=["scenario"],
+    values=lambda values: values | EDITOR.as_setting(values),
+    feedback=_feedback,
 )
 BACKTEST_SIDEBAR = Sidebar(
     lambda form: [

@@ -3,12 +3,14 @@
 from data.areas.examples import EXAMPLES
 from data.places.catalogue import PLACES
 from models.areas.settings import AreaSettings
+from models.forecast import principal_runs
 from models.forecast.inputs import resolved
 from models.forecast.outputs import AREAS, OUTPUTS
 from models.forecast.revision_outputs import REVISION_OUTPUTS, with_revision
 from models.forecast.run import PLANNER
 from models.forecast.settings import ForecastSettings
 from models.forecast.source import SOURCE
+from models.forecast.variant_result import VARIANT_OUTPUTS, with_scenario
 from models.forecast.words import describe
 from models.model import Model, Page
 from models.outputs import View
@@ -30,11 +32,11 @@ MODEL = Model(
     source=SOURCE,
     resolve=resolved,
     batches=PLANNER.batches,
-    run=PLANNER.run,
-    combine=PLANNER.combine,
+    run=principal_runs.run,
+    combine=principal_runs.combine,
     expected_course=PLANNER.expected_course,
-    outputs=(*OUTPUTS, *PLAN_OUTPUTS, *NEED_OUTPUTS, *REVISION_OUTPUTS),
-    describe=with_revision(with_plan(describe)),
+    outputs=(*OUTPUTS, *VARIANT_OUTPUTS, *PLAN_OUTPUTS, *NEED_OUTPUTS, *REVISION_OUTPUTS),
+    describe=with_revision(with_plan(with_scenario(describe))),
     is_quick=PLANNER.is_quick,
     planner=PLANNER,
     path="/regions",
@@ -51,7 +53,7 @@ MODEL = Model(
             "evidence": "Evidence",
             "report": "Report",
         },
-        gathered={"needs": ["needs", "answers"], "evidence": ["input", "backtest", "evidence", "estimates"]},
+        gathered={"needs": ["needs", "answers"], "evidence": ["input", "evidence", "backtest", "estimates"]},
         choices=[AREAS, view.YEAR, view.BAND],
         sidebar="forecast.controls:SIDEBAR",
     ),

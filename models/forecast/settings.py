@@ -12,7 +12,7 @@ from data.places.search import is_area
 from data.uploads import is_upload
 from engine.errors import InputError
 from engine.forecast.assumptions import ForecastAssumptions
-from models.country.scenario import FORECAST_PRESETS, PRESETS, Scenario, by_name, or_none, scenario_setting
+from models.country.scenario import Scenario, by_name, of_a_forecast, scenario_setting
 from models.regional.plans.settings import PlanSettings
 from models.regional.settings import RegionalSettings, bands_setting
 from models.settings import runs_setting, setting
@@ -90,14 +90,7 @@ class ForecastSettings(PlanSettings, PlaceSettings):
     )
 
     _preset = field_validator("scenario", mode="before")(by_name)
-
-    @field_validator("scenario")
-    @classmethod
-    def _of_a_forecast(cls, scenario: Scenario | None) -> Scenario | None:
-        if scenario and scenario.population:
-            fix = "Remove 'population' from the scenario, and give your own counts as the input."
-            raise InputError(f"A forecast starts from its counts. {fix}", "population")
-        return or_none(next((FORECAST_PRESETS[key] for key in PRESETS if PRESETS[key] == scenario), scenario))
+    _scenario = field_validator("scenario")(of_a_forecast)
 
     @property
     def is_variant(self) -> bool:
