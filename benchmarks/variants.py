@@ -6,9 +6,12 @@ from benchmarks.plans import timed
 from benchmarks.timing import is_quick
 from models.forecast.editor import courses
 from models.forecast.inputs import resolved
+from models.forecast.run import PLANNER
 from models.forecast.settings import ForecastSettings
 from models.forecast.variant_result import expected_effect
+from models.regional.plans import expected
 from service import uploads
+from service.inputs import given_plan
 from service.local import run_now
 from tests.histories import COUNTRY, place_of
 
@@ -39,6 +42,11 @@ def main(areas, runs):
         shown = timed(expected_effect, edited, None, None)[1] + timed(courses, edited)[1]
         _, further = timed(lambda edited=edited: run_now(edited, threads=1))
         print(f"  {name}: the expected effect and its charts in {shown:.2f} s; the run in {further:.1f} s")
+    homes = pd.DataFrame({"area": history.areas, "year": history.launch, "count": 60})
+    planned = settings(scenario="low-population", plan=given_plan({"dwellings": homes}))
+    PLANNER.warm_up(settings())
+    _, shown = timed(expected.expected_effect, PLANNER, planned, None, None)
+    print(f"  dwellings in every area, under a new scenario: the expected effect in {shown:.2f} s")
 
 
 if __name__ == "__main__":
