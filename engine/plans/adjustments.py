@@ -9,6 +9,7 @@ from engine.draws import Array
 from engine.errors import InputError
 from engine.plans.plan import Component, Entries, Integers, Plan
 from engine.plans.shifts import Layer, each_cell, layers, shift
+from engine.rates import scaled_net
 from engine.summaries import FEMALE
 
 # What a factor on each component does to arrivals and to departures.
@@ -83,6 +84,15 @@ class Adjustments(Intervention):
         for row in range(len(given)):
             factors[(..., self._plan.places[given.place[row]].areas, *given.cells(row))] *= given.value[row]
 
+    def _on_both_flows(self, factors: Array, given: Entries) -> None:
+        """Where an area loses people they move in opposite ways, so that a factor above 1 always adds to it."""
+        for row in range(len(given)):
+            cells = (slice(None), self._plan.places[given.place[row]].areas, *given.cells(row))
+            arriving, leaving = self._flows[cells].sum(axis=(2, 3))
+            net, factor = arriving - leaving, given.value[row]
+            gain = (scaled_net(net, factor) - net) / np.maximum(arriving + leaving, 1e-300)
+            factors[cells] *= np.where((net < 0) & (factor > 0), [1 + gain, 1 - gain], factor)[..., None, None]
+
     def _count_flows(self, year: Year, change: Change, counts: Array) -> None:
         if change in ("immigration", "emigration", "move"):
             self._flows[int(change != "immigration")] += counts[0].sum(axis=1)
@@ -94,7 +104,9 @@ class Adjustments(Intervention):
             return []
         year.observer, factors = None, np.ones(self._flows.shape)
         for component, flows in _FLOWS.items():
-            if given := _during(self._plan.factors, component, year):
+            if (given := _during(self._plan.factors, component, year)) and component == "migration":
+                self._on_both_flows(factors, given)
+            elif given:
                 self._multiply(factors[flows], given)
         arriving, leaving = self._flows * (factors - 1.0)
         areas = np.flatnonzero((arriving != leaving).any(axis=(1, 2)))
