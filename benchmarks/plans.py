@@ -16,6 +16,7 @@ import pandas as pd
 from benchmarks.scored_places import scored_place
 from benchmarks.timing import is_quick
 from data.forecast.study import Specification, forecast_of
+from data.plans.occupants import USUAL
 from data.plans.read import read_plan
 from data.tables import Problems, read_table
 from engine.plans.solve import solve
@@ -111,6 +112,12 @@ def cost(key, runs):
 
     run_now(settings(everything, 2))  # loads the compiled loops
     plans = {"dwellings in every area": homes, "all four tables": everything}
+    kinds = pd.concat(homes["dwellings"].assign(count=(people / 1200).round(), type=name) for name in USUAL)
+    jobs = pd.concat(
+        pd.DataFrame({"area": areas, "year": year, "count": (share * people).round()})
+        for year, share in ((study.start, 0.45), (study.end, 0.48))
+    )
+    plans["and five types and jobs in every area"] = everything | {"dwellings": kinds, "jobs": jobs}
     plans |= {"targets by area, sex and five-year age": targets(5), "and by single age": targets(1)}
     chosen = {name: settings(tables) for name, tables in ({"": {}} | plans).items()}
     print(f"\n{study.title}, {len(areas):,} areas, {runs} runs of {study.end - study.start} years")

@@ -12,7 +12,7 @@ from data.counts import Choices, Option
 from data.lexicon import words
 from data.lexicon.periods import Period, PeriodForm
 from data.plans.entries import Places, counts_in, entries_of, need_years, refuse_repeats
-from data.plans.occupants import type_column
+from data.plans.occupants import spelt_alike, type_column
 from data.tables.problems import listed, quoted
 from data.tidy.answers import choices_for
 from data.tidy.audit import check_beside_people
@@ -57,6 +57,8 @@ def read_dwellings(table: LongTable, places: Places, choices: Choices, types: Co
     own = choices_for(table.kind, choices)
     is_stock = "stock" in own.picked("numbers")
     columns = (None, None) if is_stock else (type_column(table, types), _status_column(table))
+    for name in filter(None, columns):
+        table = spelt_alike(table, name)
     if columns[0] and "site" not in table.parts:
         table = _by_type(table, columns[0], columns[1])
     written = [table.cells[name].texts[table.cells[name].codes] if name else [""] * len(table) for name in columns]

@@ -1,5 +1,6 @@
 """Types of dwelling, and the people who live in a new one of each: the user's own, or assumed."""
 
+import re
 from collections.abc import Collection
 from typing import NamedTuple
 
@@ -60,11 +61,23 @@ USUAL = {
 _NOT_ONE_FAMILY = Words("multi multiple")
 
 
+def key_of(label: str) -> str:
+    """Without letter case and punctuation."""
+    return " ".join(re.findall(r"[\w+]+", fold(label)))
+
+
+def spelt_alike(table: LongTable, column: str) -> LongTable:
+    """Each label as it was first written."""
+    first: dict[str, str] = {}
+    cells = table.cells[column]
+    return table.with_column(column, cells.relabelled(first.setdefault(key_of(text), text) for text in cells.texts))
+
+
 def usual_type(label: str) -> str | None:
     """ "2-bed apartment" is among the flats. "Houses and flats" is of no one type."""
     found = [name for name, usual in USUAL.items() if usual.words.within(label)]
     if turning := [name for name in found if USUAL[name].turns_over]:
-        return "retirement homes" if "extra care" in fold(label).replace("-", " ") else turning[0]
+        return "retirement homes" if "extra care" in key_of(label) else turning[0]
     if "family houses" in found and _NOT_ONE_FAMILY.within(label):
         return "flats" if Words("family").within(label) else None
     return found[0] if len(found) == 1 else None
@@ -72,7 +85,7 @@ def usual_type(label: str) -> str | None:
 
 def type_of(label: str, own: Collection[str]) -> str | None:
     """The user's own of that name, or else the user's own for the same usual type, or else that usual one."""
-    if same := [name for name in own if fold(name) == fold(label)]:
+    if same := [name for name in own if key_of(name) == key_of(label)]:
         return same[0]
     usual = usual_type(label)
     alike = [name for name in own if usual and usual_type(name) == usual and _is_plain(name, usual)]
@@ -81,7 +94,7 @@ def type_of(label: str, own: Collection[str]) -> str | None:
 
 def _is_plain(name: str, usual: str) -> bool:
     """As "Apartments" is, and "1-bed flats" or "Social flats" are not."""
-    return all(USUAL[usual].words.within(word) or word in (*usual.split(), "housing") for word in fold(name).split())
+    return all(USUAL[usual].words.within(word) or word in (*usual.split(), "housing") for word in key_of(name).split())
 
 
 def usual_occupants(name: str, ages: int) -> Array | None:
@@ -102,14 +115,14 @@ def type_column(table: LongTable, own: Collection[str]) -> str | None:
 
     columns = [column for column in table.others if column != "site" and any(table.cells[column].texts)]
     headed = [column for column in columns if is_headed(column) and known(column)]
-    given = [column for column in columns if {*map(fold, own)} & {*map(fold, table.cells[column].texts)}]
+    given = [column for column in columns if {*map(key_of, own)} & {*map(key_of, table.cells[column].texts)}]
     plain = [column for column in columns if column in ("type", "dwelling type")]
     return max(given or headed or plain, key=known, default=None)
 
 
 def read_occupants(table: LongTable, places: Places, top_age: int) -> dict[str, Array]:
     """For each type, people per dwelling by area, sex and age. NaN in the areas that no row names."""
-    types = table.labels(table.require("type"))
+    types = spelt_alike(table, table.require("type")).labels("type")
     entries = entries_of(table, table.numbers("rate", minimum=0), places, top_age)
     refuse_repeats(table, entries, types.codes)
     table.report(entries.year > 0, "occupants hold for all years. Remove the year.")

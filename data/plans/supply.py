@@ -6,9 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from data.lexicon import words
-from data.lexicon.text import fold
 from data.plans.dwellings import Trajectory
-from data.plans.occupants import USUAL, type_of, usual_occupants, usual_type
+from data.plans.occupants import USUAL, key_of, type_of, usual_occupants, usual_type
 from data.tables import Table
 from data.tables.problems import listed, quoted
 from engine.areas.inputs import Schedule
@@ -23,7 +22,7 @@ def read_lapse_rates(table: Table) -> dict[str, float]:
     rates = table.numbers("rate", minimum=0)
     table.report(rates > 1, lambda row: f"the rate is {rates[row]:g}. Write a share, such as 0.1 or 10%.")
     labels = [table.cell("status", row) if "status" in table.cells else "" for row in range(len(table))]
-    statuses = ["" if words.is_total(label) else fold(label) for label in labels]
+    statuses = ["" if words.is_total(label) else key_of(label) for label in labels]
     is_repeat = np.array([status in statuses[:row] for row, status in enumerate(statuses)])
     table.report(is_repeat, "an earlier row is for the same status. Keep one of them.")
     return dict(zip(statuses, rates.tolist(), strict=True))
@@ -49,11 +48,11 @@ def with_supply(
     by_label: dict[str, Array] = {}
     statuses: dict[str, tuple[float, float]] = {}
     for (label, status), homes in parts.items():
-        rate, gains = lapse_rates.get(fold(status), lapse_rates.get("", 0.0)), np.maximum(homes, 0.0)
+        rate, gains = lapse_rates.get(key_of(status), lapse_rates.get("", 0.0)), np.maximum(homes, 0.0)
         dwellings = dwellings - rate * gains
         if gains.any():
             by_label[label] = by_label.get(label, 0.0) + (1.0 - rate) * gains
-            name = fold(status) or NO_STATUS
+            name = key_of(status) or NO_STATUS
             statuses[name] = statuses.get(name, (0.0,))[0] + float(gains.sum()), rate
         if (
             label
@@ -61,7 +60,7 @@ def with_supply(
             and (note := "Losses are of the usual homes, whatever their type.") not in table.notes
         ):
             table.notes.append(note)
-    if idle := set(lapse_rates) - {"", *(fold(status) for _, status in parts)}:
+    if idle := set(lapse_rates) - {"", *(key_of(status) for _, status in parts)}:
         table.warnings.append(f"No dwellings have the status {listed(sorted(idle))}, so its lapse rate has no effect.")
     return replace(
         plan,
@@ -84,7 +83,7 @@ def _types(
         table.warnings.append(f"No dwellings have the type {listed(idle)}, so its occupants have no effect.")
     for name in filter(None, dict.fromkeys(names.values())):
         labels = [label for label in names if names[label] == name]
-        if others := [label for label in labels if fold(label) != fold(name)]:
+        if others := [label for label in labels if key_of(label) != key_of(name)]:
             table.notes.append(f"Read as {name}: {listed(others)}.")
         built = np.sum([by_label[label] for label in labels], axis=0)
         people = occupants.get(name, np.full((built.shape[1], 2, plan.top_age + 1), np.nan))

@@ -125,3 +125,14 @@ def test_a_plan_outlasts_a_refusal_an_upload_another_page_and_another_place(visi
     expect(visit.page.locator("[data-shows=finished] .main-svg", has_text="Generated")).to_have_count(0)
     assert "plan=" in visit.page.url and "plan=" not in visit.click("Drop the plan").finish().page.url
     assert sheet(visit) == []
+
+
+def test_types_and_jobs_are_pasted_and_show_what_follows(visit):
+    visit.open(PAGE)
+    paste(visit, 0, 0, "Island\t2026\t40\tfamily houses\tpermitted\nIsland\t2026\t10\tretirement homes\tallocated")
+    visit.choose("Table", "Jobs")
+    paste(visit, 0, 0, "Island\t2025\t200\nIsland\t2035\t300").finish()
+    expect(visit.page.locator(".plan [role=status]")).to_contain_text("homes in Island are left empty")
+    expect(visit.card("plan-types")).to_contain_text("Retirement homes (assumed)")
+    expect(visit.card("plan-job-needs")).to_contain_text("Jobs that could be filled")
+    assert max(visit.traces("plan-pupils")["Primary pupils"]["y"]) > 50

@@ -30,7 +30,7 @@ def warnings(**tables):
     "rows",
     [
         "area,year,count,type|A,2020,10,flats|A,2021,5,family houses|A,2022,0,flats|A,2023,trend,family houses",
-        "area,year,count,type|A,2020,10,Apartments|A,2021,5,3-bed house|A,2022,0,Apartments|A,2023,trend,",
+        "area,year,count,type|A,2020,10,Apartments|A,2021,5,3-bed house|A,2022,0,apartments.|A,2023,trend,",
         "area,year,count,type,status|A,2020,4,flats,built|A,2020,6,flats,permitted|A,2021,5,houses,allocated|"
         "A,2022,0,flats,|A,2023,trend,,",
         "Site,Ward,Dwelling type,2020,2021,2022|Mill,A,Flats,10,10,|Farm,A,Houses,,5,5",
