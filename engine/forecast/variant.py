@@ -5,6 +5,7 @@ They multiply the principal forecast's rates, so each run keeps its errors and i
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -50,7 +51,7 @@ def expected(projection: Projection, areas: Integers, wanted: Courses | None = N
     births, deaths, migrants, movers = np.ones((4, 1, steps, people.shape[1]))
     own = Factors(local_fertility=births, local_mortality=deaths, local_people=migrants, turnover=movers)
     met, totals, replacement = np.empty((3, steps)), [people[0].sum(axis=(1, 2, 3))], np.empty(steps)
-    *events, exchange = ORDERS[projection.order]
+    (*events, exchange), boys = ORDERS[projection.order], projection.boys
     for step, (fertility, life, migration) in enumerate(goals.T):
         year = Year(projection, projection.factors * own, Draws("expected"), people, projection.start + step)
         exposed = aged(people[0, areas]) + _TRACE
@@ -58,9 +59,9 @@ def expected(projection: Projection, areas: Integers, wanted: Courses | None = N
         women = exposed[:, :, FEMALE : FEMALE + 1]
         by_age, risks = _pooled(year.chance_of_birth(), areas, women), _pooled(year.risk_of_death(), areas, exposed)
         if not np.isnan(fertility):
-            births[0, step, areas] = _factor(lambda f, rates=by_age: _tfr(rates, f), fertility, "fertility", year)
+            births[0, step, areas] = _factor(partial(_tfr, by_age), fertility, "fertility", year)
         if not np.isnan(life):
-            deaths[0, step, areas] = _factor(lambda f, q=risks: _life(q, f, projection), life, "life_expectancy", year)
+            deaths[0, step, areas] = _factor(partial(_life, risks, boys), life, "life_expectancy", year)
         year.factors = projection.factors * own
         by_age, risks = _pooled(year.chance_of_birth(), areas, women), _pooled(year.risk_of_death(), areas, exposed)
         for event in events:
@@ -70,10 +71,10 @@ def expected(projection: Projection, areas: Integers, wanted: Courses | None = N
             movers[0, step, areas] = not (closed and projection.inputs.exchange)
             year.factors = projection.factors * own
         exchange(year)
-        met[:, step] = _tfr(by_age), _life(risks, 1.0, projection), year.net_migration[0, areas].sum()
+        met[:, step] = _tfr(by_age), _life(risks, boys), year.net_migration[0, areas].sum()
         if abs(met[2, step] - migration) > 0.5 + 1e-3 * abs(migration):
             raise _out_of_reach("migration", migration, year)
-        daughters = (1.0 - projection.boys) * (np.cumprod(1.0 - risks[FEMALE]) * by_age[0]).sum()
+        daughters = (1.0 - boys) * (np.cumprod(1.0 - risks[FEMALE]) * by_age[0]).sum()
         replacement[step] = met[0, step] / max(daughters, _TRACE)
         totals.append(people[0].sum(axis=(1, 2, 3)))
     changed = Factors(**{name: values for name, values in vars(own).items() if (values != 1).any()})
@@ -91,9 +92,9 @@ def _tfr(rates: Array, factor: float = 1.0) -> float:
     return float(np.minimum(rates * factor, 1.0).sum())
 
 
-def _life(risks: Array, factor: float, projection: Projection) -> float:
+def _life(risks: Array, boys: float, factor: float = 1.0) -> float:
     each = life_expectancy(np.minimum(risks * factor, 1.0), at_year_end=True)
-    return float(each @ by_sex(np.array(projection.boys)))
+    return float(each @ by_sex(np.array(boys)))
 
 
 def _factor(measure: Callable[[float], float], wanted: float, name: str, year: Year) -> float:
