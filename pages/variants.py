@@ -1,6 +1,7 @@
 """The button that runs the low, principal and high variants, saves them and opens them in Compare."""
 
 from typing import Any
+from urllib.parse import urlencode
 
 import dash_mantine_components as dmc
 from dash import Input, Output, State, callback, ctx, dcc, get_relative_path, html, no_update, set_props
@@ -46,6 +47,7 @@ class VariantsButton:
             Input(f"{name}-poll", "n_intervals"),
             run.requested,
             State(f"{name}-asked", "data"),
+            State(f"{page}-view-areas", "value", allow_optional=True),
             prevent_initial_call=True,
         )(self._follow)
 
@@ -61,7 +63,7 @@ class VariantsButton:
         """These go outside the tabs, so that the runs are followed whichever is open."""
         return [dcc.Store(f"{self._id}-asked"), dcc.Interval(f"{self._id}-poll", _POLL_MILLISECONDS, True)]
 
-    def _follow(self, clicks: int, polls: int, request: Request, asked: dict[str, Any] | None) -> Any:
+    def _follow(self, clicks: int, polls: int, request: Request, asked: Any, areas: list[str] | None) -> Any:
         """Whether the polling ends."""
         is_pressed = self._id in ctx.triggered_prop_ids.values()
         if is_pressed and "settings" not in request:
@@ -75,6 +77,7 @@ class VariantsButton:
         except BROKER_ERRORS:
             return self._end("The queue cannot be reached. Press again when it is back.")
         if link:
+            link += "&" + urlencode({"areas": ",".join(areas)}) if areas else ""
             set_props("leave-for", {"data": get_relative_path(link)})
             return self._end("")
         if is_pressed:

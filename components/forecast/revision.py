@@ -95,7 +95,7 @@ def waterfall(result: xr.Dataset, revision: Revision) -> go.Figure:
         250,
         showlegend=False,
         margin={"l": 76},
-        xaxis={"range": [low - 0.03 * room, low + 1.3 * room], "zeroline": True, "showgrid": True, "tickformat": "+~s"},
+        xaxis={"range": [low - 0.03 * room, low + 1.3 * room], "zeroline": True, "showgrid": True},
         yaxis={"autorange": "reversed", "showgrid": False, "type": "category"},
         shapes=[link | {"x0": int(end), "x1": int(end), "y0": at, "y1": at + 1} for at, end in enumerate(ends[:-1])],
         annotations=[

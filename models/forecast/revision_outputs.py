@@ -102,12 +102,9 @@ def _outcome_table(result: xr.Dataset) -> pd.DataFrame:
 
 
 def _finding(result: xr.Dataset) -> list[Any]:
-    said = " ".join(sentences(selection_in(result), year_in(result)))
-    return [verdict(said), *(cards.notice(" ".join(notes), kind="info") for notes in [_notes(result)] if notes)]
-
-
-def _notes(result: xr.Dataset) -> list[str]:
-    return result.attrs["earlier"]["notes"]
+    notes = " ".join(result.attrs["earlier"]["notes"])
+    said = map(verdict, sentences(selection_in(result), year_in(result)))
+    return [*said, *([cards.notice(notes, kind="info")] if notes else [])]
 
 
 def _waterfall(result: xr.Dataset) -> go.Figure:

@@ -22,6 +22,12 @@ def test_one_click_compares_a_countrys_low_principal_and_high(visit):
     assert workbook.startswith(b"PK") and len(pd.read_excel(io.BytesIO(workbook), None)) > 1
 
 
+def test_the_variants_open_on_the_chosen_area(visit):
+    visit.open(FORECAST + "&tab=assumptions").choose("Areas", "Island")
+    visit.page.get_by_role("button", name="Compare low, principal and high").click()
+    expect(visit.card("compare-differences")).to_contain_text("Island: difference in population")
+
+
 def test_a_saved_run_or_a_file_is_the_earlier_one(visit):
     visit.open(FORECAST + "&start=2020&tab=evidence").click("Save").enter("Name", "Last year")
     visit.enter("From", "").finish().field("Take a saved run").click()
