@@ -28,9 +28,8 @@ class EarlierRun:
         callback(*upload, prevent_initial_call=True)(self._take_file)
         callback(Input(f"{name}-saved", "value"), prevent_initial_call=True)(self._take_saved)
         # A run that was saved since the page opened belongs in the list too.
-        callback(Input(f"{page}-tabs", "value"), Input("save-dialogue", "opened"), prevent_initial_call=True)(
-            self._list_saved
-        )
+        tab = Input(f"{page}-tabs", "value", allow_optional=True)  # every page has that dialogue
+        callback(tab, Input("save-dialogue", "opened"), prevent_initial_call=True)(self._list_saved)
 
     def layout(self, form: Form) -> html.Section:
         clearable = {"clearable": True, "clearButtonProps": {"aria-label": "Clear the earlier run"}}
@@ -44,7 +43,7 @@ class EarlierRun:
         parts = [html.H2("What changed"), cards.note(_ABOUT), html.Div(fields, className="earlier-run")]
         return html.Section(parts, className="card wide")
 
-    def _list_saved(self, tab: str, is_saving: bool) -> None:
+    def _list_saved(self, tab: str | None, is_saving: bool) -> None:
         if tab == self.tab and not is_saving:
             set_props(f"{self._id}-saved", _saved_choice())
 
