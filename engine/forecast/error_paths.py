@@ -40,7 +40,10 @@ class ErrorModel:
             return Factors()
         p, logs = self.parameters, np.empty((2, len(runs), steps, len(self.sizes) + 1))
         shocks = np.array([[p.fertility_shock], [p.mortality_shock]]) * np.ones(self.starts.shape)
-        shocks[:, -1] = np.hypot(shocks[:, -1], [p.national_fertility_shock, p.national_mortality_shock])
+        shocks *= smallness(np.append(self.sizes, self.sizes.sum()), p) ** np.array(
+            [[p.fertility_size_power], [p.mortality_size_power]]
+        )
+        shocks[1, -1] = np.hypot(shocks[1, -1], p.national_mortality_shock)
         for row, run in enumerate(runs):
             z = generator(seed, run // 2, int(Event.LEVEL_ERROR)).standard_normal((steps + 1, *shocks.shape))
             logs[:, row] = ((-1) ** run * (self.starts * z[0] + shocks * z[1:])).swapaxes(0, 1)
@@ -50,16 +53,15 @@ class ErrorModel:
     def national(self, steps: int, seed: int, runs: range) -> Factors:
         """A nation's paths of fertility and mortality, and the whole's own errors."""
         p, size = self.parameters, self.sizes.sum(keepdims=True)
-        children, old = (scale[0] * np.sqrt(self.area_weight) * self._age_widening for scale in age_errors(size, p))
-        of_ages = np.linalg.norm([children, p.child_error_whole, p.old_error_whole])
-        z, decades = self._scores(_NATIONAL, steps, seed, runs, 1), np.arange(1, steps + 1) / DECADE
-        mortality = p.old_error_whole * p.mortality_per_old_error * decades**p.mortality_error_power
+        fertility, old = (scale[0] * np.sqrt(self.area_weight) for scale in age_errors(size, self.history_years, p))
+        z = self._scores(_NATIONAL, steps, seed, runs, 1)
+        migration = self._of_migration(self.whole, size, np.hypot(fertility, p.fertility_error_whole))
         return Factors(
-            fertility=np.exp(p.child_error_whole * self._fertility_scale(steps) * z["fertility"])[..., 0],
-            local_fertility=np.exp(children * self._fertility_scale(steps) * z["children"]),
-            mortality=np.exp(mortality * z["mortality"][..., 0]),
-            local_people=np.exp(self._increments(self._of_migration(self.whole, size, of_ages) * z["migration"])),
-            local_old=np.exp(self._increments(old * p.migration_per_old_error / DECADE * z["old"])),
+            fertility=np.exp(p.fertility_error_whole * fertility_scale(steps, p) * z["fertility"])[..., 0],
+            local_fertility=np.exp(fertility * fertility_scale(steps, p) * z["children"]),
+            mortality=np.exp(p.mortality_error_whole * mortality_scale(steps, p) * z["mortality"])[..., 0],
+            local_people=np.exp(increments(migration * z["migration"], p)),
+            local_old=np.exp(increments(old / DECADE * z["old"], p)),
         )
 
     def of_areas(self, steps: int, seed: int, runs: range) -> Factors:
@@ -67,13 +69,12 @@ class ErrorModel:
         if len(self.sizes) == 1:
             return Factors()
         p, z = self.parameters, self._scores(_LOCAL, steps, seed, runs, len(self.sizes))
-        children, old = (scale * self._age_widening for scale in age_errors(self.sizes, p))
-        migration = self._of_migration(self.local, self.sizes, children)
-        old = old * p.migration_per_old_error / DECADE * z["old"] + p.old_error_slope * migration * z["migration"]
+        fertility, old = age_errors(self.sizes, self.history_years, p)
+        migration = self._of_migration(self.local, self.sizes, fertility) * z["migration"]
         return Factors(
-            local_fertility=np.exp(self._centred(children * self._fertility_scale(steps) * z["children"])),
-            local_people=np.exp(constrained(self._increments(migration * z["migration"]), self.sizes)),
-            local_old=np.exp(self._centred(self._increments(old))),
+            local_fertility=np.exp(self._centred(fertility * fertility_scale(steps, p) * z["children"])),
+            local_people=np.exp(constrained(increments(migration, p), self.sizes)),
+            local_old=np.exp(self._centred(increments(old / DECADE * z["old"] + p.old_error_slope * migration, p))),
         )
 
     def _scores(self, sources: tuple[str, ...], steps: int, seed: int, runs: range, areas: int) -> dict[str, Array]:
@@ -101,33 +102,35 @@ class ErrorModel:
             scores[:, row] = ((-1) ** run * np.sqrt(p.tail_df / chi_square) * normal).swapaxes(0, 1)
         return dict(zip(sources, scores, strict=True))
 
-    @property
-    def _age_widening(self) -> float:
-        return 1.0 + float(np.exp(-self.history_years / self.parameters.age_error_years))
-
-    def _of_migration(self, error: Array | float, sizes: Array, of_ages: Array | np.floating) -> Array:
-        """A total's error, less what the random events and the errors in births and deaths already give."""
+    def _of_migration(self, error: Array | float, sizes: Array, fertility: Array | float) -> Array:
+        """A total's error, less what the random events and the error in fertility already give."""
         p = self.parameters
-        given = p.demographic_noise**2 * smallness(sizes, p) + (p.age_group_share * of_ages / DECADE) ** 2
+        given = p.demographic_noise**2 * smallness(sizes, p) + (p.births_share * fertility / DECADE) ** 2
         return np.sqrt(np.maximum(error**2 - given, error**2 * p.min_migration_variance))
-
-    def _fertility_scale(self, steps: int) -> Array:
-        p = self.parameters
-        decades = np.minimum(np.arange(1, steps + 1)[:, None], p.fertility_error_years) / DECADE
-        return p.fertility_per_child_error * decades**p.fertility_error_power
-
-    def _increments(self, errors: Array) -> Array:
-        """From the mean annual error up to each step (run, step, area) to that of each step."""
-        p, steps = self.parameters, np.arange(errors.shape[1], dtype=np.float64)[:, None]
-        increments = np.diff(errors * horizon_scale(steps + 1, p), axis=1, prepend=0.0)
-        return soft_clip(increments / (1.0 + p.offspring_rate * steps), p.max_annual_error)
 
     def _centred(self, errors: Array) -> Array:
         return errors - (errors @ self.sizes / self.sizes.sum())[..., None]
 
 
-def age_errors(sizes: Array, p: Parameters) -> tuple[Array, Array]:
-    """The ten-year errors in the log of each area's children and of its old, given its total."""
-    small = smallness(sizes, p) ** p.age_error_size_power
-    children = np.hypot(p.child_error_floor, p.child_error_small * small)
-    return children, np.hypot(p.old_error_floor, p.old_error_small * small)
+def age_errors(sizes: Array, history_years: Array | int, p: Parameters) -> tuple[Array, Array]:
+    """The ten-year errors in the log of each area's fertility, and in that of its old through their moves."""
+    small, short = smallness(sizes, p) ** p.age_error_size_power, np.exp(-history_years / p.age_error_years)
+    fertility = np.hypot(p.fertility_error_floor, p.fertility_error_small * small)
+    old = np.hypot(p.old_error_floor, p.old_error_small * small)
+    return fertility * (1.0 + p.fertility_error_short * short), old * (1.0 + p.old_error_short * short)
+
+
+def fertility_scale(steps: int, p: Parameters) -> Array:
+    """What turns the ten-year error into that of each step, as a column."""
+    return (np.minimum(np.arange(1, steps + 1)[:, None], p.fertility_error_years) / DECADE) ** p.fertility_error_power
+
+
+def mortality_scale(steps: int, p: Parameters) -> Array:
+    return (np.arange(1, steps + 1)[:, None] / DECADE) ** p.mortality_error_power
+
+
+def increments(errors: Array, p: Parameters) -> Array:
+    """From the mean annual error up to each step (run, step, area) to that of each step."""
+    steps = np.arange(errors.shape[1], dtype=np.float64)[:, None]
+    changes = np.diff(errors * horizon_scale(steps + 1, p), axis=1, prepend=0.0)
+    return soft_clip(changes / (1.0 + p.offspring_rate * steps), p.max_annual_error)

@@ -6,14 +6,15 @@ from engine.draws import Array
 from engine.forecast.history import TOP_AGE, Reference
 from engine.forecast.levels import Evidence, Levels, Variation
 from engine.forecast.parameters import Parameters
+from engine.forecast.predictors import smallness
 from engine.forecast.prepared import PreparedCounts
-from engine.forecast.records import age_pattern, levels_from, national_records, records_of, usable
+from engine.forecast.records import age_pattern, levels_from, national_records, on_last_base, records_of, usable
 from engine.summaries import FEMALE
 
 
 def estimate_fertility(counts: PreparedCounts, p: Parameters) -> tuple[Levels, Array]:
     """The levels, from the births recorded and the children counted; and net migration per newborn, their gap."""
-    births = usable(counts.history.births, counts, p)
+    births, counts = usable(counts.history.births, counts, p), on_last_base(counts, p)
     pattern = age_pattern(births, counts, expected_births, p)
     children = children_counted(counts, pattern, p)
     if births:
@@ -27,8 +28,9 @@ def estimate_fertility(counts: PreparedCounts, p: Parameters) -> tuple[Levels, A
 
 
 def fertility_variation(sizes: Array, p: Parameters) -> Variation:
-    bias = np.full(len(sizes) + 1, p.child_migration_sd)
-    return Variation(p.fertility_sd, p.fertility_passing_sd, p.fertility_passing_years, p.fertility_shock, bias)
+    scale = smallness(np.append(sizes, sizes.sum()), p) ** p.fertility_size_power
+    bias = p.child_migration_sd * scale
+    return Variation(p.fertility_sd, p.fertility_passing_sd, p.fertility_passing_years, p.fertility_shock, scale, bias)
 
 
 def expected_births(at_risk: Array, fertility: Array, _: Array) -> Array:
@@ -59,10 +61,15 @@ def with_momentum(levels: Levels, reference: Reference, p: Parameters) -> Array:
     """The whole's levels, so that its total fertility goes on as in the last years at first, and bends gradually."""
     years = reference.fertility.years
     first = max(levels.launch, int(np.searchsorted(years, reference.births.years[-1] + 1)) if reference.births else 0)
-    if not p.momentum_years < first < len(years):
-        return levels.of_whole
-    changes = np.diff(np.log(levels.of_whole * reference.fertility.values.sum(axis=(1, 2, 3, 4)) + 1e-9))
+    total = levels.of_whole * reference.fertility.values.sum(axis=(1, 2, 3, 4)) + 1e-9
+    return levels.of_whole * momentum(total, first, p)
+
+
+def momentum(total: Array, first: int, p: Parameters) -> Array:
+    """Factors on total fertility by year, from the `first` that was not observed."""
+    if not p.momentum_years < first < len(total):
+        return np.ones(len(total))
+    changes, ahead = np.diff(np.log(total)), np.arange(len(total) - first)
     slope = np.clip(changes[first - 1 - p.momentum_years : first - 1].mean(), -p.max_momentum, p.max_momentum)
-    ahead = np.arange(len(years) - first)
     bend = (p.fertility_momentum * slope - changes[first - 1]) * (p.fertility_momentum**ahead).cumsum()
-    return levels.of_whole * np.exp(np.pad(bend * np.exp(-p.fertility_convergence * ahead), (first, 0)))
+    return np.exp(np.pad(bend * np.exp(-p.fertility_convergence * ahead), (first, 0)))

@@ -29,6 +29,11 @@ class Evidence(NamedTuple):
     def joined(cls, parts: Iterable["Evidence"]) -> "Evidence":
         return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
+    @property
+    def departures(self) -> Array:
+        """The ratios less 1."""
+        return (self.seen - self.expected) / (self.expected + 1e-9)
+
     def summed(self, members: Array) -> "Evidence":
         """`members` is 1 where an area (row) belongs to a sum (column)."""
         return self._replace(seen=self.seen @ members, expected=self.expected @ members)
@@ -41,7 +46,12 @@ class Variation(NamedTuple):
     passing: float  # an Ornstein-Uhlenbeck process
     years: float  # in which that falls to 1/e
     shock: float  # one year's own
-    bias: Array  # by area and then of the whole: what moves and miscounts add to a level inferred from counts
+    # By area, and then of the whole.
+    scale: Array  # multiplies the passing part and the shock, which are larger in small areas
+    bias: Array  # what moves and miscounts lastingly add to a level that is inferred from counts
+
+    def of(self, kept: slice) -> "Variation":
+        return self._replace(scale=self.scale[kept], bias=self.bias[kept])
 
 
 class Kriged(NamedTuple):
@@ -86,62 +96,60 @@ def kriged(evidence: Evidence, variation: Variation, years: Array, launch: int, 
     """Gaussian-process regression of each column's ratios on time, around 1."""
     gaps, is_counted = _gap(evidence) ** 2, evidence.loading > 0
     among = covariances(evidence, variation, p) + gaps[:, None, None] * np.outer(is_counted, is_counted)
-    ahead, ratios = _of_level(years, evidence.years, variation), evidence.seen / (evidence.expected + 1e-9)
-    sides = np.stack(np.broadcast_arrays((ratios.T - 1.0) * (evidence.expected.T > 0), ahead[launch]), axis=-1)
+    lasting, passing = variation.lasting**2, (variation.passing * variation.scale) ** 2
+    fading = np.exp(-np.abs(years[:, None] - evidence.years) / variation.years)
+    at_launch = lasting + passing[:, None] * fading[launch]
+    sides = np.stack([evidence.departures.T, at_launch], axis=-1)
     weights, explained = np.moveaxis(np.linalg.solve(among, sides), -1, 0)
-    levels = np.maximum(1.0 + ahead @ weights.T, p.min_level)
-    variance = variation.lasting**2 + variation.passing**2 - explained @ ahead[launch]
+    levels = np.maximum(1.0 + lasting * weights.sum(axis=1) + passing * (fading @ weights.T), p.min_level)
     bias = variation.bias**2 * (weights @ evidence.loading) + gaps * (weights @ is_counted)
-    return Kriged(levels, bias, np.sqrt(np.maximum(variance, 0.0)))
+    return Kriged(levels, bias, np.sqrt(np.maximum(lasting + passing - (explained * at_launch).sum(axis=1), 0.0)))
 
 
 def covariances(evidence: Evidence, variation: Variation, p: Parameters) -> Array:
     """Among the rows' ratios, by area. A year's record and its count share their Poisson noise."""
     years, _, expected, loading, noise = evidence
-    together, chance = years[:, None] == years, 1.0 / (expected.T + 1e-9)
-    among = _of_level(years, years, variation) + variation.shock**2 * together + np.diag(noise + 1e-9)
-    among = among + np.square(variation.bias)[:, None, None] * np.outer(loading, loading)
-    shared = together * np.minimum(chance[:, None], chance[..., None])
-    return among + shared + np.diag(p.mover_noise * loading + 1e-9) * chance[:, None]
-
-
-def _of_level(these: Array, those: Array, variation: Variation) -> Array:
-    return variation.lasting**2 + variation.passing**2 * np.exp(-np.abs(these[:, None] - those) / variation.years)
+    lags, chance = np.abs(years[:, None] - years), 1.0 / (expected.T + 1e-9)
+    passing = variation.passing**2 * np.exp(-lags / variation.years) + variation.shock**2 * (lags == 0)
+    among = variation.lasting**2 + np.multiply.outer(variation.scale**2, passing) + np.diag(noise + 1e-9)
+    among += np.multiply.outer(variation.bias**2, np.outer(loading, loading))
+    among += (lags == 0) * np.minimum(chance[:, None], chance[..., None])
+    return among + np.diag(p.mover_noise * loading + 1e-9) * chance[:, None]
 
 
 def _gap(evidence: Evidence) -> Array:
     """Between an area's last record and the count nearest to it. A wide one is bias: records are believed."""
-    years, seen, expected, loading, _ = evidence
-    areas, has_record = np.arange(seen.shape[1]), (expected > 0) & (loading == 0)[:, None]
+    years, _, expected, loading, _ = evidence
+    areas, has_record = np.arange(expected.shape[1]), (expected > 0) & (loading == 0)[:, None]
     if not has_record.any():
         return np.zeros(len(areas))
     record = np.where(has_record, years[:, None], -np.inf).argmax(axis=0)
     has_count = (expected > 0) & (loading > 0)[:, None]
     count = np.where(has_count, np.abs(years[:, None] - years[record]), np.inf).argmin(axis=0)
-    ratios = seen / (expected + 1e-9)
-    return (ratios[count, areas] - ratios[record, areas]) * has_record.any(axis=0) * has_count.any(axis=0)
+    gaps = evidence.departures[count, areas] - evidence.departures[record, areas]
+    return gaps * has_record.any(axis=0) * has_count.any(axis=0)
 
 
 def whole_level(
     evidence: Evidence, variation: Variation, is_real: bool, years: Array, launch: int, p: Parameters
 ) -> Kriged:
     """The whole differs from its nation as an area does from the whole, and from a model by more and for longer."""
-    lasting, passing, time, shock, bias = variation
     wider = 1.0 if is_real else p.model_level_ratio
-    return kriged(
-        evidence, Variation(lasting * wider, passing * wider, time * wider, shock, bias[-1:]), years, launch, p
-    )
+    lasting, passing, time = (wider * part for part in (variation.lasting, variation.passing, variation.years))
+    variation = variation.of(slice(-1, None))._replace(lasting=lasting, passing=passing, years=time)
+    return kriged(evidence, variation, years, launch, p)
 
 
 def area_levels(
     evidence: Evidence, variation: Variation, parents: Integers, years: Array, launch: int, p: Parameters
 ) -> Kriged:
     """Over the whole's, which `evidence` expects. Each area is shrunk to its region's mean, and that to 1."""
-    variation = variation._replace(lasting=_spread(evidence, variation.lasting, p), bias=variation.bias[:-1])
+    variation = variation.of(slice(-1))._replace(lasting=_spread(evidence, variation.lasting, p))
     regions = np.ones(len(parents))
     if parents.max():
         members = np.eye(parents.max() + 1)[parents]
-        of_regions = variation._replace(bias=variation.bias @ members / members.sum(axis=0))
+        means = members / members.sum(axis=0)
+        of_regions = variation._replace(scale=variation.scale @ means, bias=variation.bias @ means)
         regions = kriged(evidence.summed(members), of_regions, years[launch:][:1], 0, p).levels[0, parents]
     levels, bias, error = kriged(evidence._replace(expected=evidence.expected * regions), variation, years, launch, p)
     return Kriged(levels * regions, bias * regions, error)

@@ -6,29 +6,30 @@ from engine.draws import Array
 from engine.forecast.history import TOP_AGE, Integers, Mask
 from engine.forecast.levels import Evidence, Levels, Variation
 from engine.forecast.parameters import Parameters
+from engine.forecast.predictors import smallness
 from engine.forecast.prepared import PreparedCounts
-from engine.forecast.records import age_pattern, levels_from, national_records, records_of, usable
+from engine.forecast.records import age_pattern, levels_from, national_records, on_last_base, records_of, usable
 from engine.summaries import FEMALE
 
 
 def estimate_mortality(counts: PreparedCounts, p: Parameters) -> Levels:
     """From the deaths recorded, and from the survival of the old."""
-    deaths = usable(counts.history.deaths, counts, p)
-    pattern = age_pattern(
-        deaths and (deaths.in_years(~in_pandemic(deaths.years, p)) or deaths), counts, expected_deaths, p
-    )
+    deaths, old, counts = usable(counts.history.deaths, counts, p), old_lost(counts, p), on_last_base(counts, p)
+    usual = deaths and (deaths.in_years(~in_pandemic(deaths.years, p)) or deaths)
+    pattern = age_pattern(usual, counts, expected_deaths, p)
     if deaths:
         records = records_of(deaths, counts, expected_deaths, pattern)
     else:
         records = national_records(counts.reference.deaths, 1.0, counts, expected_deaths, p)
-    variation, old = mortality_variation(counts.history.totals[-1], p), old_lost(counts, p)
-    levels, _ = levels_from(old, records, variation, counts, p, lambda years: _pandemic_noise(years, counts, p))
+    variation = mortality_variation(counts.history.totals[-1], p)
+    levels, _ = levels_from(old, records, variation, counts, p, lambda years: pandemic_noise(years, counts, p))
     return levels._replace(pattern=pattern)
 
 
 def mortality_variation(sizes: Array, p: Parameters) -> Variation:
-    bias = p.old_migration_sd * (np.append(sizes, sizes.sum()) / p.migration_size) ** (-p.old_migration_power / 2)
-    return Variation(p.mortality_sd, p.mortality_passing_sd, p.mortality_passing_years, p.mortality_shock, bias)
+    small = smallness(np.append(sizes, sizes.sum()), p)
+    scale, bias = small**p.mortality_size_power, p.old_migration_sd * small**p.old_migration_power
+    return Variation(p.mortality_sd, p.mortality_passing_sd, p.mortality_passing_years, p.mortality_shock, scale, bias)
 
 
 def expected_deaths(at_risk: Array, fertility: Array, mortality: Array) -> Array:
@@ -41,7 +42,7 @@ def in_pandemic(years: Array | Integers, p: Parameters) -> Mask:
     return (years >= p.pandemic_years[0]) & (years < p.pandemic_years[1])
 
 
-def _pandemic_noise(years: Array | Integers, counts: PreparedCounts, p: Parameters) -> Array:
+def pandemic_noise(years: Array | Integers, counts: PreparedCounts, p: Parameters) -> Array:
     """The UN's years hold their nation's excess deaths, and a model's hold none."""
     return in_pandemic(years, p) * (p.pandemic_sd * (1.0 if counts.reference.real else p.model_level_ratio)) ** 2
 
@@ -68,5 +69,5 @@ def old_lost(counts: PreparedCounts, p: Parameters) -> Evidence:
         lost[date] = expected[date] * np.clip(hazards, 0.0, p.max_hazard_ratio)
         is_split = youngest not in bands[0]
         noise[date] = (p.survival_noise**2 + is_split * p.split_survival_noise**2) / gap**2
-        noise[date] += _pandemic_noise(history.years[date] + np.arange(gap), counts, p).sum() / gap**2
+        noise[date] += pandemic_noise(history.years[date] + np.arange(gap), counts, p).sum() / gap**2
     return Evidence(history.years[:-1] + (gaps - 1) / 2, lost, expected, np.ones(len(gaps)), noise)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 
 from engine.areas.events import aged
 from engine.draws import Array
@@ -20,6 +21,25 @@ class Records(NamedTuple):
     years: Integers
     seen: Array  # year, area or the whole alone; NaN where not given
     expected: Array  # year, area
+
+    def evidence(self, noise: Array) -> Evidence:
+        given, years = np.isfinite(self.seen), self.years.astype(float)
+        return Evidence(years, np.nan_to_num(self.seen), self.expected * given, np.zeros(len(years)), noise)
+
+
+def on_last_base(counts: PreparedCounts, p: Parameters) -> PreparedCounts:
+    """With the people before a break corrected as its cohorts were. Else a census would pass for a change in rates."""
+    years, breaks, people = counts.history.years, counts.breaks, counts.people
+    broken = (breaks.of_area | breaks.of_all[:, None]) & (np.diff(years) <= p.rebasing_max_gap)[:, None]
+    people = people.copy() if broken.any() else people
+    for date in np.flatnonzero(broken.any(axis=1)):
+        due, found = people[date, broken[date]], people[date + 1, broken[date]]
+        for year in range(years[date], years[date + 1]):
+            due = aged(due) * (1.0 - counts.reference.rates(year)[1])
+        found[..., : years[date + 1] - years[date]] = 0.0
+        due, found = (gaussian_filter1d(each, p.rebasing_bandwidth) + 1.0 for each in (due, found))
+        people[: date + 1, broken[date]] *= found / due
+    return counts._replace(people=people)
 
 
 def expected_events(counts: PreparedCounts, year: int, expect: Expected) -> Array:
@@ -76,15 +96,15 @@ def levels_from(
     launch = max(int(np.searchsorted(years, history.launch, side="right")) - 1, 0)
     of_areas, of_whole = counted, counted.summed(np.ones((areas, 1)))
     if records is not None:
-        seen, given, times = records.seen, np.isfinite(records.seen), records.years.astype(float)
+        given, variance = np.isfinite(records.seen), noise(records.years.astype(float))
+        if given.shape[1] == areas:
+            of_areas = Evidence.joined([counted, records.evidence(variance)])
         if not given.all() and given.shape[1] > 1:  # in the whole's sum, the counts stand in for missing records
             others = levels_from(counted, None, variation, counts, p)[0].schedule(reference.fertility)
-            seen = np.where(given, seen, records.expected * [others.levels_at(year) for year in records.years])
-        rows = Evidence(times, np.nan_to_num(seen), records.expected * np.isfinite(seen), 0 * times, noise(times))
-        sums = rows._replace(seen=rows.seen.sum(axis=1)[:, None], expected=rows.expected.sum(axis=1)[:, None])
-        of_whole = Evidence.joined([of_whole, sums])
-        if given.shape[1] == areas:
-            of_areas = Evidence.joined([counted, rows._replace(seen=rows.seen * given, expected=rows.expected * given)])
+            guessed = records.expected * [others.levels_at(year) for year in records.years]
+            records = records._replace(seen=np.where(given, records.seen, guessed))
+        sums = Records(records.years, *(events.sum(axis=1, keepdims=True) for events in records[1:]))
+        of_whole = Evidence.joined([of_whole, sums.evidence(variance)])
     whole = whole_level(of_whole, variation, reference.real, years, launch, p)
     if areas == 1:
         errors = np.append(0.0, whole.error)

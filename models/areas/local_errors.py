@@ -20,13 +20,16 @@ _PARAMETERS = DEFAULTS.replace(
     random_walk_share=0.0576,
     region_share=0.111,
     tail_df=5,
-    child_error_floor=0.0144,
-    child_error_small=0.0429,
-    child_error_whole=0,
-    old_error_floor=0.00975,
-    old_error_small=0.0314,
-    old_error_whole=0,
-    old_error_slope=0.029,
+    fertility_error_floor=2.3 * 0.0144,
+    fertility_error_small=2.3 * 0.0429,
+    fertility_error_short=1,
+    fertility_error_power=0.6,
+    births_share=0.12 / 2.3,
+    old_error_floor=1.25 * 0.00975,
+    old_error_small=1.25 * 0.0314,
+    old_error_short=1,
+    fertility_error_whole=0,
+    mortality_error_whole=0,
 )
 
 

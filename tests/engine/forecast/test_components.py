@@ -43,18 +43,20 @@ def events(counts, last=2019, **ages):
 
 def test_a_lasting_level_is_shrunk_as_by_a_gamma_poisson_model():
     """A standard deviation of 0.1 makes the prior worth 100 events."""
-    found = kriged(recorded([[150, 50]]), Variation(0.1, 0.0, 1.0, 0.0, np.zeros(2)), YEARS, LAUNCH, DEFAULTS)
+    found = kriged(
+        recorded([[150, 50]]), Variation(0.1, 0.0, 1.0, 0.0, np.ones(2), np.zeros(2)), YEARS, LAUNCH, DEFAULTS
+    )
     assert found.levels[[LAUNCH, -1]].ravel() == approx([1.25, 0.75] * 2)  # (150 + 100) / (100 + 100)
     assert found.error == approx(200**-0.5)
 
 
 def test_a_passing_level_fades():
-    found = kriged(recorded([[150]]), Variation(0.0, 0.1, 10.0, 0.0, np.zeros(1)), YEARS, LAUNCH, DEFAULTS)
+    found = kriged(recorded([[150]]), Variation(0.0, 0.1, 10.0, 0.0, np.ones(1), np.zeros(1)), YEARS, LAUNCH, DEFAULTS)
     assert found.levels[[LAUNCH - 1, LAUNCH + 9], 0] == approx([1.25, 1 + 0.25 / np.e])
 
 
 def relative(seen, parents, p=DEFAULTS):
-    variation = Variation(0.1, 0.0, 1.0, 0.0, np.zeros(len(parents) + 1))
+    variation = Variation(0.1, 0.0, 1.0, 0.0, np.ones(len(parents) + 1), np.zeros(len(parents) + 1))
     return area_levels(recorded([seen]), variation, np.array(parents), YEARS, LAUNCH, p).levels[LAUNCH]
 
 
@@ -111,7 +113,7 @@ def test_mortality_comes_from_the_survival_of_the_old():
     people = np.zeros((2, 1, 2, 101))
     people[0, 0, 0, [40, 80]], people[1, 0, 0, [41, 81]] = (15_000, 10_000), (16_900, 8_100)
     p = DEFAULTS.replace(mortality_sd=0.1, model_level_ratio=4, old_migration_sd=0.12, survival_noise=0)
-    p = p.replace(mortality_passing_sd=0, mortality_shock=0, mover_noise=0)
+    p = p.replace(mortality_passing_sd=0, mortality_shock=0, mover_noise=0, old_migration_power=0)
     # Survival is 0.81 = 0.9², so the ratio is 2. Its variance is 1 / 1000 + 0.12², and the level's 0.4².
     level = estimate_mortality(prepare(observed([2018, 2019], people), reference(2, risk=0.1), p), p)
     assert level.whole == approx(1 + 0.16 / (0.16 + 0.0154), abs=1e-3)
@@ -147,3 +149,12 @@ def test_deaths_by_sex_and_age_of_the_whole_shape_all_areas():
 def test_life_expectancy_under_both_ways_of_counting_age():
     risk = np.full(3, 0.5)  # the survivors are 1/2 + 1/4 + 1/8 + … = 1
     assert (life_expectancy(risk, at_year_end=True), life_expectancy(risk)) == (1.0, 1.5)
+
+
+def test_a_census_that_finds_fewer_women_leaves_the_births_as_they_were():
+    counts = place([[2e5]] * 8, fertility=0.1, births=events([[2e5]] * 7))
+    people = counts.history.people.copy()
+    people[-1, ..., 12:50] *= 0.8
+    counts = prepare(replace(counts.history, people=people), counts.reference, DEFAULTS)
+    levels, gained = estimate_fertility(counts, DEFAULTS)
+    assert (0.8 * levels.course[[0, 10]]) == approx(1, abs=0.03) and gained == approx(0, abs=0.01)
