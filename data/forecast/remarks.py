@@ -20,7 +20,7 @@ _FEW_AGES = 60  # an open band that begins lower leaves much to the assumed ages
 
 def notes(place: Place, history: ObservedCounts, estimate: Estimate, country: Country | None) -> Iterator[str]:
     used = estimate.history
-    if len(used.years) > 1:
+    if len(used.years) > 1 and used.base_years is None:
         yield f"Migration is estimated from the counts of {len(used.years)} dates, {used.years[0]} to {used.launch}."
     if ageless := [year for year in used.years if year in used.ageless]:
         yield (

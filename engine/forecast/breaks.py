@@ -29,13 +29,13 @@ def find_breaks(years: Integers, sizes: Array, known: Mask, p: Parameters) -> Br
     growth = np.where((of_area | of_all[:, None]) & np.isfinite(usual), usual, raw)
 
     whole = np.log((sizes[:-1] * np.exp(growth * gaps)).sum(axis=1) / sizes[:-1].sum(axis=1))[:, None] / gaps
-    usual, far = _outliers(whole, gaps, sizes[-1].sum(keepdims=True), p.break_min_whole_step, p)
+    usual, far = _outliers(whole, gaps, sizes[-1].sum(keepdims=True), p.break_min_whole_step * gaps, p)
     far &= gaps <= p.rebasing_max_gap
     growth = growth + np.where(far, usual - whole, 0.0)
     return Breaks(growth, (raw - growth) * gaps, of_area, of_all | far[:, 0], np.where(far, usual, whole)[:, 0])
 
 
-def _outliers(growth: Array, gaps: Integers, sizes: Array, min_step: float, p: Parameters) -> tuple[Array, Mask]:
+def _outliers(growth: Array, gaps: Integers, sizes: Array, min_step: Array, p: Parameters) -> tuple[Array, Mask]:
     """A Hampel filter: the growth expected from nearby intervals and from the other areas, and where it was far off."""
     if len(growth) < 2:
         return growth, np.zeros(growth.shape, bool)

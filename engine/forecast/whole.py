@@ -1,6 +1,6 @@
 """The total of all areas together, and its error."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +9,9 @@ from engine.areas.events import aged
 from engine.country.migration import rogers_castro
 from engine.draws import Array
 from engine.forecast.history import TOP_AGE, Integers, Reference
+from engine.forecast.levels import Levels
 from engine.forecast.parameters import Parameters
-from engine.forecast.predictors import GrowthPredictors, growth_predictors, soft_clip
+from engine.forecast.predictors import growth_predictors, soft_clip
 from engine.forecast.prepared import PreparedCounts
 from engine.forecast.totals import growth_differentials
 from engine.forecast.uncertainty import annual_error, error_covariates
@@ -18,49 +19,106 @@ from engine.summaries import FEMALE
 
 _MIGRANTS = rogers_castro(np.arange(TOP_AGE + 1.0)) / rogers_castro(np.arange(TOP_AGE + 1.0)).sum() / 2
 
-
-Pair = tuple[float, float]  # the levels of fertility and mortality
-
-
-class Whole(NamedTuple):
-    """The forecast of all areas together, and what its error depends on."""
-
-    growth: Array  # the log's, by step
-    past_growth: Array  # by year, back from the launch
-    past_migration: Array  # the same less natural growth
-    area_weight: float
-    as_area: GrowthPredictors  # against the nation
+Rates = Callable[[int], tuple[Array, Array]]  # in a year: fertility by age, and the risk of death by sex and age
 
 
-def forecast_whole(counts: PreparedCounts, levels: Pair, steps: int, p: Parameters) -> Whole:
-    """A weighted mean of two forecasts: as a nation, by its own trend, and as one area of its nation."""
-    years, reference, growth = counts.history.years, counts.reference, counts.breaks.whole_growth
-    people, ahead = counts.people.sum(axis=1), range(years[-1], years[-1] + steps)
-    natural = _past_natural_growth(years, people, reference, levels[1])
-    annual = _annual_growth(years, growth, natural, people[-1].sum(), reference, p)
-    as_nation = national_growth(people[-1], annual, natural, reference, ahead, levels, p)
+class Course(NamedTuple):
+    """A population's growth as it has been, and as its cohorts would make it. All are the log's, a year."""
 
-    usual = reference.growth[: p.base_years].mean()
-    excess, nation = growth[:, None] - usual, reference.people if reference.real else people
-    past = growth_predictors(years, people[:, None], nation, np.isfinite(excess), excess, np.zeros(excess.shape), p)
-    as_area = growth_differentials(past, steps, p)[:, 0]
-    if reference.real:
-        steady, own = np.full(len(annual), usual), _past_natural_growth(years, nation, reference, 1.0)
-        as_area += national_growth(nation[-1], steady, own, reference, ahead, (1.0, 1.0), p)
-    else:
-        as_area += _linear_exponential(np.full(steps, usual))
-    weight = area_weight(people[-1].sum(), reference.size, p)
-    share = weight * p.max_area_weight
-    return Whole(share * as_area + (1 - share) * as_nation, annual, annual - natural, weight, past)
+    latest: Array
+    trend: Array  # the mean gain, as a share of today's people
+    migration: Array  # the mean, net
+    volatility: Array
+    natural: Array  # by step
 
 
-def with_known_growth(growth: Array, known: Sequence[float], p: Parameters) -> Array:
-    """The whole's first years as they are known. They move its later trend by their share of its base periods."""
-    years = min(len(known), len(growth))
-    if not years:
-        return growth
-    share = np.minimum(years / np.array(p.trend_years), 1.0).mean()
-    return np.concatenate([known[:years], growth[years:] + share * np.mean(known[:years] - growth[:years])])
+class WholePredictors(NamedTuple):
+    """Steps are the last axis, so that a fit can stack many launches before it."""
+
+    own: Course
+    nation: Course
+    differential: Array  # by step: the forecast of its growth less the nation's
+    differential_error: Array
+    path: Array  # by step: the UN's growth, or NaN
+    part: Array  # from 0 for a nation to 1 for a small part of one
+    history_years: Array
+
+
+def whole_predictors(
+    counts: PreparedCounts, fertility: Levels, mortality: Levels, steps: int, p: Parameters
+) -> WholePredictors:
+    history, reference, growth = counts.history, counts.reference, counts.breaks.whole_growth
+    years, people, size = history.years, counts.people.sum(axis=1), counts.people[-1].sum()
+    ahead = range(history.launch, history.launch + steps)
+
+    def rates(year: int) -> tuple[Array, Array]:
+        births, deaths = (
+            one.of_whole.take(one.launch + year - history.launch, mode="clip") for one in (fertility, mortality)
+        )
+        return births * reference.rates(year)[0], deaths * reference.rates(year)[1]
+
+    natural = _natural_growth(years, people, rates)
+    annual = _annual_growth(years, growth, _by_year(natural, years, p), size, reference, p)
+    migration = annual - _by_year(natural, years, p)
+    if history.base_years is not None:
+        migration[:] = np.average(growth - (natural[1:] + natural[:-1]) / 2, weights=np.diff(history.base_dates))
+    own = _course(annual, migration, people[-1], rates, ahead, p)
+
+    natural = _natural_growth(years, reference.people, reference.rates)
+    migration = (reference.growth - _by_year(natural, years, p)) * reference.real
+    nation = _course(reference.growth, migration, reference.people[-1], reference.rates, ahead, p)
+
+    since = np.cumsum([0.0, *np.pad(reference.growth, (0, np.ptp(years)), "edge")])[history.launch - years]
+    excess, around = (growth + np.diff(since) / np.diff(years))[:, None], reference.people if reference.real else people
+    past = growth_predictors(years, people[:, None], around, np.isfinite(excess), excess, np.zeros(excess.shape), p)
+    return WholePredictors(
+        own,
+        nation,
+        differential=growth_differentials(past, steps, p)[:, 0],
+        differential_error=annual_error(error_covariates(past, p), p),
+        path=reference.path.growth(ahead.start, ahead.stop) if reference.path else np.full(steps, np.nan),
+        part=np.array([_subnational(size, reference.size, p) if reference.real else area_weight(size, None, p)]),
+        history_years=np.ptp(years, keepdims=True).astype(float),
+    )
+
+
+def whole_growth(whole: WholePredictors, p: Parameters) -> Array:
+    """By step: a mean of its own course and of its nation's plus a differential, drawn toward the UN's path."""
+    own, nation = extrapolated(whole.own, p), extrapolated(whole.nation, p)
+    share = p.nation_weight * whole.part
+    off_path = np.nan_to_num(whole.path - whole.part * nation - (1 - whole.part) * own)
+    return (1 - share) * own + share * (nation + whole.differential) + (1 - _fading(own, p.un_path_years)) * off_path
+
+
+def chosen_growth(whole: WholePredictors, has_base_years: bool, known: Sequence[float], p: Parameters) -> Array:
+    """Base years give the migration outright. Old counts, whose sequel the UN knows, keep to its path."""
+    if has_base_years:
+        growth = whole.own.natural + _in_a_line(whole.own.migration, whole.own.natural)
+        return np.concatenate([known, growth[len(known) :]])[: len(growth)]
+    return whole.path if len(known) else whole_growth(whole, p)
+
+
+def extrapolated(course: Course, p: Parameters) -> Array:
+    """From the latest growth to that of the cohorts. A small turn lasts, and a surge soon fades."""
+    natural, lasting = course.natural, _fading(course.natural, p.turn_years)
+    migration = p.migration_damping * np.arcsinh(course.migration / p.migration_damping)
+    cohorts = natural + migration * _fading(natural, p.lasting_migration_years)
+    steady = cohorts + p.trend_weight * lasting * (_in_a_line(course.trend, natural) - cohorts)
+    turn = soft_clip(course.latest - steady[..., :1], p.max_turn)
+    return steady + turn * lasting + (course.latest - steady[..., :1] - turn) * _fading(natural, p.surge_years)
+
+
+def whole_error(whole: WholePredictors, p: Parameters) -> Array:
+    """The annual error: a nation's, and that of its differential as far as it is a part of one."""
+
+    def variance(course: Course) -> Array:
+        of_migration, of_volatility = p.whole_error_migration, p.whole_error_volatility
+        parts = (of_migration * course.migration) ** 2 + (of_volatility * course.volatility) ** 2
+        return p.whole_error_floor**2 + (p.whole_error_natural * course.natural[..., :1]) ** 2 + parts
+
+    as_part = variance(whole.nation) + (p.whole_error_differential * whole.differential_error) ** 2
+    error = np.sqrt((1 - whole.part) * variance(whole.own) + whole.part * as_part)
+    return error[..., 0] * (1.0 + p.whole_short_widening * np.exp(-whole.history_years[..., 0] / p.whole_short_years))
 
 
 def area_weight(size: float, nation: float | None, p: Parameters) -> float:
@@ -68,33 +126,43 @@ def area_weight(size: float, nation: float | None, p: Parameters) -> float:
     return _subnational(size, nation, p) / (1.0 + size / p.nation_size)
 
 
-def national_growth(
-    people: Array, annual: Array, natural: Array, reference: Reference, ahead: range, levels: Pair, p: Parameters
-) -> Array:
-    """The trend, kept near the cohort-component growth under past migration. `annual` and `natural` run backward."""
-    recent = p.recent_weight_floor + p.recent_weight_extra * np.exp(-np.arange(len(ahead)) / p.recent_weight_years)
-    weights = np.column_stack([recent, (1 - recent) / 2, (1 - recent) / 2])
-    trend = _linear_exponential(weights @ [_mean_gain(annual[:span]) for span in p.trend_years])
-    migration = _linear_exponential(weights @ [(annual - natural)[:span].mean() for span in p.trend_years])
-    by_cohorts = migration.copy()
-    for step, rate in enumerate(np.clip(migration, 0.0, p.max_cohort_migration)):
-        fertility, mortality = reference.rates(ahead[step])
-        size, people = people.sum(), aged(people)
-        people[:, 0] = levels[0] * (people[FEMALE] @ fertility) / 2
-        people *= 1.0 - np.minimum(levels[1] * mortality, 1.0)
-        by_cohorts[step] += people.sum() / size - 1.0
-        people += rate * size * _MIGRANTS
-    return by_cohorts + soft_clip(trend - by_cohorts, p.max_migration_offset)
-
-
-def _past_natural_growth(years: Integers, people: Array, reference: Reference, mortality: float) -> Array:
-    deaths = [(aged(then) * reference.rates(year)[1]).sum() for year, then in zip(years, people, strict=True)]
-    natural = (people[..., 0].sum(axis=1) - mortality * np.array(deaths)) / people.sum(axis=(1, 2))
-    return np.interp(years[-1] - 0.5 - np.arange(len(reference.growth)), years, natural)
-
-
 def _subnational(size: float, nation: float | None, p: Parameters) -> float:
     return max(1.0 - size / nation / p.nation_share, 0.0) if nation else 1.0
+
+
+def _course(annual: Array, migration: Array, people: Array, rates: Rates, ahead: range, p: Parameters) -> Course:
+    """`annual` growth and its part that is `migration` run back from the launch."""
+    spans = np.array(p.trend_years)
+    growth, usual = (values.cumsum()[spans - 1] / spans for values in (annual, migration))
+    natural = _natural_growth_ahead(people, usual.mean(), rates, ahead, p)
+    latest = np.average(annual, weights=np.exp(-np.arange(len(annual)) / p.latest_years))
+    latest += np.average(rates(ahead[0] - 1)[1] - rates(ahead[0])[1], weights=people)  # a pandemic is no turn
+    trend = np.where(growth > 0, -np.expm1(-growth * spans) / spans, growth).mean()
+    volatility = np.resize(annual, (len(annual) // p.volatility_years, p.volatility_years)).mean(axis=1).std()
+    return Course(*np.array([[latest], [trend], [usual.mean()], [volatility]]), natural=natural)
+
+
+def _natural_growth(years: Integers, people: Array, rates: Rates) -> Array:
+    """In the year before each date."""
+    deaths = [(aged(then) * rates(year - 1)[1]).sum() for year, then in zip(years, people, strict=True)]
+    return (people[..., 0].sum(axis=1) - np.array(deaths)) / people.sum(axis=(1, 2))
+
+
+def _by_year(by_date: Array, years: Integers, p: Parameters) -> Array:
+    """Back from the launch."""
+    return np.interp(years[-1] - np.arange(max(p.trend_years)), years, by_date)
+
+
+def _natural_growth_ahead(people: Array, migration: float, rates: Rates, ahead: range, p: Parameters) -> Array:
+    """By a cohort-component projection, in which past net migration goes on."""
+    growth, migrants = np.empty(len(ahead)), np.clip(migration, 0.0, p.max_cohort_migration) * people.sum() * _MIGRANTS
+    for step, (fertility, mortality) in enumerate(map(rates, ahead)):
+        size, people = people.sum(), aged(people)
+        people[:, 0] = people[FEMALE] @ fertility / 2
+        people *= 1.0 - np.minimum(mortality, 1.0)
+        growth[step] = np.log((people.sum() + 1e-9) / (size + 1e-9))
+        people += migrants
+    return growth
 
 
 def _annual_growth(
@@ -109,22 +177,11 @@ def _annual_growth(
     return np.concatenate([seen, earlier[len(seen) :] + differential * _subnational(size, reference.size, p)])
 
 
-def _mean_gain(annual: Array) -> float:
-    """The mean annual gain as a share of today's people, or the rate of decline."""
-    return -np.expm1(-annual.sum()) / len(annual) if annual.sum() > 0 else annual.mean()
+def _fading(by_step: Array, years: float) -> Array:
+    """What is left in the middle of each step."""
+    return np.exp(-(np.arange(by_step.shape[-1]) + 0.5) / years)
 
 
-def _linear_exponential(gains: Array) -> Array:
+def _in_a_line(gain: Array, by_step: Array) -> Array:
     """Gains go on in a straight line, and losses at their rate."""
-    return gains / (1.0 + np.maximum(gains, 0.0) * np.arange(len(gains)))
-
-
-def whole_error(whole: Whole, p: Parameters) -> float:
-    """The whole's annual error: as a nation's, and as an area's as far as it is one."""
-    years, periods = whole.as_area.years, len(whole.past_growth) // p.volatility_years
-    volatility = np.resize(whole.past_growth, (periods, p.volatility_years)).mean(axis=1).std()
-    migration = whole.past_migration[: p.base_years].mean()
-    parts = [p.whole_error_floor, p.whole_error_migration * migration, p.whole_error_volatility * volatility]
-    as_nation = np.linalg.norm(parts) * (1.0 + p.whole_short_widening * np.exp(-np.ptp(years) / p.whole_short_years))
-    as_area, weight = annual_error(error_covariates(whole.as_area, p), p)[0], whole.area_weight
-    return float(np.sqrt(weight * as_area**2 + (1 - weight * p.national_error_relief) * as_nation**2))
+    return gain / (1.0 + np.maximum(gain, 0.0) * np.arange(by_step.shape[-1]))

@@ -8,6 +8,7 @@ from data import limits
 from data.forecast.backtest import CAVEATS, launches
 from data.forecast.estimates import parameter_table
 from data.forecast.scores import sentence
+from data.forecast.whole_notes import backtest_notes
 from engine.forecast.parameters import METHOD_VERSION
 from models.backtest.launches import launched
 from models.backtest.outputs import FILES, PARAMETERS, describe, evidence
@@ -23,7 +24,7 @@ _BYTES_PER_RUN_AREA_AND_YEAR = 16
 
 
 def batches(settings: BacktestSettings) -> list[Backtest]:
-    place = place_in(settings)
+    place = specification_of(settings).place
     spans = launches(place, settings.start, settings.end)
     held = _BYTES_PER_RUN_AREA_AND_YEAR * settings.runs * len(place.names) * max(end - start for start, end in spans)
     limits.RESULT_MEGABYTES.check(held / limits.MEGABYTE, "This backtest", "runs")
@@ -32,7 +33,7 @@ def batches(settings: BacktestSettings) -> list[Backtest]:
 
 def resolved(settings: BacktestSettings) -> BacktestSettings:
     settings = settings.with_counts()
-    launches(place_in(settings), settings.start, settings.end)
+    launches(specification_of(settings).place, settings.start, settings.end)
     return settings.model_copy(update={"country": settings.country or place_in(settings).country})
 
 
@@ -48,7 +49,7 @@ def combine(settings: BacktestSettings, parts: Iterator[xr.Dataset]) -> xr.Datas
         source=place.source,
         generated=bool(settings.ready and settings.ready.generated),
         track_record=sentence(outcomes),
-        assumptions=list(place.notes),
+        assumptions=[*place.notes, *backtest_notes(specification_of(settings).base_years, place.history.years)],
         method_notes=list(CAVEATS),
     )
 
