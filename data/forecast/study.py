@@ -14,6 +14,7 @@ from data.forecast.national import reference_for
 from data.forecast.own_rates import with_own_rates
 from data.forecast.place import Place, emptied
 from data.forecast.un_path import with_un_path
+from data.forecast.whole_notes import base_year_notes, un_notes
 from data.tables.problems import listed
 from data.wpp import load_country
 from engine.areas.inputs import Factors
@@ -66,7 +67,13 @@ def forecast_of(specification: Specification) -> Forecast:
     reference = with_un_path(reference, nation, start, specification.un_paths, bool(place.known_after(start)))
     estimated = computed_once(estimate, history, reference, end, specification.assumptions, place.known_after(start))
     inputs, own_notes = with_own_rates(estimated.projection.inputs, place.rate_files, start, place.choices)
-    notes = (*place.notes, *remarks.notes(place, history, estimated, nation), *own_notes)
+    notes = (
+        *place.notes,
+        *base_year_notes(specification.base_years, estimated),
+        *remarks.notes(place, history, estimated, nation),
+        *un_notes(estimated, reference, nation, bool(place.known_after(start)), specification.parameters),
+        *own_notes,
+    )
     warnings = tuple(remarks.warnings(place, history, estimated, nation))
     history, inputs = emptied(history, inputs, specification.new_areas)
     study = Study(

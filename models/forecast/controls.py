@@ -20,9 +20,13 @@ def _country(form: Form) -> Any:
     return form("country", labels=countries(), searchable=True, placeholder="optional", description=hint, **clearable)
 
 
+def _base_years(form: Form) -> Any:
+    return form("base_years", placeholder="all", description="Of migration, such as 2012-2019,2022-2024")
+
+
 def _layout(form: Form) -> list[Any]:
     further = controls.folded("Runs and age bands", form.row("runs", "seed"), band_field(form))
-    return [_country(form), form.row("start", "end"), further]
+    return [_country(form), form.row("start", "end"), _base_years(form), further]
 
 
 def _whole_place(values: Values, changed: Collection[str]) -> Changes:
@@ -59,6 +63,7 @@ BACKTEST_SIDEBAR = Sidebar(
     lambda form: [
         _country(form),
         controls.row(form("start", placeholder="every year"), form("end", placeholder="the last")),
+        _base_years(form),
         form.row("runs", "seed"),
     ],
     _whole_place,

@@ -17,6 +17,7 @@ from data.tables import Problems
 from engine.areas.bands import PLANNING_BANDS, Band
 from engine.areas.projection import Projection
 from engine.errors import InputError
+from engine.forecast.base_years import check_base_years
 from models.country.scenario import Scenario
 from models.forecast.settings import ForecastSettings, PlaceSettings
 from models.forecast.variant import Variant, variant_of
@@ -33,6 +34,7 @@ def place_in(settings: PlaceSettings) -> Place:
 def specification_of(settings: PlaceSettings) -> Specification:
     """But for its years, which differ between a forecast and its backtests."""
     place = place_in(settings)
+    check_base_years(settings.assumptions["base_years"], place.history.years)
     return Specification(place, settings.country or place.country, **settings.assumptions)
 
 
@@ -43,6 +45,7 @@ def forecast_in(settings: ForecastSettings) -> Forecast:
     start = checked_start(specification.place.history, settings.start)
     if settings.ready and settings.start is None and settings.end:  # the command may be older than the counts
         start = max((year for year in specification.place.history.years.tolist() if year < settings.end), default=start)
+    check_base_years(specification.base_years, specification.place.history.until(start).years)
     end = settings.end or start + DEFAULT_SPAN
     new_areas = _new_areas(specification.place, settings.input, settings.plan)
     forecast = _forecast(replace(specification, start=start, end=end, new_areas=new_areas))

@@ -60,6 +60,7 @@ COUNTS = READING | {
     "country": [None, "example-ageing"],
     "start": [None, 2015],
     "counts": [None, "pinned"],
+    "base_years": [None, "2005-2015"],
 }
 AREAS = READING | {
     "input": [INPUTS / "region", "example-region"],
