@@ -20,6 +20,7 @@ from components.areas.choice import place_name, places_of, selection_of
 from components.fan import COVERAGES, Line, fan_figure
 from components.figure import VERMILION
 from components.formatting import count, number
+from engine.areas.bands import ALL_AGES
 from engine.areas.selection import AreaSelection
 from engine.summaries import interval
 from models.country.scenario import ASSUMPTIONS
@@ -179,8 +180,8 @@ def _beside_principal(result: xr.Dataset) -> go.Figure:
     usual = result["principal_people"].values[:, _rows(selection)].sum(axis=1)
     line = Line("Principal, expected", result["year"].values, usual, VERMILION)
     people, end = selection.people(), int(result["year"][-1])
-    median = count(np.median(people[:, -1]))
-    title = f"{place_name(selection)} in {end}: {median}, against {count(usual[-1])} in the principal forecast"
+    own = count(float(selection.people(ALL_AGES, "benchmark_")[-1]))  # the median has a sampling error
+    title = f"{place_name(selection)} in {end}: {own} expected, against {count(usual[-1])} in the principal forecast"
     return fan_figure(described(selection), people, "the variant and the principal", "People", [line], finding=title)
 
 
