@@ -228,7 +228,7 @@ def _are_built(table: LongTable, choices: Choices) -> np.ndarray:
         if stopped.any():
             homes = np.nansum(table.values()[stopped])
             table.leave(f"{homes:,.0f} dwellings", f"their {quoted(header)} is {table.labels_of(column, stopped)}")
-        if counted := table.labels_of(column, ~stopped):
+        if stopped.any() and (counted := table.labels_of(column, ~stopped)):
             table.notes.append(f"Sites whose {quoted(header)} is {counted} are counted.")
         built &= ~stopped
     return built

@@ -84,7 +84,8 @@ def with_labour(plan: Plan, tables: Mapping[str, Table], study: Study, activity:
     commuting = replace(commuting, values=np.where(np.isnan(commuting.values), ratios, commuting.values))
     labour = Labour(activity, unemployed, commuting, ~np.isnan(given), implied)
     if jobs and (jobs := jobs.where(jobs.year > start)):
-        _check_first_step(tables["jobs"], jobs, places, labour.jobs(people, start), start)
+        unsure = jobs.where(np.array([not implied[place.areas].all() for place in places.all])[jobs.place])
+        _check_first_step(tables["jobs"], unsure, places, labour.jobs(people, start), start)
     return replace(plan, jobs=jobs or None, labour=labour)
 
 

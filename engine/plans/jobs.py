@@ -41,9 +41,7 @@ class Jobs(Intervention):
         """Jobs less those that can be filled. A region's gap is shared by its areas that have no jobs of their own."""
         filled = self._labour.jobs(people, date)
         if special := self._plan.special:
-            held = np.zeros_like(people)
-            held[special.areas] = special.people.at(date)[0]
-            filled += self._labour.jobs(held, date)
+            filled += self._labour.jobs(special.in_all_areas(date, len(people)), date)
         gap = np.full(len(filled), np.nan)
         for place, (dates, jobs) in self._paths.items():
             if date <= dates[-1]:

@@ -110,6 +110,11 @@ class Special:
     areas: Integers
     people: Schedule  # of those areas
 
+    def in_all_areas(self, year: int, count: int) -> Array:
+        people = np.zeros((count, *self.people.values.shape[2:]))
+        people[self.areas] = self.people.at(year)[0]
+        return people
+
 
 @dataclass(frozen=True, eq=False)
 class Plan:

@@ -16,7 +16,7 @@ from engine.plans.deviations import Accounts, Paths, deviations
 from engine.plans.housing import Housing
 from engine.plans.jobs import Jobs
 from engine.plans.occupants import Turnover, residents_of
-from engine.plans.plan import Plan, summed
+from engine.plans.plan import Plan, Special, summed
 from engine.plans.shifts import Layer, layers
 from engine.plans.special import SpecialPopulation, together, without_special
 from engine.plans.targets import Targets
@@ -51,7 +51,7 @@ def solve(
     projection, steps = rest or trend, trend.end - trend.start
     end = int(plan.targets.year.max(initial=trend.end)) if plan.targets else trend.end  # a later target sets the way
     placed = list(layers(plan.targets, plan.places, plan.top_age + 1)) if plan.targets else []
-    residents = residents_of(plan, projection)
+    residents, areas = residents_of(plan, projection), len(trend.inputs.areas)
     plan = replace(plan, special=together(plan.special, residents))
     special = [SpecialPopulation(plan.special)] if plan.special else []
     interventions: list[Intervention] = [Adjustments(plan)] if plan.factors or plan.counts else []
@@ -75,18 +75,17 @@ def solve(
             needs.append(_Course(projection, plan, (), (*before, housing), special, rates.values()).needs)
         # Other areas differ a little too, since an area's migrants follow the whole's ages.
         ageing = plan.dwellings.values - losses - sum(kind.built.values for kind in plan.types if kind.turns_over)
-        added = np.subtract(*needs) * (ageing > 1e-6).any(axis=0).ravel()
-        for step in range(steps + 1) if residents else ():
-            people = np.zeros(projection.inputs.population.shape)
-            people[residents.areas] = residents.people.at(trend.start + step)[0]
-            added[step] += [summed(people, each.at(trend.start + step)) for each in rates.values()]
+        added = (np.array(needs[0]) - np.array(needs[1])) * (ageing > 1e-6).any(axis=0).ravel()
+        if residents:
+            for step, date in enumerate(range(trend.start, trend.end + 1)):
+                added[step] += [summed(residents.in_all_areas(date, areas), each.at(date)) for each in rates.values()]
         return added.swapaxes(0, 1)
 
-    housed, job_migrants, has_newcomers = None, None, np.zeros(len(plain.people[0]), bool)
+    housed, job_migrants, has_newcomers = None, None, np.zeros(areas, bool)
     if plan.dwellings:
         whole = np.array(latest.whole)
-        for step in range(len(whole)) if residents else ():  # the other areas supply these too
-            whole[step] -= residents.people.at(trend.start + step).sum(axis=(0, 1, 2))
+        if residents:  # the other areas supply these too
+            whole -= [residents.people.at(date).sum(axis=(0, 1, 2)) for date in range(trend.start, end + 1)]
         interventions.append(housing := Housing(plan, np.array(latest.households), whole))
         housed = latest = course()
         has_newcomers[plan.has_dwellings] = (np.hstack(list(housing.migrants.values())[:steps]) > 0.5).any(axis=1)
@@ -113,7 +112,7 @@ def solve(
             np.subtract(housed.households, latest.households)[: steps + 1],
             0.0,
         )
-    needed = (each.dwellings(trend.start, steps) for each in (plain, latest))
+    needed = plain.dwellings(trend.start, steps, None), latest.dwellings(trend.start, steps, residents)
     filled = np.array(latest.jobs[: steps + 1]) if plan.jobs else None
     return Solved(
         expected, drawn, people, trend_people, *needed, empty_homes, job_migrants, has_newcomers, filled, yields
@@ -158,11 +157,13 @@ class _Course(Intervention):
                 [each[0].reshape(len(each[0]), -1).sum(axis=1) for each in (year.people, year.births, year.deaths)]
             )
 
-    def dwellings(self, start: int, steps: int) -> Array:
-        """The net additions that would house its households."""
-        return np.diff(
-            [self.households[step] / self._homes.occupied(start + step) for step in range(steps + 1)], axis=0
-        )
+    def dwellings(self, start: int, steps: int, residents: Special | None) -> Array:
+        """The net additions that would house its households, with those of the homes that turn over."""
+        stock = []
+        for date, households in enumerate(self.households[: steps + 1], start):
+            more = self._homes.households(residents.in_all_areas(date, len(households)), date) if residents else 0.0
+            stock.append((households + more) / self._homes.occupied(date))
+        return np.diff(stock, axis=0)
 
     def _note(self, people: Array, date: int) -> None:
         self.households.append(self._homes.households(people, date))

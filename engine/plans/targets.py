@@ -72,9 +72,7 @@ class Targets(Intervention):
             date = start + step + 1
             if special := self._plan.special:
                 areas = placed.layer.areas.max(initial=special.areas.max()) + 1
-                people = np.zeros((1, areas, *special.people.values.shape[2:]))
-                people[:, special.areas] = special.people.at(date)
-                stated[step] -= placed.layer.sums(people)[0]
+                stated[step] -= placed.layer.sums(special.in_all_areas(date, areas)[None])[0]
             self._refuse(placed, stated[step] < -1e-6, date, _BELOW_SPECIAL)
             too_large = stated[step] > _MOST_TIMES * (course[step] + _FEW)
             self._refuse(placed, too_large, date, f"is over {_MOST_TIMES} times the forecast. Check its unit")

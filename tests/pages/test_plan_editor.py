@@ -133,6 +133,6 @@ def test_types_and_jobs_are_pasted_and_show_what_follows(visit):
     visit.choose("Table", "Jobs")
     paste(visit, 0, 0, "Island\t2025\t200\nIsland\t2035\t300").finish()
     expect(visit.page.locator(".plan [role=status]")).to_contain_text("homes in Island are left empty")
-    expect(visit.card("plan-types")).to_contain_text("Retirement homes (assumed)")
-    expect(visit.card("plan-job-needs")).to_contain_text("Jobs that could be filled")
+    expect(visit.page.get_by_role("columnheader", name="Retirement homes (assumed)")).to_be_visible()
+    expect(visit.page.get_by_role("heading", name="What the jobs in Island need")).to_be_visible()
     assert max(visit.traces("plan-pupils")["Primary pupils"]["y"]) > 50

@@ -30,7 +30,7 @@ from models.regional.view import selection_in, year_in
 PEOPLE = "People"
 _OF_SCHOOLS = Words("pupil* school*")
 _COLOURS = (BLUE, VERMILION, "#009e73")
-_YIELD_NOTE = "On the expected course, against building none. It is only as good as the occupants and the rates."
+_YIELD_NOTE = "On the expected course, against building none, and before any jobs or targets overrule housing."
 
 
 def yields_of(plan: Plan, solved: Solved, services: Mapping[str, Schedule]) -> dict[str, Any]:
@@ -51,7 +51,7 @@ def yields_of(plan: Plan, solved: Solved, services: Mapping[str, Schedule]) -> d
 
 
 def variables_of(solved: Solved) -> dict[str, Any]:
-    found = {}
+    found: dict[str, Any] = {}
     if solved.empty_homes is not None:
         found["plan_empty_homes"] = (("year", "area"), solved.empty_homes)
     if solved.job_migrants is not None:
@@ -124,7 +124,8 @@ def _pupils_line(result: xr.Dataset) -> str:
         for stage in pupils
         if stage.max() >= 0.5
     ]
-    return f"{subject} at the peak {in_a_row(peaks)}."
+    is_overruled = "plan_empty_homes" in result and bool(abs(_own(result, "plan_empty_homes")).max() >= 1.5)
+    return f"{subject} at the peak {in_a_row(peaks)}." + " That is before housing is overruled." * is_overruled
 
 
 def _last_led(result: xr.Dataset) -> int | None:
@@ -151,7 +152,7 @@ def _jobs_line(result: xr.Dataset) -> str:
     first, last = (float(own["plan_jobs"].sel(year=year).sum()) for year in (start, date))
     return (
         f"Jobs: {count(last)} in {place_name(led)} by {date}, against {count(first)} in {start}. They take "
-        f"{count(abs(migrants))} {'more' if migrants >= 0 else 'fewer'} net migrants under 65 in all. "
+        f"{count(abs(migrants))} {'more' if migrants >= 0 else 'fewer'} net migrants under 65 than otherwise. "
         f"The plan's people need {count(needed)} net dwellings by then, and the trend's {count(trend)}."
     )
 
@@ -172,8 +173,7 @@ def types_card(result: xr.Dataset) -> Any:
     if not (types := _types(result)):
         return None
     header = ["", *(name[:1].upper() + name[1:] + " (assumed)" * _is(result, "is_assumed", name) for name, *_ in types)]
-    rows = [["Dwellings in the plan", *(f"{homes:,.0f}" for _, homes, _ in types)]]
-    rows += [
+    rows = [
         [need, *(f"{100 * float(each.sel(yield_of=need)):,.0f}" for *_, each in types)]
         for need in result["yield_of"].values.tolist()
     ]

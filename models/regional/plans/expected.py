@@ -30,6 +30,8 @@ def expected_effect(planner: Planner[Any], settings: PlanSettings, tokens: list[
         )
     if solved.empty_homes is not None:
         said.append(
-            empty_homes(solved.empty_homes[year - start, areas], picked.result["area_name"].values[areas], year)
+            empty_homes(
+                solved.empty_homes[year - start, areas], picked.result["area_name"].values[areas].tolist(), year
+            )
         )
     return " ".join(filter(None, said))

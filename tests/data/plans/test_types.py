@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 
 from data.plans.files import inline, tables_of
+from data.plans.jobs import with_labour
 from data.plans.occupants import USUAL, type_of, usual_occupants
 from data.plans.read import read_plan
 from data.tables import Problems
+from engine.areas.inputs import Schedule
 from tests.plans import plan_of, plan_text, towns
 
 NAN = np.nan
@@ -60,6 +62,17 @@ def test_types_of_another_kind_change_nothing():
     rows = "area,year,count,Site type|A,2020,10,Brownfield|A,2022,5,Greenfield"
     total, kinds = built(rows)
     assert (total.tolist(), kinds, warnings(dwellings=rows)) == ([10, 10, 5, 5], {}, "")
+
+
+def test_jobs_far_from_what_residents_can_fill_get_a_warning():
+    def said(rows):
+        study, problems = towns(), Problems()
+        given = tables_of("", plan_text(jobs=f"area,year,count|{rows}"), problems=problems)
+        with_labour(read_plan(given, problems, study, range(2020, 2030)), given, study, Schedule.constant(0.5))
+        return " ".join(given["jobs"].warnings)
+
+    assert "could fill 4,750 jobs in 2020, but it has 9,000 in 2030" in said("A,2030,9000")
+    assert not said("A,2020,6000|A,2030,9000")
 
 
 def test_labels_without_effect_get_a_warning():

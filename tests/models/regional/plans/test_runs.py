@@ -13,7 +13,7 @@ import cohortia
 from cli.main import main
 from components.areas.choice import token
 from data.areas.examples import GENERATED
-from data.needs.services import JOBS, LABOUR_FORCE
+from data.needs.services import DWELLINGS, JOBS, LABOUR_FORCE
 from engine.areas.needs import needs_of
 from engine.areas.selection import AreaSelection
 from engine.plans.paired import TREND
@@ -112,6 +112,9 @@ def test_a_report_says_what_follows_in_its_own_area_alone(trend):
     assert "left empty" in overruled and "left empty" not in retired + led
     assert "East suburb by 2035, against 5,000 in 2025" in led and "Jobs" not in retired + overruled
     assert planned.summary()["plan_consequences"]["homes_left_empty"][-1] > 1_000
+    assert not [warning for warning in planned.dataset.attrs["warnings"] if "commut" in warning]
+    homes = needs_of(AreaSelection(planned.dataset, [first])).sel(need=DWELLINGS).mean("run").values
+    assert planned.dataset["plan_needed_dwellings"][:, 0].sum() == pytest.approx(homes[-1] - homes[0], rel=0.2)
     jobs = needs_of(AreaSelection(planned.dataset, [third])).sel(need=JOBS).median("run")
     assert jobs.values[[0, -1]] == pytest.approx([5_000, 5_500], rel=0.02)
 
