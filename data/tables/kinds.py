@@ -57,6 +57,11 @@ PEOPLE = Kind("population", "stock", _CELLS, needed=("sex", "age"))
 # The ranges are assumed. Those of births and deaths lie a little beyond the crude rates of the UN's countries today.
 BIRTHS = Kind("births", "flow", _PEOPLE, needed=("year",), per_head=(0.002, 0.06), words=vocabulary.BIRTHS)
 DEATHS = Kind("deaths", "flow", _PEOPLE, needed=("year",), per_head=(0.0005, 0.04), words=vocabulary.DEATHS)
+# A ward with a campus can turn over half of its people in a year.
+MIGRATION = Kind("migration", "flow", _PEOPLE, needed=("year",), per_head=(-0.15, 0.2), signed=True)
+ARRIVALS = Kind("arrivals", "flow", _PEOPLE, needed=("year",), per_head=(0.0002, 0.6))
+DEPARTURES = Kind("departures", "flow", _PEOPLE, needed=("year",), per_head=(0.0002, 0.6))
+RECORDED_MOVES = (MIGRATION, ARRIVALS, DEPARTURES)  # not among KINDS, since a plan's "migration" is its adjustments
 # A stock is 0.15 to 0.8 dwellings a head, and a new town adds under 0.1 a year.
 DWELLINGS = Kind(
     "dwellings",
@@ -165,3 +170,4 @@ OF_A_PROJECTION = (
     Kind("destinations", "rate", ("origin", "destination", "sex", "age"), "share", ("origin", "destination")),
 )
 KINDS = {kind.name: kind for kind in (*OF_A_PROJECTION, BIRTHS, DEATHS, *OF_A_PLAN)}
+TABLE_NAMES = {*KINDS, *(kind.name for kind in RECORDED_MOVES)}
