@@ -5,9 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.draws import Array
-from engine.forecast.history import TOP_AGE, Integers, Mask
+from engine.forecast.history import TOP_AGE, Integers, Mask, Reference
 from engine.forecast.parameters import Parameters
 from engine.forecast.prepared import PreparedCounts
+
+Ages = tuple[int, int]
 
 
 class GrowthPredictors(NamedTuple):
@@ -20,10 +22,17 @@ class GrowthPredictors(NamedTuple):
     steps: Array  # interval, area: the breaks, as logs
     youth_gain: Array  # interval, area: the annual net migration of the young, beyond the whole's
     known: Mask  # interval, area
+    young_children: Array  # date, area: the log of young children per older child, less the whole's
+    parents_per_old: Array  # date, area: the same of adults of parents' ages per old person
+    whole_growth: Array  # interval, 1
+    national_growth: Array  # date, 1: a year, before the last date
 
     def until(self, date: int) -> "GrowthPredictors":
         later = len(self.years) - 1 - date
         return GrowthPredictors._make(values[: len(values) - later] for values in self)
+
+    def within(self, nation: Reference, p: Parameters) -> "GrowthPredictors":
+        return self._replace(national_growth=np.full((len(self.years), 1), nation.growth[: p.share_trend_years].mean()))
 
     def window_dates(self, p: Parameters) -> Integers:
         """A few of the dates, closer together toward the launch, between which differentials are averaged."""
@@ -36,15 +45,23 @@ class GrowthPredictors(NamedTuple):
         years = np.add.reduceat(weights, starts, axis=0)
         return np.add.reduceat(weights * values, starts, axis=0) / np.maximum(years, 1), years
 
-    def recent_youth_gain(self, p: Parameters) -> Array:
-        weights = self.known * np.diff(np.maximum(self.years, self.years[-1] - p.youth_years))[:, None]
-        return (weights * self.youth_gain).sum(axis=0) / (weights.sum(axis=0) + p.youth_prior_years)
+    def spread(self, p: Parameters) -> float:
+        """A robust standard deviation of the areas' differentials over the trend's years, shrunk where they are few."""
+        mean, areas = self.recent_mean(self.differentials, p.share_trend_years), self.sizes.shape[1]
+        squares = areas * (p.mad_to_sd * np.median(np.abs(mean - np.median(mean)))) ** 2
+        return float(np.sqrt((squares + p.prior_spread_areas * p.prior_spread**2) / (areas + p.prior_spread_areas)))
+
+    def recent_mean(self, values: Array, years: int, prior_years: float = 1e-9) -> Array:
+        """Of annual values over the last `years`, as if `prior_years` more had none."""
+        weights = self.known * np.diff(np.maximum(self.years, self.years[-1] - years))[:, None]
+        return (weights * values).sum(axis=0) / (weights.sum(axis=0) + prior_years)
 
 
 def area_predictors(counts: PreparedCounts, p: Parameters) -> GrowthPredictors:
-    history, _, people, known, breaks = counts
+    history, reference, people, known, breaks = counts
     differentials = breaks.growth - breaks.whole_growth[:, None]
-    return growth_predictors(history.years, people, people.sum(axis=1), known, differentials, breaks.steps, p)
+    past = growth_predictors(history.years, people, people.sum(axis=1), known, differentials, breaks.steps, p)
+    return past._replace(whole_growth=breaks.whole_growth[:, None]).within(reference, p)
 
 
 def growth_predictors(
@@ -57,7 +74,20 @@ def growth_predictors(
     gain = ((after - before) * weights).sum(axis=-1) / ((before * weights).sum(axis=-1) + p.youth_prior_people)
     gain = np.where(steps != 0, np.median(gain, axis=0) if gain.size else 0.0, gain)
     young = young_adult_ratio(by_age, p) - young_adult_ratio(whole, p)
-    return GrowthPredictors(years, by_age.sum(axis=-1), young, differentials, steps, gain, known)
+    children = _relative_ratio(by_age, whole, p.young_child_ages, p.older_child_ages, p)
+    parents = _relative_ratio(by_age, whole, p.parent_ages, (p.old_from_age, TOP_AGE + 1), p)
+    sizes, none = by_age.sum(axis=-1), np.zeros((len(years), 1))
+    return GrowthPredictors(years, sizes, young, differentials, steps, gain, known, children, parents, none[1:], none)
+
+
+def _relative_ratio(by_age: Array, whole: Array, above: Ages, below: Ages, p: Parameters) -> Array:
+    """The log of a ratio of two age groups, less the whole's. A tiny area's is drawn toward the whole's."""
+
+    def share(ages: Ages) -> Array:
+        of_whole = whole[..., slice(*ages)].sum(axis=-1)
+        return by_age[..., slice(*ages)].sum(axis=-1) / of_whole + p.age_ratio_prior_people / whole.sum(axis=-1)
+
+    return np.log(share(above) / share(below))
 
 
 def young_adult_ratio(by_age: Array, p: Parameters) -> Array:

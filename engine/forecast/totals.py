@@ -8,18 +8,31 @@ from engine.forecast.predictors import GrowthPredictors, smallness, soft_clip
 
 
 def growth_differentials(past: GrowthPredictors, steps: int, p: Parameters) -> Array:
-    """By step and area: a regression on size and ages, plus a permanent and a transitory component.
+    """By step and area. Averaging with the plain trend guards against a place that is unlike those of the fit."""
+    kriged = _kriged(past, steps, p)
+    if not past.differentials.size or past.sizes.shape[1] == 1:
+        return kriged
+    return (1.0 - p.share_trend_weight) * kriged + p.share_trend_weight * _trend(past, steps, p)
+
+
+def _kriged(past: GrowthPredictors, steps: int, p: Parameters) -> Array:
+    """A regression on size and ages, plus a permanent and a transitory component.
 
     Kriging (Gaussian-process regression) tells those from noise, with any number of dates at any spacing.
     """
-    sizes = past.sizes[-1]
+    sizes, decay = past.sizes[-1], np.exp(-np.arange(steps) / p.permanent_years)[:, None]
     typical = np.average(np.log(sizes), weights=sizes) if len(sizes) > 1 else np.log(max(p.typical_area_size, sizes[0]))
-    prior = p.young_adult_effect * soft_clip(past.young_adults[-1], p.young_adult_cap)
-    prior += p.size_effect * soft_clip(np.log(sizes) - typical, p.log_size_cap)
-    decay = np.exp(-np.arange(steps) / p.permanent_years)[:, None]
-    regression = decay * (prior + p.youth_gain_effect * soft_clip(past.recent_youth_gain(p), p.youth_gain_cap))
+    of_size = p.size_effect * soft_clip(np.log(sizes) - typical, p.log_size_cap)
+    of_ages = p.young_children_effect * soft_clip(past.young_children[-1], p.young_children_cap)
+    of_ages += p.parents_effect * soft_clip(past.parents_per_old[-1], p.parents_cap)
     if not past.differentials.size:
-        return regression
+        return decay * (of_size + of_ages)
+
+    # Where areas differ widely, as in a city that builds, size and ages say less and a large differential is usual.
+    unevenness = np.sqrt(0.5 + 0.5 * past.spread(p) / p.prior_spread)
+    prior, damping = (of_size + p.age_effect_with_past * of_ages) / unevenness, p.differential_damping * unevenness
+    youth = soft_clip(past.recent_mean(past.youth_gain, p.youth_years, p.youth_prior_years), p.youth_gain_cap)
+    regression = decay * (prior + p.youth_gain_effect * youth / unevenness)
 
     edges = past.years[past.window_dates(p)] - past.years[-1]
     times = np.arange(edges[0], steps)
@@ -29,9 +42,19 @@ def growth_differentials(past: GrowthPredictors, steps: int, p: Parameters) -> A
     observed, years = past.by_window(past.differentials, p)
     noise = p.noise_variance * np.sqrt(smallness(sizes, p)) / np.maximum(years, 1e-9)
     among_windows = averaging @ covariance @ averaging.T + noise.T[:, :, None] * np.eye(len(observed))
-    residuals = p.differential_damping * np.arcsinh(observed / p.differential_damping) - prior
+    residuals = damping * np.arcsinh(observed / damping) - prior
     solved = np.linalg.solve(among_windows, residuals.T[:, :, None])[:, :, 0]
     return regression + (covariance[-steps:] @ averaging.T) @ solved.T
+
+
+def _trend(past: GrowthPredictors, steps: int, p: Parameters) -> Array:
+    """Each area's gains go on in a straight line, and its losses at their rate."""
+    years = min(np.ptp(past.years), p.share_trend_years)
+    of_whole = np.diff(np.maximum(past.years, past.years[-1] - years)) @ past.whole_growth / years
+    growth = of_whole + past.recent_mean(past.differentials, years)
+    gains = np.maximum(-np.expm1(-growth * years) / years, 0.0)
+    line = np.log1p(gains * np.arange(steps + 1)[:, None])
+    return constrained(np.diff(line, axis=0) + np.minimum(growth, 0.0), past.sizes[-1])
 
 
 def constrained(differentials: Array, sizes: Array) -> Array:

@@ -24,6 +24,8 @@ class Corrections(NamedTuple):
 def error_covariates(past: GrowthPredictors, p: Parameters) -> Covariates:
     """An area that has been counted only once has covariates of its own."""
     sizes, single = past.sizes[-1], single_date_covariates(past.sizes[-1], past.young_adults[-1], p)
+    # A nation that grows or shrinks fast does so unevenly.
+    single |= {"single_date_growth": np.abs(past.national_growth[-1]) * single["single_date_small"]}
     if not past.differentials.size:
         return single
     observed, years = past.by_window(
@@ -33,8 +35,6 @@ def error_covariates(past: GrowthPredictors, p: Parameters) -> Covariates:
     weights, freedom = np.minimum(years, p.volatility_years), np.maximum((years > 0).sum(axis=0) - 1, 0)
     mean = (weights * observed).sum(axis=0) / np.maximum(weights.sum(axis=0), 1.0)
     volatility = np.sqrt((weights * (observed - mean) ** 2).sum(axis=0) / (p.volatility_years * np.maximum(freedom, 1)))
-    squares = len(sizes) * (p.mad_to_sd * np.median(np.abs(mean - np.median(mean)))) ** 2
-    spread = np.sqrt((squares + p.prior_spread_areas * p.prior_spread**2) / (len(sizes) + p.prior_spread_areas))
     small = smallness(sizes, p) ** p.error_size_power
     covariates = {
         "error_floor": np.ones(len(sizes)),
@@ -42,7 +42,7 @@ def error_covariates(past: GrowthPredictors, p: Parameters) -> Covariates:
         "error_volatility": volatility,
         "error_peers": small**0.5 * np.median(volatility / small**0.5),
         "error_growth": np.maximum(mean, 0.0),
-        "error_short_history": spread * np.where(freedom > 0, np.exp(-span / p.short_history_years), 1.0),
+        "error_short_history": past.spread(p) * np.where(freedom > 0, np.exp(-span / p.short_history_years), 1.0),
     }
     return {name: values * ((span > 0) == (name in covariates)) for name, values in (covariates | single).items()}
 

@@ -30,7 +30,7 @@ def prepared(history, **rates):
     return prepare(history, reference(len(history.years), **rates), DEFAULTS)
 
 
-def predictors(years, sizes, differentials=(), young_adults=0.0, youth_gain=0.0):
+def predictors(years, sizes, differentials=(), young_adults=0.0, youth_gain=0.0, children=0.0, parents=0.0):
     """`sizes` are by area, and `differentials` by interval and area."""
     by_date, by_interval = np.ones((len(years), len(sizes))), np.ones((len(years) - 1, len(sizes)))
     return GrowthPredictors(
@@ -41,4 +41,8 @@ def predictors(years, sizes, differentials=(), young_adults=0.0, youth_gain=0.0)
         steps=0 * by_interval,
         youth_gain=by_interval * youth_gain,
         known=by_interval > 0,
+        young_children=by_date * children,
+        parents_per_old=by_date * parents,
+        whole_growth=0 * by_interval[:, :1],
+        national_growth=0 * by_date[:, :1],
     )
