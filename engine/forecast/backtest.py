@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.areas.bands import ALL_AGES, Band
 from engine.areas.inputs import Factors
 from engine.areas.projection import Projection
 from engine.areas.simulate import runs_at_once, years
@@ -13,9 +14,10 @@ from engine.forecast.ages import in_bands
 from engine.forecast.history import Integers, Mask, ObservedCounts, Reference
 
 QUANTILES = (0.025, 0.1, 0.5, 0.9, 0.975)
-AGE_GROUPS = ("all", "0-14", "15-64", "65+")
+_GROUPS = (ALL_AGES, Band(0, 14), Band(15, 64), Band(65), Band(0, 4))
+AGE_GROUPS = ("all", *map(str, _GROUPS[1:]))
 BAND_YEARS = 5
-_GROUP_STARTS = (0, 15, 65)
+_GROUP_STARTS = sorted(set().union(*(group.cuts for group in _GROUPS)))
 _OPEN_BAND_STARTS = (60, 85)  # at the earliest and the latest
 
 
@@ -74,12 +76,8 @@ def backtest(history: ObservedCounts, launch: Launch, methods: Mapping[str, Meth
 
     def groups(people: Array, ages: Integers | None) -> Array:
         if ages is None:
-            return _by_place(people, counted, known)[..., None] * [1, *[np.nan] * len(_GROUP_STARTS)]
-        by_age = people.sum(axis=-2)
-        parts = np.full((*counted.shape, len(_GROUP_STARTS)), np.nan)
-        if np.isin(_GROUP_STARTS, ages).all():
-            parts = in_bands(by_age, np.searchsorted(ages, _GROUP_STARTS))
-        return _by_place(np.concatenate([by_age.sum(axis=-1, keepdims=True), parts], axis=-1), counted, known)
+            people, ages = people[..., None, None], np.zeros(1, int)
+        return _by_place(people.sum(axis=-2) @ _members(ages), counted, known)
 
     def cell_errors(people: Array, ages: Integers) -> Array:
         said, truth = (
@@ -136,6 +134,12 @@ def simulation(
     # No finer than they are scored, since every date's cells would fill the memory.
     fives, groups = np.arange(0, population.shape[-1], BAND_YEARS), np.array(_GROUP_STARTS)
     return method
+
+
+def _members(ages: Integers) -> Array:
+    """By band and age group: 1 where it belongs, and NaN throughout a group that the bands cut across."""
+    within = [(ages >= group.youngest) & (group.oldest is None or ages <= group.oldest) for group in _GROUPS]
+    return np.transpose(within) * np.array([1.0 if group.cuts <= set(ages.tolist()) else np.nan for group in _GROUPS])
 
 
 def _by_place(values: Array, counted: Mask, history: ObservedCounts) -> Array:

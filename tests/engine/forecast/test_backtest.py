@@ -16,11 +16,11 @@ def scored(methods, year=2010):
 
 def test_the_simple_methods_by_area_and_for_the_whole():
     no_change, trend, hamilton_perry = scored(BASELINES).values()
-    assert no_change.points[0, 0] == approx([2020, 300, 1000, 720])  # 20 people at each age
+    assert no_change.points[0, 0] == approx([2020, 300, 1000, 720, 100])  # 20 people at each age
     assert no_change.cell_errors[0] == approx([0.5, 0, 0.4])
     assert trend.points[0, :, 0] == approx([3030, 505, 3535])
     assert np.isnan(trend.points[..., 1:]).all() and np.isnan(trend.cell_errors).all()
-    assert hamilton_perry.points[0, 0] == approx([4040, 600, 2000, 1440])  # every cohort doubles again
+    assert hamilton_perry.points[0, 0] == approx([4040, 600, 2000, 1440, 200])  # every cohort doubles again
 
 
 def test_a_method_sees_nothing_after_the_launch():
@@ -38,3 +38,9 @@ def test_any_method_with_runs_gets_bands_and_is_scored_by_their_median():
     (own,) = scored({"own": lambda launch: Prediction(runs[0], AGES, runs)}).values()
     assert own.quantiles[:, 0, 0, 0] == approx([1025, 1100, 1500, 1900, 1975])
     assert own.points[0, :, 0] == approx([1500, 1000, 2500])
+
+
+def test_bands_that_cut_across_one_age_group_leave_the_others():
+    said = Prediction(np.full((1, 2, 2, 3), 10.0), np.array([0, 10, 65]))
+    (own,) = scored({"own": lambda launch: said}).values()
+    assert own.points[0, 0] == approx([60, np.nan, np.nan, 20, np.nan], nan_ok=True)
