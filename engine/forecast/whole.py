@@ -94,8 +94,9 @@ def chosen_growth(whole: WholePredictors, has_base_years: bool, known: Sequence[
     """Base years give the migration outright. Old counts, whose sequel the UN knows, keep to its path."""
     if has_base_years:
         growth = whole.own.natural + _in_a_line(whole.own.migration, whole.own.natural)
-        return np.concatenate([known, growth[len(known) :]])[: len(growth)]
-    return whole.path if len(known) else whole_growth(whole, p)
+    else:
+        growth = whole.path if len(known) and np.isfinite(whole.path).all() else whole_growth(whole, p)
+    return np.concatenate([known, growth[len(known) :]])[: len(growth)]
 
 
 def extrapolated(course: Course, p: Parameters) -> Array:

@@ -85,18 +85,20 @@ def test_a_part_follows_its_nations_path_and_its_differential():
 
 
 def test_a_differential_is_measured_against_the_nations_growth_in_the_same_years():
-    """The town had the nation's boom, and no more."""
-    of_nation = {"growth": np.repeat([0.005, 0.0], [5, 15]), "real": True, "people": evenly([1e8] * 3)}
-    alike, steady = (predictors_of([2000, 2015, 2020], 1e5 * np.exp([0, 0, boom]), **of_nation) for boom in (0.025, 0))
-    flat = predictors_of([2000, 2015, 2020], [1e5 * np.exp(0.025)] * 3, **of_nation | {"growth": np.zeros(20)})
-    assert alike.differential == approx(flat.differential, abs=2e-5)
-    assert steady.differential[0] < alike.differential[0] - 0.002
+    def differential(of_town, of_nation):
+        """Each is a boom in the last five years."""
+        nation = {"growth": np.repeat([of_nation, 0], [5, 15]), "people": evenly(1e8 * np.exp([0, 0, 5 * of_nation]))}
+        return predictors_of([2000, 2015, 2020], 1e5 * np.exp([0, 0, 5 * of_town]), real=True, **nation).differential
+
+    assert differential(0.005, 0.005) == approx(differential(0, 0), abs=1e-4)
+    assert differential(0, 0.005)[0] < differential(0, 0)[0] - 0.002
 
 
 def test_old_counts_keep_to_the_path_without_a_kink():
     path = UnPath(2024, 2024, (2000, 2050, 2100), tuple(np.exp([0, 0.1, 0.2])))
     falling = predictors_of([2010, 2020], [1e6, 9e5], path=path)
     assert chosen_growth(falling, False, [0.002] * 6, P) == approx(0.002)
+    assert chosen_growth(whole(), False, [0.002], P)[:2] == approx([0.002, 0])  # a model country has no path
 
 
 def test_base_years_give_a_steady_number_of_migrants_after_the_years_that_are_known():
