@@ -75,7 +75,7 @@ def whole_predictors(
         own,
         nation,
         differential=growth_differentials(past, steps, p)[:, 0],
-        differential_error=annual_error(error_covariates(past, p), p),
+        differential_error=annual_error(error_covariates(past.within(reference, p), p), p),
         path=reference.path.growth(ahead.start, ahead.stop) if reference.path else np.full(steps, np.nan),
         part=np.array([_subnational(size, reference.size, p) if reference.real else area_weight(size, None, p)]),
         history_years=np.ptp(years, keepdims=True).astype(float),
