@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from benchmarks.forecast import sensitivity
-from benchmarks.forecast.countries import FITTED, parameters_of
+from benchmarks.forecast.series import FITTED, parameters_without
 from data.forecast.estimates import estimate_tables, recorded_parameters
 from data.forecast.study import Specification, forecast_of
 from engine.forecast.parameters import DEFAULTS, METHOD_VERSION, TABLE
@@ -76,8 +76,8 @@ def test_every_parameter_has_a_unit_a_meaning_and_an_origin():
 
 def test_the_fitted_values_are_those_that_the_fitting_script_wrote():
     fitted = {name for name, row in TABLE.items() if row.origin.startswith("fitted")}
-    assert set(pd.read_csv(FITTED)["parameter"]) == fitted
-    assert parameters_of("all") == DEFAULTS != parameters_of("without france")
+    assert {name for path in FITTED.glob("*.csv") for name in pd.read_csv(path)["parameter"]} == fitted
+    assert parameters_without(None) == DEFAULTS != parameters_without("FRA")
 
 
 def test_other_values_are_another_version_of_the_method():
