@@ -13,6 +13,7 @@ from data.tables.reading import read_grids
 OTHER_TABLES = (
     *("fertility", "mortality", "emigration", "moves", "immigration", "emigration_totals", "destinations", "areas"),
     *("births", "deaths", "changes", "dwellings", "targets", "adjustments", "special", "headship"),
+    *("migration", "net_migration", "arrivals", "departures"),
     *("vacancy", "household_size", "newcomers", "households", "services", "capacities"),
     *("readme", "read_me", "license", "licence"),
 )

@@ -43,7 +43,7 @@ def _unwanted(facet: Facet, reading: CountsReading) -> np.ndarray:
     labels, is_header = np.array(facet.labels, dtype=object), facet.origin == "header"
     roles = [reading.choices.role_of(label) if is_header else None for label in labels]
     other = np.array([words.is_other_measure(label, reading.of) for label in labels])
-    if reading.of != "people" and any(events := [words.EVENTS[reading.of].within(label) for label in labels]):
+    if reading.of != "people" and any(events := [words.names_events(label, reading.of) for label in labels]):
         other |= ~np.array(events)
     if facet.origin == "heading" or (other.all() and not is_header):
         other &= [len(words.words(label)) <= 4 or not words.PEOPLE.within(label) for label in labels]  # not titles

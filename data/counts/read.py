@@ -1,6 +1,7 @@
 """Files in, counts out: the steps in their order."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -20,10 +21,12 @@ from data.counts.places import find_places, unique_labels
 from data.counts.result import ColumnRole, Counts, LeftOut
 from data.counts.sheets import CountsSheet, read_sheet
 from data.counts.stacking import stack
+from data.lexicon.ages import OPEN
 from data.lexicon.periods import Period
 from data.lexicon.sexes import SEXES
 from data.lexicon.text import fold
 from data.tables.grid import Cube, Grid
+from data.tables.kinds import MIGRATION
 from data.tables.labels import loose_label
 from data.tables.layout import first_rows
 from data.tables.problems import TableError, listed, quoted, refusal
@@ -34,7 +37,7 @@ NO_CHOICES = Choices()
 
 
 def read_counts(files: Mapping[str, bytes], choices: Choices = NO_CHOICES, of: str = "people") -> Counts:
-    """`of` may be "births" or "deaths" too. Raises a Question where a reading would be a guess."""
+    """`of` may name events too, such as "births". Raises a Question where a reading would be a guess."""
     return counts_from_grids(grids_of(files, of), choices, of)
 
 
@@ -59,12 +62,13 @@ def counts_from_grids(
     cells, names = resolve(with_ages_from_birth_years(cells, reading), reading)
     cells, places = find_places(cells, names, reading)
     cells, places = without_repeats(cells, places, sheets, reading)
-    for at in np.flatnonzero(cells.value < 0)[:1]:
+    for at in np.flatnonzero((cells.value < 0) & (of != MIGRATION.name))[:1]:
         cause = f"the count is {cells.value[at]:,.10g}, but it can't be below 0."
         raise refusal(sheets[cells.source[at]].grid.name, cause, int(cells.row[at]))
     withheld = _wholly_withheld(cells, places)
-    cells = finest_cells(one_date_a_year(cells, reading), reading)
-    if not np.nansum(cells.value):
+    every_band = one_date_a_year(cells, reading)
+    cells = finest_cells(every_band, reading)
+    if not np.nansum(np.abs(cells.value)):
         raise refusal(reading.name, "every count is zero or withheld, so there is nobody to read.")
     every_place = cells
     cells, places = without_parents(cells, places, reading)
@@ -73,6 +77,7 @@ def counts_from_grids(
     check_subject(cells, sheets, reading)
     cells = with_open_top(cells, reading)
     counts = _counts(cells, places, sheets, reading)
+    counts = replace(counts, overlapping=_overlapping(every_band, cells, counts))
     left_out = _not_kept(every_place, cells, places, sheets, reading)
     return audited(counts, left_out, withheld, grids, reading, cells.derived)
 
@@ -164,6 +169,18 @@ def _not_kept(
     is_other[kept.facet("area").used] = False
     others = every_place.where(is_other[every_place.facet("area").codes] & ~np.isnan(every_place.value))
     return _counts(others, places, sheets, reading) if len(others) else None
+
+
+def _overlapping(every_band: Cells, kept: Cells, counts: Counts) -> pd.DataFrame | None:
+    edges = {edge for first, last in kept.used_bands() for edge in (first, last + 1)} | {OPEN + 1}
+    cuts_anew = np.array([not {first, last + 1} <= edges for first, last in every_band.bands])
+    if not cuts_anew.any():
+        return None
+    area = pd.Index(kept.facet("area").used).get_indexer(pd.Index(every_band.facet("area").codes))
+    rows = cuts_anew[every_band.band] & (area >= 0) & ~np.isnan(every_band.value)
+    cells = every_band.where(rows)
+    labels = {"area": np.array(counts.areas)[area[rows]], "year": cells.year, "sex": np.array(SEXES)[cells.sex]}
+    return pd.DataFrame(labels | {"age": cells.age, "age_to": cells.age_to, "count": cells.value})
 
 
 def _counts(cells: Cells, places: list[NamedArea], sheets: list[CountsSheet], reading: CountsReading) -> Counts:

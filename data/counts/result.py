@@ -44,6 +44,7 @@ class Counts:
     sheets: np.ndarray = field(default_factory=lambda: np.zeros(0, int))  # and in which of the sources
     confirmed: tuple[str, ...] = ()  # what bore the reading out, if the audit passed
     addends: pd.DataFrame | None = None  # for the audit, where counts are sums
+    overlapping: pd.DataFrame | None = None  # as `table`: bands that were left out, and end where no kept one does
 
     def people(self) -> dict[int, float]:
         return {int(year): float(people) for year, people in self.table.groupby("year")["count"].sum().items()}

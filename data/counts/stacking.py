@@ -108,7 +108,7 @@ def _other_years(others: list[CountsSheet], used: list[CountsSheet]) -> list[Cou
 def _is_about_others(sheet: CountsSheet, reading: CountsReading) -> bool:
     texts = (label_of(sheet.grid.name), *sheet.title[:3])
     if reading.of != "people":
-        return not any(map(words.EVENTS[reading.of].within, texts))
+        return not any(words.names_events(text, reading.of) for text in texts)
     return words.is_other_measure(texts[0]) or any(
         words.is_other_measure(re.split(r"\b(?:by|and|with|for)\b", text)[0])
         and len(words.words(text)) > 1

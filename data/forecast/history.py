@@ -3,7 +3,6 @@
 import datetime
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import reduce
 
 import numpy as np
 import pandas as pd
@@ -13,10 +12,14 @@ from data.lexicon.ages import OPEN
 from data.tables.problems import listed
 from engine.draws import Array
 from engine.errors import InputError
-from engine.forecast.history import TOP_AGE, Events, Integers, ObservedCounts
-from engine.graduation import split_bands
+from engine.forecast.ages import graduated, in_bands
+from engine.forecast.history import TOP_AGE, Integers, ObservedCounts
+from engine.forecast.parameters import DEFAULTS
 
-_COARSE_TOP = 60  # a date whose ages end lower would cost the others too much detail
+_COARSE_TOP = 60  # a date whose ages end lower than this and than the others' counts only as a total
+_ALL_AGES = np.zeros(1, np.int64)
+# Survivors by age under a Gompertz law, assumed. It only fills a date's wider bands, which the forecast splits anew.
+_SURVIVORS = np.exp(-np.exp((np.arange(TOP_AGE + 1) - 82) / 10))[None]
 # Totals further than this from the nearest count by age are of other people; assumed.
 _STEP, _GROWTH = 2.0, 1.06  # a factor, and one for each year between them
 
@@ -37,21 +40,32 @@ def history_of(
 
 def _by_age(table: pd.DataFrame, areas: Sequence[str], regions: Sequence[str]) -> ObservedCounts:
     years = np.unique(table["year"].to_numpy()).astype(np.int64)
-    top = min(table.groupby("year")["age"].max().min(), TOP_AGE)
-    ages = np.union1d([0], table["age"][table["age"] <= top].unique()).astype(np.int64)
+    ages = _cuts(table)
     limits.check_areas(len(areas), 2 * (TOP_AGE + 1), "Areas × sexes × ages")
 
     sexless = frozenset(table["year"][table["sex"] == "both"].unique().tolist())
     if len(sexless) < len(years) and not {"female", "male"} <= set(table["sex"].unique()):
         raise InputError("The counts are of one sex only. Add the other, or give the counts of both together.")
-    people = np.stack([_one_date(rows, areas, ages) for _, rows in table.groupby("year")])
+    dates = [rows for _, rows in table.groupby("year")]
+    cuts = [np.intersect1d(_cuts(rows), ages) for rows in dates]
+    people = np.stack([_one_date(rows, areas, own, ages) for rows, own in zip(dates, cuts, strict=True)])
+    coarser = {year: own for year, own in zip(years.tolist(), cuts, strict=True) if len(own) < len(ages)}
     if not people.any():
         raise InputError("Every count is zero, so there is nobody to forecast.")
     if len(sexless) == len(years):
         people, sexless = people.sum(axis=2, keepdims=True), frozenset()
     counted = people.any(axis=(1, 2, 3))
     regions = tuple(regions) if any(regions) else ()
-    return ObservedCounts(tuple(areas), years[counted], ages, people[counted], regions, sexless=sexless)
+    return ObservedCounts(
+        tuple(areas), years[counted], ages, people[counted], regions, sexless=sexless, coarser=coarser
+    )
+
+
+def _cuts(table: pd.DataFrame) -> Integers:
+    """Where bands begin. A band without a row has nobody."""
+    starts, ends = table["age"].unique(), table["age_to"].unique() + 1
+    cuts = np.union1d([0, *starts], ends[ends < starts.max()]).astype(np.int64)
+    return cuts[cuts <= TOP_AGE]
 
 
 def _with_totals(history: ObservedCounts, table: pd.DataFrame) -> tuple[ObservedCounts, list[str]]:
@@ -59,7 +73,7 @@ def _with_totals(history: ObservedCounts, table: pd.DataFrame) -> tuple[Observed
     sexless, filled = set(history.sexless), set()
     for year, rows in table.groupby("year"):
         year, nearest = int(year), int(np.abs(history.years - year).argmin())
-        totals = _one_date(rows.assign(age=0), history.areas, np.zeros(1, np.int64)).sum(axis=(1, 2))
+        totals = _one_date(rows, history.areas, _ALL_AGES, _ALL_AGES).sum(axis=(1, 2))
         cells = totals[:, None, None] * _mix_in(history, year)
         if year in people:
             people[year] = people[year] + cells
@@ -104,45 +118,22 @@ def _are_same_people(history: ObservedCounts, date: int, year: int, totals: Arra
     return bool(max(ratio, 1 / ratio) < _STEP * _GROWTH ** abs(year - history.years[date]))
 
 
-def events_of(table: pd.DataFrame, positions: Integers | None, areas: int) -> Events:
-    """Events by year, and by age where given. `positions` gives each row's area, or is None for those of the whole."""
-    years, year_of = np.unique(table["year"].to_numpy(), return_inverse=True)
-    where = (year_of, np.zeros_like(year_of) if positions is None else positions)
-    counts = np.full((len(years), 1 if positions is None else areas), np.nan)
-    counts[where] = 0.0
-    np.add.at(counts, where, table["count"].to_numpy())
-    aged = table[has_age := ((table["age"] > 0) | (table["age_to"] != OPEN)).to_numpy()]
-    if aged.empty:
-        return Events(years.astype(np.int64), counts)
-    # Only the cuts that every year has, so that no band is guessed at.
-    ages = np.union1d([0], reduce(np.intersect1d, [rows for _, rows in aged["age"].groupby(aged["year"])]))
-    ages = ages[ages <= TOP_AGE].astype(np.int64)
-    by_sex = set(aged["sex"]) == {"female", "male"}
-    cells = (
-        *(index[has_age] for index in where),
-        by_sex * (aged["sex"] == "male").to_numpy(int),
-        np.searchsorted(ages, aged["age"], side="right") - 1,
-    )
-    by_age = np.full((*counts.shape, 1 + by_sex, len(ages)), np.nan)
-    by_age[cells[:2]] = 0.0
-    np.add.at(by_age, cells, aged["count"].to_numpy())
-    return Events(years.astype(np.int64), counts, ages, by_age)
-
-
-def _one_date(rows: pd.DataFrame, areas: Sequence[str], ages: Integers) -> Array:
-    """By area, sex and band. Both sexes together are halved, and bands wider than `ages` are split."""
-    lower = np.minimum(rows["age"].to_numpy(), ages[-1])
-    own = np.union1d([0], lower)
-    by_sex = np.zeros((len(areas), 3, len(own)))
-    area = pd.Categorical(rows["area"])
-    sex = pd.Categorical(rows["sex"])
+def _one_date(rows: pd.DataFrame, areas: Sequence[str], own: Integers, ages: Integers) -> Array:
+    """By area, sex and the bands `ages`, of which the date has `own`. Both sexes together are halved."""
+    area, sex = pd.Categorical(rows["area"]), pd.Categorical(rows["sex"])
+    first, last = (np.searchsorted(own, rows[column].to_numpy(), side="right") - 1 for column in ("age", "age_to"))
+    spans, span_of = np.unique(first * len(own) + last, return_inverse=True)
+    by_span = np.zeros((len(areas), 3, len(spans)))
     where = (
         pd.Index(areas).get_indexer(area.categories)[area.codes],
         pd.Index(["female", "male", "both"]).get_indexer(sex.categories)[sex.codes],
-        np.searchsorted(own, lower),
+        span_of,
     )
-    np.add.at(by_sex, where, rows["count"].to_numpy(dtype=float))
+    np.add.at(by_span, where, rows["count"].to_numpy(dtype=float))
+    # An area whose bands are wider than the others' is given their ages within them.
+    first, last = np.divmod(spans[:, None], len(own))
+    covers = (first <= np.arange(len(own))) & (np.arange(len(own)) <= last)
+    shares = covers * (by_span.sum(axis=(0, 1)) @ (covers & (first == last)) + np.finfo(float).eps)
+    by_sex = by_span @ (shares / shares.sum(axis=1, keepdims=True))
     counts = by_sex[:, :2] + by_sex[:, 2:] / 2
-    if len(own) == len(ages):
-        return counts
-    return np.add.reduceat(split_bands(counts, [*np.diff(own), 1], open_top=True), ages, axis=-1)
+    return counts if len(own) == len(ages) else in_bands(graduated(counts, own, _SURVIVORS, DEFAULTS), ages)

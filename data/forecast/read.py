@@ -12,20 +12,23 @@ from data.areas.study import TableRead
 from data.counts import Choices, Counts, read_counts
 from data.counts.files import label_of
 from data.counts.read import NO_CHOICES
+from data.counts.refining import finest_table
 from data.forecast.changes import Change, followed, read_changes
-from data.forecast.history import events_of, history_of
+from data.forecast.history import history_of
 from data.forecast.later_totals import carried_on
 from data.forecast.own_rates import RATE_TABLES
 from data.forecast.place import Place
+from data.forecast.records import events_of, with_earlier_totals, with_records
 from data.lexicon.words import is_total
 from data.outlines import outline_files
 from data.tables import Problems, read_bundle, unpack
 from data.tables.bundles import TABLE_SUFFIXES, WORKBOOK_SUFFIXES, grids_if_named, table_key
 from data.tables.grid import Grid
-from data.tables.kinds import BIRTHS, DEATHS, KINDS, PEOPLE
+from data.tables.kinds import BIRTHS, DEATHS, KINDS, PEOPLE, RECORDED_MOVES
 from data.tables.problems import listed
 from data.tidy.answers import choices_for
 from data.tidy.events import positions_of, read_events
+from data.tidy.moves import read_moves
 from data.tidy.naming import with_names
 from data.tidy.table import Preview
 from engine.errors import InputError
@@ -33,12 +36,13 @@ from engine.forecast.history import Events
 
 _EVENTS = (BIRTHS.name, DEATHS.name)
 _ABOUT_AREAS = ("areas", "changes")
-_BESIDE = (*_EVENTS, *_ABOUT_AREAS, *RATE_TABLES)
+_MOVES = tuple(kind.name for kind in RECORDED_MOVES)
+_BESIDE = (*_EVENTS, *_MOVES, *_ABOUT_AREAS, *RATE_TABLES)
 
 
 def read_place(files: Mapping[str, bytes], choices: Choices = NO_CHOICES) -> Place:
     """Raises a `Question` where a reading would be a guess."""
-    files, problems = with_names(unpack(files), (BIRTHS, DEATHS)), Problems()
+    files, problems = with_names(unpack(files), (BIRTHS, DEATHS, *RECORDED_MOVES)), Problems()
     counts = read_counts(files, choices_for(PEOPLE, choices))
     beside = _grids_beside(files, counts.sources)
 
@@ -56,6 +60,7 @@ def read_place(files: Mapping[str, bytes], choices: Choices = NO_CHOICES) -> Pla
 
     counts = replace(counts, names=shown_names(counts.areas, names, boundaries), regions=regions or counts.regions)
     events = {name: read_events(beside[name][1], KINDS[name], counts, choices) for name in _EVENTS if name in beside}
+    events |= read_moves({name: grids for name, (_, grids) in beside.items()}, counts, choices)
     whole = set(counts.names if len(counts.areas) == 1 else counts.regions)  # such as the total that was left out
     title = (
         whole.pop()
@@ -83,8 +88,8 @@ def place_of(
     boundaries: Boundaries | None = None,
     events: Mapping[str, Counts] | None = None,
 ) -> Place:
-    """`boundaries` are those of `counts.areas`. `events` may hold "births" and "deaths"."""
-    table, notes = counts.table, [remark for remark in counts.remarks() if remark not in counts.warnings]
+    """`boundaries` are those of `counts.areas`. `events` go by the names that `ObservedCounts` has for them."""
+    table, notes = finest_table(counts), [remark for remark in counts.remarks() if remark not in counts.warnings]
     warnings = list(counts.warnings)
     if not counts.years:
         today = datetime.date.today().year
@@ -100,7 +105,7 @@ def place_of(
     for name, each in (events or {}).items():
         notes += [f"{name.capitalize()}: {remark}" for remark in each.remarks() if remark not in each.warnings]
         warnings += [f"{each.sources[0]}: {warning[0].lower()}{warning[1:]}" for warning in each.warnings]
-    history = replace(history, births=given.get("births"), deaths=given.get("deaths"))
+    history = with_records(history, given)
     first, last = history.years[[0, -1]]
     dates = f"{len(history.years)} dates from {first} to {last}" if last > first else str(last)
     read = [
@@ -116,11 +121,11 @@ def place_of(
     ]
     place = Place(title, source, history, counts.names, boundaries, country, tuple(read), (*notes, *more_notes))
     place = replace(place, warnings=tuple(warnings))
-    if not changes:
-        return carried_on(place)
-    place = replace(place, history=followed(history, changes))
-    handed_on = np.isin(history.areas, [change.old for change in changes]) & ~place.history.totals.any(axis=0)
-    return carried_on(place.of_areas(~handed_on))
+    if changes:
+        place = replace(place, history=followed(history, changes))
+        handed_on = np.isin(history.areas, [change.old for change in changes]) & ~place.history.totals.any(axis=0)
+        place = place.of_areas(~handed_on)
+    return carried_on(with_earlier_totals(place))
 
 
 def _grids_beside(files: Mapping[str, bytes], used: Sequence[str]) -> dict[str, tuple[str, list[Grid]]]:
@@ -131,8 +136,10 @@ def _grids_beside(files: Mapping[str, bytes], used: Sequence[str]) -> dict[str, 
         if is_named or file.lower().endswith(WORKBOOK_SUFFIXES):
             for grid in grids_if_named(_BESIDE, content, file).values():
                 key = table_key(file if is_named else label_of(grid.name))
-                if key in _BESIDE and grid.name not in used and found.setdefault(key, (file, []))[0] == file:
-                    found[key][1].append(grid)
+                if key in _BESIDE and grid.name not in used:
+                    first, grids = found.setdefault(key, (file, []))
+                    if first == file or key in _MOVES:  # such as those within the country, and those from abroad
+                        grids.append(grid)
     return found
 
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 
 from data.lexicon import vocabulary
+from data.lexicon.moves import direction_of
 from data.lexicon.text import per_label, plain, unmarked, words
 from data.lexicon.units import RELATIVE, without_unit
 
@@ -44,6 +45,7 @@ COHORT, EARLIER = Words(vocabulary.COHORT), Words(vocabulary.EARLIER)
 BORN = Words("birth born naissance nacimiento nascimento nascita urodzenia")
 MONTHS = tuple(map(Words, vocabulary.MONTHS))
 EVENTS = {"births": Words(vocabulary.BIRTHS), "deaths": Words(vocabulary.DEATHS), "moves": Words(vocabulary.MOVES)}
+_DIRECTIONS = {"migration": "net", "arrivals": "arrivals", "departures": "departures"}
 NEUTRAL = Words(
     *(vocabulary.TOTAL, vocabulary.PEOPLE, vocabulary.FILLER, vocabulary.AGE, vocabulary.SEX, vocabulary.TIME),
     *vocabulary.MONTHS,
@@ -113,7 +115,15 @@ def is_other_measure(label: str, of: str = "people") -> bool:
     if RELATIVE.search(plain(label)) or NOT_COUNTS.within(label):
         return True
     said = set(words(label)) - {"birth", "death"}  # as in "country of birth"
+    of = "moves" if of in _DIRECTIONS else of
     return any(word in event for name, event in EVENTS.items() if name != of for word in said)
+
+
+def names_events(label: str, of: str) -> bool:
+    if of not in _DIRECTIONS:
+        return EVENTS[of].within(label)
+    direction = direction_of(label)
+    return direction == _DIRECTIONS[of] if direction else of == "migration" and EVENTS["moves"].within(label)
 
 
 def axis_named(header: str) -> str | None:

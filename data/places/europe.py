@@ -23,7 +23,6 @@ _PAIRS = (
 )
 _RECODED = {pair[:5]: pair[6:] for pair in _PAIRS.split(",")}
 _MOST = 0.75  # of a country's last people: a date that lacks more of them is left out; assumed
-_PANDEMIC = [2020, 2021]  # their deaths would set the level of mortality for good
 _OVERSEAS = "FRY"
 
 
@@ -36,7 +35,7 @@ def _read() -> dict[str, Named]:
     table = counts_in(["europe/demo_r_pjangrp3.tsv.gz"]).table.astype({"area": str})
     table = table.replace({"area": _RECODED}).drop_duplicates(["area", "year", "sex", "age"])
     table = table[table["area"].isin(names) & (table.groupby("area")["count"].transform("sum") > 0)]
-    births, deaths = _events("births", names), _events("deaths", names).drop(columns=_PANDEMIC)
+    births, deaths = _events("births", names), _events("deaths", names)
     countries: dict[str, Named] = {}
     for prefix, rows in table.groupby(table["area"].str[:2]):
         areas = sorted(rows["area"].unique())

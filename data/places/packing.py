@@ -7,9 +7,7 @@ import numpy as np
 
 from data.areas.boundaries import Boundaries
 from data.cache import Arrays
-from engine.forecast.history import Events, ObservedCounts
-
-_EVENTS = ("births", "deaths")
+from engine.forecast.history import EVENTS, Events, ObservedCounts
 
 
 def of_members(members: Mapping[str, tuple[Any, ...]], origins: Mapping[str, str]) -> Arrays:
@@ -27,18 +25,20 @@ def members(arrays: Arrays) -> dict[str, Arrays]:
 
 def _of_history(history: ObservedCounts, names: Sequence[str], warnings: Sequence[str] = ()) -> Arrays:
     arrays = {name: np.array(getattr(history, name)) for name in ("areas", "years", "ages", "people", "regions")}
-    for name in _EVENTS:
-        if events := getattr(history, name):
-            arrays |= {f"{name}_years": events.years, name: events.counts}
+    for name, events in history.events.items():
+        arrays |= {f"{name}_{part}": values for part, values in events._asdict().items() if values is not None}
+    arrays["counted_ages"] = np.array([np.isin(history.ages, history.ages_in(year)) for year in history.years])
     texts = {"names": np.array(names), "warnings": np.array(warnings, str)}
     return arrays | texts | {"sexless": np.array(sorted(history.sexless))}
 
 
 def named_history(arrays: Arrays) -> tuple[ObservedCounts, list[str]]:
     areas, regions = (tuple(arrays[name].tolist()) for name in ("areas", "regions"))
-    births, deaths = (Events(arrays[f"{name}_years"], arrays[name]) if name in arrays else None for name in _EVENTS)
-    sexless = frozenset(arrays["sexless"].tolist())
-    history = ObservedCounts(areas, arrays["years"], arrays["ages"], arrays["people"], regions, births, deaths, sexless)
+    years, ages, sexless = arrays["years"], arrays["ages"], frozenset(arrays["sexless"].tolist())
+    parts: dict[str, Any] = {name: [arrays.get(f"{name}_{part}") for part in Events._fields] for name in EVENTS}
+    events: dict[str, Any] = {name: Events(*own) for name, own in parts.items() if own[0] is not None}
+    coarser = {int(year): ages[own] for year, own in zip(years, arrays["counted_ages"], strict=True) if not own.all()}
+    history = ObservedCounts(areas, years, ages, arrays["people"], regions, sexless=sexless, coarser=coarser, **events)
     return history, arrays["names"].tolist()
 
 

@@ -15,13 +15,14 @@ from data.areas.boundaries import Boundaries
 from data.areas.study import TableRead
 from data.cache import Arrays, converted, is_converted
 from data.counts import Choices, Counts, read_counts
+from data.counts.refining import finest_table
 from data.forecast.history import history_of
 from data.forecast.place import Place
 from data.home import cache_folder
 from data.places import maps, national, packing
 from engine.forecast.history import ObservedCounts
 
-_VERSION = 7  # raise it when a conversion changes
+_VERSION = 8  # raise it when a conversion changes
 
 Named = tuple[ObservedCounts, Sequence[str]]  # with the names of its areas
 Audited = tuple[ObservedCounts, Sequence[str], Sequence[str]]  # and with the warnings of the reading
@@ -75,8 +76,8 @@ def counts_among(rows: pd.DataFrame, file: str, of: str = "people", **choices: o
 
 def by_code(counts: Counts) -> pd.DataFrame:
     """Its table, with codes for the areas."""
-    codes = counts.table["area"].cat.rename_categories(counts.codes)
-    return counts.table.assign(area=codes.astype(str))
+    table = finest_table(counts)
+    return table.assign(area=table["area"].cat.rename_categories(counts.codes).astype(str))
 
 
 def plainly(name: str, folder: str, within: str = "", **choices: object) -> Dataset:
@@ -97,7 +98,8 @@ def named_in(counts: Counts, within: str = "") -> Named:
 
 def history_from(counts: Counts, areas: Sequence[str], regions: Sequence[str] = ()) -> ObservedCounts:
     """Of these areas alone."""
-    return history_of(counts.table[counts.table["area"].isin(areas)], areas, regions)[0]
+    table = finest_table(counts)
+    return history_of(table[table["area"].isin(areas)], areas, regions)[0]
 
 
 def spliced(earlier: ObservedCounts, later: ObservedCounts) -> ObservedCounts:
@@ -109,7 +111,14 @@ def spliced(earlier: ObservedCounts, later: ObservedCounts) -> ObservedCounts:
         [np.add.reduceat(one.people, one.ages.searchsorted(ages), axis=-1) for one in (kept, later)]
     )
     sexless = earlier.sexless.difference(later.years.tolist()) | later.sexless
-    return replace(earlier, years=np.sort(years), ages=ages, people=people[years.argsort()], sexless=sexless)
+    coarser = {
+        int(year): np.intersect1d(ages, one.coarser[year])
+        for one in (kept, later)
+        for year in one.years
+        if year in one.coarser
+    }
+    people = people[years.argsort()]
+    return replace(earlier, years=np.sort(years), ages=ages, people=people, sexless=sexless, coarser=coarser)
 
 
 def of_areas(named: Named, kept: np.ndarray) -> Named:

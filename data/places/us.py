@@ -13,7 +13,7 @@ from data.forecast.history import history_of
 from data.outlines.features import FEATURE_ID
 from data.places import us_map
 from data.places.ready import WHOLE, Dataset, Named, Ready, by_code, counts_in, of_areas
-from engine.forecast.history import Events, ObservedCounts
+from engine.forecast.history import Events
 
 TOTALS = "us-counties/co-est2024-alldata.csv"
 _STATES = (
@@ -27,7 +27,7 @@ _STATES = (
 )
 STATES = {entry[:2]: entry[3:] for entry in _STATES.split(",")}
 _CONNECTICUT = "09"
-_CENSUS, _AFTER_THE_PANDEMIC, _LAST = 2020, 2022, 2024
+_CENSUS, _LAST = 2020, 2024
 _NOTES = (
     "The counts from 2020 are all of the Census Bureau's vintage 2024. What the census of 2020 corrected in each "
     "county is spread evenly over the years since 2010, so those of 2012 to 2017 are not as first published.",
@@ -81,17 +81,17 @@ def _counties() -> dict[str, Named]:
 
 
 def counties_in(table: pd.DataFrame) -> Named:
-    """Under today's codes, with their births and deaths."""
+    """Under today's codes, with their births, deaths and net migration."""
     areas = sorted(table["area"].unique())
     history = history_of(table, areas, [STATES[area[:2]] for area in areas])[0]
     history = followed(history, [Change(old, new) for old, new in us_map.RENAMED.items() if old in areas])
     sums, names = _totals().groupby("area").sum(numeric_only=True).reindex(areas), directory()
 
-    def events(name: str, first: int) -> Events:
-        years = np.arange(first, _LAST)  # the Bureau names a year's events by the July in which it ends
+    def events(name: str) -> Events:
+        years = np.arange(_CENSUS, _LAST)  # the Bureau names a year's events by the July in which it ends
         return Events(years, sums[[f"{name}{year + 1}" for year in years]].to_numpy(float).T)
 
-    history = replace(history, births=events("BIRTHS", _CENSUS), deaths=events("DEATHS", _AFTER_THE_PANDEMIC))
+    history = replace(history, births=events("BIRTHS"), deaths=events("DEATHS"), migration=events("NETMIG"))
     return history, [names.get(area, f"Former county {area}") for area in areas]
 
 
@@ -99,12 +99,11 @@ def _states(counties: Named) -> Named:
     history = counties[0]
     state_of = np.array([area[:2] for area in history.areas])
     members = (np.array(list(STATES))[:, None] == state_of).astype(float)
-    births, deaths = (
-        given and Events(given.years, np.nan_to_num(given.counts) @ members.T)
-        for given in (history.births, history.deaths)
-    )
     people = np.einsum("sa,daxb->dsxb", members, history.people, optimize=True)
-    return ObservedCounts(tuple(STATES), history.years, history.ages, people, (), births, deaths), list(STATES.values())
+    states = replace(history, areas=tuple(STATES), people=people, regions=())
+    return states.with_events(lambda given: Events(given.years, np.nan_to_num(given.counts) @ members.T)), [
+        *STATES.values()
+    ]
 
 
 def _counties_of(state: str, counties: Named) -> Named:

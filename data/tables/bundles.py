@@ -11,7 +11,7 @@ from data.tables.archives import check_unpacked_size, check_upload_size, is_work
 from data.tables.grid import Grid
 from data.tables.json_records import has_records
 from data.tables.json_stat import is_json_stat
-from data.tables.kinds import KINDS, Kind
+from data.tables.kinds import KINDS, TABLE_NAMES, Kind
 from data.tables.layout import find_table
 from data.tables.problems import Problems, TableError, refusal
 from data.tables.reading import holds_numbers, read_grids
@@ -142,7 +142,7 @@ def as_table(key: str, name: str) -> str:
 
 def _as_table(name: str) -> str:
     key, colon, _ = name.partition(": ")
-    return key if colon and key in KINDS else ""
+    return key if colon and key in TABLE_NAMES else ""
 
 
 def table_key(name: str) -> str:

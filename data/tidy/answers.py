@@ -5,7 +5,7 @@ from typing import Any
 
 from data.counts import Choices, Option, Question
 from data.counts.choices import MARKS, UNITS
-from data.tables.kinds import KINDS, PEOPLE, Kind
+from data.tables.kinds import PEOPLE, TABLE_NAMES, Kind
 
 _LISTS = ("role", "pick", "parent", "keep")
 
@@ -43,4 +43,4 @@ def _name_of(kind: Kind) -> str:
 
 def _table_in(answer: str) -> str:
     name, colon, _ = answer.partition(":")
-    return name if colon and name in KINDS and name != PEOPLE.name else ""
+    return name if colon and name in TABLE_NAMES and name != PEOPLE.name else ""

@@ -1,4 +1,4 @@
-"""Births and deaths: read as counts are, for the areas of a place and the years between its counts."""
+"""Births, deaths and moves: read as counts are, for the areas of a place and the years between its counts."""
 
 import calendar
 import re
@@ -41,12 +41,14 @@ def read_events(grids: Sequence[Grid], kind: Kind, people: Counts, choices: Choi
     is_split: list[bool] = []
 
     def prepared(cells: Cells, reading: CountsReading) -> Cells:
-        cells = _of_the_place(cells, areas, reading)
+        cells = _of_the_place(cells, areas, reading, kind.signed)
         is_split.append(_are_several_a_year(cells))
         return _rolling(cells, month, reading) if is_rolling and any(p.month for p in cells.used_periods()) else cells
 
     try:
-        events = counts_from_grids(grids, own, kind.name, bundled=True, prepared=prepared)
+        # One area's net number may well be the sum of others', without holding them.
+        plain = dict.fromkeys([*people.areas, *people.names, *people.codes], "") if kind.signed else None
+        events = counts_from_grids(grids, own, kind.name, bundled=True, regions=plain, prepared=prepared)
         positions = positions_of(events, people)
         events = events if own.pick else _with_unread_areas(events, positions, areas, grids, kind)
         if are_rates or (PER_THOUSAND.search(top) and _may_be_rates(events, kind)):
@@ -59,7 +61,7 @@ def read_events(grids: Sequence[Grid], kind: Kind, people: Counts, choices: Choi
         raise asked_of(kind, Question(question.file, question.text, options)) from None
 
 
-def _of_the_place(cells: Cells, areas: KnownAreas, reading: CountsReading) -> Cells:
+def _of_the_place(cells: Cells, areas: KnownAreas, reading: CountsReading, signed: bool) -> Cells:
     """Without the rows of other places, which may hold these or overlap them."""
     columns = {
         facet.name: Column(facet.codes, facet.texts).take(np.arange(len(cells)))
@@ -72,6 +74,9 @@ def _of_the_place(cells: Cells, areas: KnownAreas, reading: CountsReading) -> Ce
     reading.geographic = {*reading.geographic, name}
     found = areas.find(labels.texts)
     strangers = (found == UNKNOWN) & ~np.array([words.is_total(text) for text in labels.texts])
+    if signed and (found >= 0).any():  # a total of gains and losses may be less than its parts, and so pass for one
+        found = np.where(found < 0, UNKNOWN, found)
+        strangers = found == UNKNOWN
     if not strangers.any():
         return cells
     reading.leave(listed(labels.texts[strangers]), "the counts have no such area")

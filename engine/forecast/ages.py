@@ -20,8 +20,8 @@ def single_ages(history: ObservedCounts, reference: Reference, p: Parameters = D
         counts = in_bands(history.people[date], np.searchsorted(history.ages, ages))
         counts = counts if len(guide) == 2 else counts.sum(axis=1, keepdims=True)
         if len(counts) > 1:  # the whole knows the place's own cohorts better than the reference does
-            guide = _split(counts.sum(axis=0, keepdims=True), ages, guide, p)[0] + guide / guide.mean()
-        return _split(counts, ages, guide, p)
+            guide = graduated(counts.sum(axis=0, keepdims=True), ages, guide, p)[0] + guide / guide.mean()
+        return graduated(counts, ages, guide, p)
 
     by_sex = np.array([history.has_sexes(year) for year in history.years])
     for date in np.flatnonzero(by_sex).tolist():
@@ -49,7 +49,7 @@ def whole_within_bands(people: Array, history: ObservedCounts) -> Array:
     return np.ascontiguousarray(whole if by_sex else whole.transpose(0, 2, 1))
 
 
-def _split(counts: Array, ages: Integers, guide: Array, p: Parameters) -> Array:
+def graduated(counts: Array, ages: Integers, guide: Array, p: Parameters) -> Array:
     """Graduation of counts by area, sex and band: the guide, times a ratio that meets them.
 
     The ratio is smooth but for a step on leaving school, when a campus fills and the countryside empties.

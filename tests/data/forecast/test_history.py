@@ -72,7 +72,7 @@ def test_dates_with_other_bands_and_no_sexes_share_one_history():
         [*early, *late, ("a", 1990, "both", 0, 999, 7)], columns=["area", "year", "sex", "age", "age_to", "count"]
     )
     history, notes = history_of(table, ["a"])
-    assert history.ages.tolist() == list(range(81))
+    assert (history.ages.tolist(), history.ages_in(2010).tolist()) == (list(range(91)), list(range(0, 81, 10)))
     assert history.totals.ravel() == pytest.approx([1800, 1820])
     assert (history.has_sexes(2010), history.has_sexes(2020)) == (False, True)
     assert "1990" in notes[0]

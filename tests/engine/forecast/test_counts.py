@@ -105,9 +105,9 @@ def test_the_reference_is_carried_on_from_the_last_interval_that_had_ended(decli
         death_rates=country.death_rates[9] * falling,
         fertility_bands=np.full(country.fertility_bands.shape, 3.9),
     )
-    known = known_in(country, 2000, DEFAULTS)
+    known = known_in(country, 2000, DEFAULTS.replace(long_run_fertility=1.9, fertility_convergence=0.04))
     assert known.death_rates[13, 0, [0, -1]] / country.death_rates[9, 0, [0, -1]] == approx([left, 1], abs=1e-4)
-    assert known.fertility_bands[13] == approx(3.113, abs=1e-3)  # 3.9 − 2 × (1 − exp(−0.5))
+    assert known.fertility_bands[13] == approx(2.912, abs=1e-3)  # 1.9 + 2 × asinh(sinh(1) × exp(−0.8))
 
 
 def test_without_a_country_a_model_population_finds_its_own_rates():

@@ -13,7 +13,7 @@ from engine.forecast.parameters import DEFAULTS
 from engine.forecast.predictors import cohort_shares
 from tests.engine.forecast.on_paper import AGES, evenly, observed, predictors, prepared
 
-SAME_MORTALITY = Levels(1.0, np.ones(2))
+SAME_MORTALITY = Levels(np.ones(1), np.ones((1, 2)))
 
 
 @pytest.mark.parametrize(("gap", "before", "after"), [(1, 0.10, 0.40), (5, 0.14, 0.36)])
