@@ -3,6 +3,7 @@
 from itertools import pairwise
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 
 from engine.draws import Array
 from engine.forecast.history import TOP_AGE, Integers, ObservedCounts, Reference
@@ -71,8 +72,12 @@ def graduated(counts: Array, ages: Integers, guide: Array, p: Parameters) -> Arr
 
 def _smooth(counts: Array, edges: Integers, guide: Array, p: Parameters) -> Array:
     """The single ages of closed bands, which lie between `edges`."""
-    guide, widths = guide[..., edges[0] : edges[-1]], np.diff(edges)
-    smooth_guide = np.maximum(split_bands(in_bands(guide, edges[:-1] - edges[0]), widths), p.graduation_floor * guide)
+    guide, starts, widths = guide[..., edges[0] : edges[-1]], edges[:-1] - edges[0], np.diff(edges)
+    # A spline rings beside a peak, which would be learnt as migration. So the guide is bent toward the counts first.
+    usual = in_bands(guide, starts) * (counts.sum(axis=-1) / guide.sum(axis=-1))[..., None]
+    between = [np.interp(np.arange(widths.sum()), starts + (widths - 1) / 2, unit) for unit in np.eye(len(widths))]
+    guide = guide * np.exp(np.log((counts + 1.0) / (usual + 1.0)) @ gaussian_filter1d(between, 1.0, mode="nearest"))
+    smooth_guide = np.maximum(split_bands(in_bands(guide, starts), widths), p.graduation_floor * guide)
     return guide * (split_bands(counts, widths) / smooth_guide + 1e-12)
 
 
