@@ -88,7 +88,10 @@ def sheet(visit):
 
 
 def test_typing_on_a_busy_page_during_a_run_loses_nothing(visit):
-    rows = [[area, str(2026 + at), str(480 + at)] for at, area in enumerate(["Island", "Forest", "City"] * 2)]
+    rows = [
+        [area, str(2026 + at), str(480 + at), "flats", "built"]
+        for at, area in enumerate(["Island", "Forest", "City"] * 2)
+    ]
     visit.open(PAGE.replace("runs=16", "runs=4000"), finished=False)
     expect(visit.status).to_contain_class("running")
     browser = visit.page.context.new_cdp_session(visit.page)
@@ -98,25 +101,25 @@ def test_typing_on_a_busy_page_during_a_run_loses_nothing(visit):
         visit.type("".join(f"{text}\t" for row in rows for text in row) + "Isl", delay=40)
     finally:
         browser.send("Emulation.setCPUThrottlingRate", {"rate": 1})
-    assert sheet(visit.settle()) == [*rows, ["Isl", "", ""]]
+    assert sheet(visit.settle()) == [*rows, ["Isl", "", "", "", ""]]
     visit.page.reload()
-    assert sheet(visit.settle()) == [*rows, ["Isl", "", ""]]
+    assert sheet(visit.settle()) == [*rows, ["Isl", "", "", "", ""]]
     assert all("%5Ct".join(row) in visit.page.url.replace("%5C%5C%5C", "").replace("%5C%5C", "%5C") for row in rows)
 
 
 def test_a_plan_outlasts_a_refusal_an_upload_another_page_and_another_place(visit, shared_data):
-    rows = [["Islnad", "2026", "many"], ["Forest", "2026", "7"]]
+    rows = [["Islnad", "2026", "many", "", ""], ["Forest", "2026", "7", "", ""]]
     paste(visit.open(PAGE), 0, 0, "Islnad\t2026\tmany\nForest\t2026\t7\n").finish("refused")
     expect(visit.status).to_contain_text("“Dwellings”, row 1")
     visit.page.reload()
     assert sheet(visit.finish("refused")) == rows
-    paste(visit, 0, 2, "1\t2\n")
+    paste(visit, 0, 4, "1\t2\n")
     expect(visit.page.get_by_text("Paste it further left")).to_be_visible()
 
     paste(visit.choose("Table", "Capacities"), 0, 0, "Primary pupils\tCity\t8000\n")
     file = {"name": "dwellings.csv", "mimeType": "text/csv", "buffer": b"area,year,count\nIsland,2026,5\n"}
     visit.page.locator(".plan input[type=file]").set_input_files(file)
-    assert sheet(visit.finish()) == [["Island", "2026", "5"]]
+    assert sheet(visit.finish()) == [["Island", "2026", "5", "", ""]]
     visit.click("Compare").click("Regions").finish().choose("Table", "Capacities")
     assert sheet(visit) == [["Primary pupils", "City", "8000"]]
 

@@ -241,7 +241,7 @@ class Player:
         if cells := self.tab.locator(".plan .sheet:not([inert]) input").evaluate_all(
             "all => all.map((cell) => cell.value)"
         ):
-            assert cells[: 3 * len(self.rows)] == [cell for row in self.rows for cell in row]
+            assert cells[: 5 * len(self.rows)] == [cell for row in self.rows for cell in (*row, "", "")]
 
     def end(self):
         """The page gets to a whole result by itself, and everything seen on the way is checked."""
