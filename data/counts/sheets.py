@@ -17,6 +17,7 @@ from data.counts.units import powers_of
 from data.lexicon import words
 from data.lexicon.sexes import BOTH, MALE
 from data.tables.grid import UNCALCULATED, Grid
+from data.tables.kinds import MIGRATION
 from data.tables.problems import Problem, listed, quoted, refusal
 
 MOST_FAULTS = 10
@@ -53,6 +54,8 @@ def read_sheet(grid: Grid, wanted: CountsReading) -> CountsSheet:
     powers = powers_of(cells, grid, [*title, *layout.labels.values()], layout.footer, reading)
     written = Facet("", "", cells.source, texts)
     values, bad = read_numbers(texts[written.used], grid, bool(powers.any()), reading.choices)
+    if reading.of == MIGRATION.name:  # where a number may be negative, brackets say that it is
+        values = np.where([text[:1] + text[-1:] == "()" for text in texts[written.used]], -np.abs(values), values)
     value = written.spread(values)
     if powers.any():
         value = np.round(value * 10.0**powers, 6)

@@ -128,7 +128,7 @@ def net_rates_of_whole(counts: PreparedCounts, mortality: float, p: Parameters) 
     # Whittaker smoothing: loosely at first, and then giving way only where that found steps, as at starting college.
     steps = np.diff(np.eye(TOP_AGE + 1), axis=0)
     rates: np.ndarray = np.zeros(right.shape)
-    for widening in (p.first_pass_widening, 1.0):
+    for widening in (p.first_pass_widening, *[1.0] * p.reweighting_passes):
         stiffness = 1.0 / ((p.roughness_sd * widening) ** 2 + p.roughness_relief * np.diff(rates) ** 2)
         ridge = np.eye(TOP_AGE + 1) / ((p.net_rate_sd * widening) ** 2 + rates**2)[:, None]
         rates = np.linalg.solve(normal + ((steps.T * stiffness[:, None]) @ steps + ridge), right[..., None])[..., 0]

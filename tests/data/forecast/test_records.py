@@ -75,7 +75,7 @@ def test_migration_is_read_in_any_form(files):
 
 
 def test_net_migration_may_sum_to_nothing():
-    moves = table("area,year,count", [("Ashby", 2019, -30), ("Brook", 2019, -45), ("Colne", 2019, 75)])
+    moves = table("area,year,count", [("Ashby", 2019, -30), ("Brook", 2019, "(45)"), ("Colne", 2019, 75)])
     assert read_place(COUNTED | {"migration.csv": moves}).history.migration.counts.tolist() == [[-30, -45, 75]]
 
 

@@ -98,3 +98,9 @@ def test_a_step_that_the_records_do_not_explain_is_a_correction(recorded, growth
         if number is not None
     }
     assert prepared(observed(years, evenly(sizes), **events)).breaks.growth[5, 0] == approx(growth, abs=5e-4)
+
+
+def test_a_lone_campus_keeps_its_steps_between_counts_five_years_apart():
+    people = 100.0 * (1 + 5 * np.isin(AGES, [19, 20, 21, 22])) * np.ones((2, 1, 2, 1))
+    rates = net_rates_of_whole(prepared(observed([2015, 2020], people)), 1.0, DEFAULTS)
+    assert np.cumprod(1 + rates[0, 17:25]) == approx([1, 1, 6, 6, 6, 6, 1, 1], rel=0.1)
