@@ -18,7 +18,7 @@ from engine.country.forecast import (
 )
 from engine.country.state import Stream
 from engine.draws import Array
-from engine.rates import life_expectancy, scaled_net
+from engine.rates import life_expectancy
 
 _HAZARD_FACTORS = np.exp(np.linspace(2.5, -2.5, 101))  # in order of rising life expectancy
 _STREAMS = {"fertility": Stream.FERTILITY_PATH, "mortality": Stream.MORTALITY_PATH, "migration": Stream.MIGRATION_PATH}
@@ -94,17 +94,6 @@ def migration_factors(projection: Projection, net_change: Array) -> Factors:
     net = immigrants - emigrants + net_change
     arrivals = np.maximum(immigrants * (1.0 + shift), np.maximum(net, 0.0))
     return Factors(immigration=_ratio(arrivals, immigrants, 1.0), emigration=_ratio(arrivals - net, emigrants, 1.0))
-
-
-def scaled_migration(projection: Projection, factor: float) -> Factors:
-    """Both flows under a factor. In years of net loss they move in opposite ways, so that above 1 is always higher."""
-    net = np.subtract(*gross_migration(projection))[None] if factor not in (0, 1) else np.zeros((1, 1))
-    if (net >= 0).all():
-        return Factors.constant(immigration=factor, emigration=factor)
-    opposed = migration_factors(projection, scaled_net(net, factor) - net)
-    return Factors(
-        **{flow: np.where(net < 0, getattr(opposed, flow), factor) for flow in ("immigration", "emigration")}
-    )
 
 
 def _ratio(part: Array, whole: Array, otherwise: float) -> Array:

@@ -2,7 +2,6 @@
 
 import functools
 import operator
-from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -12,7 +11,7 @@ from data.needs.services import STAGES
 from data.wpp import load_country
 from data.wpp.country import GRID_YEARS
 from engine.areas.bands import PLANNING_BANDS, Band
-from engine.areas.forecast import gross_migration, path_within_range, paths_within_bands, scaled_migration
+from engine.areas.forecast import gross_migration, path_within_range, paths_within_bands
 from engine.areas.inputs import Factors
 from engine.areas.projection import Projection
 from engine.country.forecast import SOURCES
@@ -42,9 +41,7 @@ def projection_of(settings: ProjectionSettings) -> Projection:
     limits.YEARS.check(end - start, field="end")
     limits.check_areas(len(study.names), study.inputs.population[0].size, "Areas × groups × sexes × ages")
     check_bands(settings.own_bands, study.inputs.top_age)
-    plain = Projection(study.inputs, start, end, settings.order or study.order, settings.boys)
-    factors = Factors.constant(fertility=settings.fertility, mortality=settings.mortality, moves=settings.moves)
-    return replace(plain, factors=factors * scaled_migration(plain, settings.migration))
+    return Projection(study.inputs, start, end, settings.order or study.order, settings.boys, settings.factors)
 
 
 def bands_of(settings: ProjectionSettings) -> tuple[Band, ...]:

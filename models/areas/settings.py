@@ -7,7 +7,7 @@ from pydantic import field_validator, model_validator
 from data.areas.examples import EXAMPLES
 from data.areas.study import Study
 from engine.areas.forecast import Range
-from engine.areas.inputs import Order
+from engine.areas.inputs import Factors, Order
 from engine.country.forecast import SOURCES
 from engine.draws import DrawKind
 from engine.errors import InputError
@@ -52,7 +52,7 @@ class ProjectionSettings(RegionalSettings):
     bands: str | None = bands_setting()
     fertility: float = _factor("Fertility", "fertility")
     mortality: float = _factor("Mortality", "the hazard of death")
-    migration: float = _factor("Migration abroad", "net migration: above 1 raises it, a loss too; 0 leaves none")
+    migration: float = _factor("Migration abroad", "immigration and emigration")
     moves: float = _factor("Moves within", "moves between areas")
     uncertainty: Literal["chance", "forecast"] = setting("chance", "Intervals", "fixed rates, or a path per run")
     country: str | None = setting(None, "Spread of the UN's bands for", "whose UN bands to use", "NAME", of_input=True)
@@ -101,6 +101,11 @@ class ProjectionSettings(RegionalSettings):
     @property
     def changed_factors(self) -> dict[str, float]:
         return {name: getattr(self, name) for name in FACTORS if getattr(self, name) != 1}
+
+    @property
+    def factors(self) -> Factors:
+        border = dict.fromkeys(("immigration", "emigration"), self.migration)
+        return Factors.constant(fertility=self.fertility, mortality=self.mortality, moves=self.moves, **border)
 
 
 class AreaSettings(PlanSettings, ProjectionSettings):

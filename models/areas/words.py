@@ -19,11 +19,10 @@ from models.regional.words import ORDER_NOTES, table_lines
 from models.words import heading, population_lines
 
 _AREAS_LISTED = 10
-_OF_A_LOSS = " A net loss moves the same way as a gain of its size: up if the factor is above 1."
 _FACTOR_SUBJECTS = {
     "fertility": "Fertility rates are",
     "mortality": "The hazard of death is",
-    "migration": "Net migration is",
+    "migration": "Immigration and emigration are",
     "moves": "The chance of moving between areas is",
 }
 
@@ -50,7 +49,6 @@ def description(
             f"{projection.boys * 100:.5g}% of newborns are boys.",
             *(
                 f"{_FACTOR_SUBJECTS[name]} {factor:g} times the input's, in every year and area."
-                + _OF_A_LOSS * (name == "migration" and factor > 0)
                 for name, factor in factors.items()
             ),
         ],

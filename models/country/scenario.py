@@ -16,7 +16,6 @@ from engine.country import courses
 from engine.country.assumptions import INTERVAL
 from engine.draws import Array
 from engine.errors import InputError
-from engine.rates import scaled_net
 from models.settings import Validated, setting
 
 FORMAT_VERSION = 1
@@ -71,7 +70,7 @@ class Assumption(Validated):
             case "target":
                 return courses.toward(usual, years, since, value, self.year or since)
             case "factor":
-                return scaled_net(usual, value)
+                return usual * value
             case "change":
                 return usual + value
             case "count" | "zero":

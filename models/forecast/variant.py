@@ -14,6 +14,7 @@ from engine.draws import Array
 from engine.errors import InputError
 from engine.forecast.history import Integers
 from engine.forecast.variant import Courses, Expected, expected
+from engine.rates import scaled_net
 from models.country.scenario import ASSUMPTIONS, Assumption, Scenario
 
 
@@ -69,6 +70,8 @@ def _wanted(
             wanted = np.maximum(usual + assumption.sign * gap, 0.0 if name == "fertility" else -np.inf)
         case "replacement":
             wanted = courses.toward(usual, years, since, principal.replacement, since + courses.YEARS_TO_REPLACEMENT)
+        case "factor":
+            wanted = scaled_net(usual, assumption.value or 0.0)
         case "table":
             wanted = assumption.course(np.full(usual.shape, np.nan), years, since)
         case _:

@@ -1,7 +1,6 @@
 """A forecast under a scenario: by hand in three still towns, and then through its runs."""
 
 import json
-from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -10,7 +9,6 @@ import pytest
 import xarray as xr
 
 import cohortia
-from engine.areas.forecast import gross_migration, scaled_migration
 from engine.areas.inputs import Exchange, Schedule
 from engine.areas.simulate import benchmark, steered
 from engine.errors import InputError
@@ -99,22 +97,14 @@ def test_a_scenario_holds_on_top_of_the_users_own_tables_of_migration(kind, net)
     assert flow(variant, "net_migration") == pytest.approx(net, abs=1e-6)
 
 
-@pytest.mark.parametrize(("arriving", "factor", "net"), [(1, 1.5, -300), (1, 0.5, -900), (1, 0, 0), (3, 1.5, 900)])
-def test_a_factor_on_the_migration_of_areas_raises_a_loss(arriving, factor, net):
-    # 1,200 leave, and 600 or 1,800 come.
-    rates = {"immigration": Schedule.constant(arriving * EVEN), "emigration": Schedule.constant(np.full(AGES, 0.04))}
-    plain = trend_of(towns(**rates))
-    assert np.subtract(*gross_migration(replace(plain, factors=scaled_migration(plain, factor)))) == pytest.approx(net)
-
-
-def test_the_presets_and_a_factor_move_a_country_of_emigration_the_right_way():
+def test_the_presets_move_a_country_of_emigration_the_right_way_and_a_factor_multiplies():
     def courses(scenario):
         settings = CountrySettings.parse({"country": "example-young", "start": 2025, "scenario": scenario})
         return courses_of(inputs_of(settings).central)
 
     medium, longer, more = courses(None), courses("high-life-expectancy"), courses("high-migration")
     assert (medium[2] < 0).all()
-    assert courses({"migration": {"kind": "factor", "value": 1.5}})[2] == pytest.approx(medium[2] / 2)
+    assert courses({"migration": {"kind": "factor", "value": 1.5}})[2] == pytest.approx(medium[2] * 1.5)
     assert (more[2] > medium[2]).all() and more[2] + courses("low-migration")[2] == pytest.approx(2 * medium[2])
     assert (longer - medium)[1, [0, -1]] == pytest.approx([0.16, 2], abs=0.01)
 
