@@ -23,6 +23,7 @@ from engine.arrays import Allocate, narrowed, page_out
 from engine.compiling import njit
 
 _PYRAMID_EVERY = 5
+RATE_ERRORS = "area_rate_errors"  # which a forecast adds to its batches
 
 
 def combine(
@@ -84,8 +85,8 @@ def _add_cells(sums: np.ndarray, squares: np.ndarray, part: xr.Dataset) -> None:
 
 
 def _per_run(part: xr.Dataset) -> dict[str, xr.Variable]:
-    pyramids_kept = [str(name) for name in part if str(name).startswith("area_pyramid")]
-    kept = ("area_segments", *pyramids_kept, "emigration_shortfall", *(f"area_{flow}" for flow in FLOWS))
+    optional = [str(name) for name in part if str(name).startswith(("area_pyramid", RATE_ERRORS))]
+    kept = ("area_segments", *optional, "emigration_shortfall", *(f"area_{flow}" for flow in FLOWS))
     variables = {name: part[name].variable for name in kept}
     by_area = part["area_segments"].values.sum(axis=2, dtype=float)
     variables["area_population"] = xr.Variable(("run", "year", "area", "group"), narrowed(by_area))

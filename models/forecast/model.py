@@ -4,6 +4,7 @@ from data.areas.examples import EXAMPLES
 from data.places.catalogue import PLACES
 from models.areas.settings import AreaSettings
 from models.forecast import principal_runs
+from models.forecast.component_outputs import COMPONENT_OUTPUTS
 from models.forecast.inputs import resolved
 from models.forecast.outputs import AREAS, OUTPUTS
 from models.forecast.revision_outputs import REVISION_OUTPUTS, with_revision
@@ -35,7 +36,7 @@ MODEL = Model(
     run=principal_runs.run,
     combine=principal_runs.combine,
     expected_course=PLANNER.expected_course,
-    outputs=(*OUTPUTS, *VARIANT_OUTPUTS, *PLAN_OUTPUTS, *NEED_OUTPUTS, *REVISION_OUTPUTS),
+    outputs=(*OUTPUTS, *VARIANT_OUTPUTS, *COMPONENT_OUTPUTS, *PLAN_OUTPUTS, *NEED_OUTPUTS, *REVISION_OUTPUTS),
     describe=with_revision(with_plan(with_scenario(describe))),
     is_quick=PLANNER.is_quick,
     planner=PLANNER,

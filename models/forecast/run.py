@@ -17,6 +17,7 @@ from engine.areas.projection import Projection
 from engine.forecast.parameters import METHOD_VERSION
 from engine.plans.plan import Special
 from models.backtest.launches import launched, recent_launches
+from models.forecast.component_outputs import with_components
 from models.forecast.inputs import bands_of, forecast_in, place_in, projection_in, resolved
 from models.forecast.revision import Reviser
 from models.forecast.settings import ForecastSettings
@@ -44,6 +45,7 @@ def _trend(settings: ForecastSettings) -> Trend:
         functools.partial(forecast.paths, settings.seed),
         pyramid_years=_pyramid_years(forecast.projection, settings.runs),
         without=without,
+        keeps_rates=True,
         backtests={
             one: functools.partial(launched, settings, one, runs) for one in recent_launches(place, study.start)
         },
@@ -53,6 +55,7 @@ def _trend(settings: ForecastSettings) -> Trend:
 def _described(settings: ForecastSettings, result: xr.Dataset) -> xr.Dataset:
     forecast = forecast_in(settings)
     result = result.assign(_observed(place_in(settings), forecast) | _estimates(forecast))
+    result = with_components(result, forecast, PLANNER.projection(settings, expected=True))
     view = {"view": {"areas": token(settings.picked)}} if settings.picked else {}
     result = result.assign_attrs(
         description(resolved(settings), forecast, result) | view, method_version=METHOD_VERSION

@@ -14,6 +14,7 @@ from engine.areas.inputs import AreaInputs, Factors
 from engine.areas.projection import Projection
 from engine.areas.simulate import simulate
 from engine.draws import Array, DrawKind
+from engine.forecast.kept_components import with_rate_errors
 from engine.plans.deviations import Paths
 from engine.plans.plan import Special
 from models.batches import Backtest, Batch, checkpoint
@@ -37,6 +38,7 @@ class Trend(NamedTuple):
     population_of: Callable[[int], Array] | None = None  # where each run starts from people of its own
     without: Callable[[Special], AreaInputs] | None = None  # where rates are estimated: those of the other residents
     backtests: Mapping[Backtest, Callable[[], xr.Dataset]] = {}  # each with the function that scores it
+    keeps_rates: bool = False  # whether a result can give each run's total fertility and life expectancy
 
 
 class Runner(Generic[Settings]):
@@ -65,7 +67,8 @@ class Runner(Generic[Settings]):
         trend = self.trend_of(settings)
         if isinstance(batch, Backtest):
             return trend.backtests[batch]()
-        return self._simulate(settings, trend, batch, trend.paths(batch))
+        part = self._simulate(settings, trend, batch, paths := trend.paths(batch))
+        return with_rate_errors(part, paths) if trend.keeps_rates and paths else part
 
     def combine(self, settings: Settings, parts: Iterable[xr.Dataset]) -> xr.Dataset:
         backtests = list[xr.Dataset]()

@@ -1,5 +1,7 @@
 """Step 12: any method is scored as ours is."""
 
+from dataclasses import replace
+
 import numpy as np
 from pytest import approx
 
@@ -41,6 +43,6 @@ def test_any_method_with_runs_gets_bands_and_is_scored_by_their_median():
 
 
 def test_bands_that_cut_across_one_age_group_leave_the_others():
-    said = Prediction(np.full((1, 2, 2, 3), 10.0), np.array([0, 10, 65]))
-    (own,) = scored({"own": lambda launch: said}).values()
-    assert own.points[0, 0] == approx([60, np.nan, np.nan, 20, np.nan], nan_ok=True)
+    history = replace(HISTORY, ages=np.array([0, 10, 65]), people=np.full((3, 2, 2, 3), 10.0))
+    tried = backtest(history, Launch.of(history, 2010, 2020, reference(2)), {})
+    assert tried.observed[0, 0] == approx([60, np.nan, np.nan, 20, np.nan], nan_ok=True)
