@@ -3,10 +3,13 @@
 import numpy as np
 import pytest
 
+from data.plans.remarks import warnings
 from engine.areas.inputs import Schedule
 from engine.areas.simulate import simulate
 from engine.errors import InputError
+from engine.plans.solve import solve
 from tests.engine.plans.test_by_hand import GROWING, HOMES, NONE, SHRINKING, cells, flow, solved
+from tests.plans import plan_of, towns, trend_of
 
 OCCUPANTS = "type,age,rate|houses,30,2|houses,4,1|retirement homes,80,1.5"
 # Everyone works, so 10,000 people less 20% unemployed fill 4,000 jobs at two workers each.
@@ -138,3 +141,10 @@ def test_jobs_win_over_dwellings_and_a_target_over_both():
 def test_bad_input_gets_a_message(tables, message):
     with pytest.raises(InputError, match=message):
         solved(**tables)
+
+
+@pytest.mark.parametrize(("homes", "is_told"), [(10, True), (100, False)])
+def test_newcomers_ages_that_have_no_effect_get_a_warning(homes, is_told):
+    study = towns(**GROWING)
+    plan = plan_of(study, dwellings=f"area,year,count|A,2020,{homes}", newcomers="age,share|65+,1", **HOMES)
+    assert any("Give the dwellings a type" in line for line in warnings(plan, solve(trend_of(study), plan))) == is_told
