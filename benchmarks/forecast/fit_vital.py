@@ -19,17 +19,18 @@ from data.forecast.national import fertility_after, mortality_after
 from engine.forecast.error_paths import age_errors, fertility_scale, mortality_scale
 from engine.forecast.fertility import fertility_variation, momentum
 from engine.forecast.levels import covariances
-from engine.forecast.mortality import in_pandemic, mortality_variation
+from engine.forecast.mortality import mortality_variation
 from engine.forecast.parameters import DEFAULTS
 
 # Round guesses, which the searches start from and are held near, a little.
-NATIONS = {
-    "long_run_fertility": 1.7,
-    "fertility_convergence": 0.03,
-    "max_fertility_decline": 0.08,
-    "fertility_momentum": 0.5,
+BIRTHS_OF_NATIONS = {
+    **{"long_run_fertility": 1.7, "fertility_convergence": 0.03, "max_fertility_decline": 0.08},
+    **{"fertility_momentum": 0.5, "fertility_error_power": 0.6},
 }
-DEATHS_OF_NATIONS = {"mortality_half_life": 2, "mortality_persistence": 0.3}
+DEATHS_OF_NATIONS = {
+    **{"mortality_half_life": 2, "mortality_persistence": 0.3, "national_mortality_shock": 0.02},
+    **{"mortality_error_whole": 0.05, "mortality_error_power": 0.7},
+}
 BIRTHS = {
     **{"fertility_sd": 0.1, "fertility_passing_sd": 0.05, "fertility_passing_years": 15, "fertility_shock": 0.01},
     **{"fertility_size_power": 0.1, "child_migration_sd": 0.03, "child_bias_slope": 1, "infant_noise": 0.01},
@@ -40,7 +41,7 @@ DEATHS = {
     **{"mortality_size_power": 0.1, "old_migration_sd": 0.1, "old_migration_power": 0.15, "survival_noise": 0.02},
     "split_survival_noise": 0.05,
 }
-AGES = dict(zip(AGE_ERRORS, (0.03, 0.1, 1, 0.01, 0.04, 1, 0.07, 0.07), strict=True))
+AGES = dict(zip(AGE_ERRORS, (0.03, 0.1, 1, 0.1, 0.01, 0.04, 1, 0.02), strict=True))
 _HELD, _STEP = 0.002, 0.02  # the penalty on a log's square, and its step in differences
 _ONE_DATE, _WHOLE = 0.25, 0.25  # the weights of launches from one date, and of the whole beside its areas
 _HORIZON = 10
@@ -85,7 +86,7 @@ def surprise(errors, scales, df=DEFAULTS.tail_df):
 
 
 def fit_nations(countries, others):
-    """On the UN's annual figures: total fertility up to ten years on, and mortality up to three, without the pandemic.
+    """On the UN's annual figures: total fertility and mortality, up to ten years on.
 
     The series are mostly European, so in fertility the UN's `others` together weigh as much as they do.
     """
@@ -94,30 +95,27 @@ def fit_nations(countries, others):
         np.arange(1, _HORIZON + 1),
     )
     death_levels = [vital_cases.mortality_levels(country) for country in countries]
-    launches = [launch for launch in NATIONAL_LAUNCHES[::2] if launch + _HORIZON - 1 in YEARS]
 
     def of_fertility(p):
         def errors(total, first):
             course = np.append(total[:first], fertility_after(total[first - 1], ahead, p))
             return np.log(course * momentum(course, first, p) / total[: len(course)])[first:]
 
-        missed = np.array([[errors(total, launch - YEARS[0]) for launch in launches] for total in totals])
+        missed = np.array([[errors(total, launch - YEARS[0]) for launch in NATIONAL_LAUNCHES[::2]] for total in totals])
         losses = surprise(missed, p.fertility_error_whole * fertility_scale(_HORIZON, p)[:, 0]).mean(axis=(1, 2))
         return (losses[: len(countries)] + losses[len(countries) :].mean()) / 2
 
     def of_mortality(p):
         def errors(levels, first):
-            return np.log(mortality_after(levels[:first], YEARS[:first], ahead[:3], p) / levels[first : first + 3])
+            return np.log(mortality_after(levels[:first], YEARS[:first], ahead, p) / levels[first : first + _HORIZON])
 
-        calm = [launch for launch in NATIONAL_LAUNCHES if not in_pandemic(np.array(launch + 2), p)]
-        missed = np.array([[errors(levels[launch], launch - YEARS[0]) for launch in calm] for levels in death_levels])
-        scales = np.hypot(p.national_mortality_shock, p.mortality_error_whole * mortality_scale(3, p)[:, 0])
-        return surprise(missed, scales).mean(axis=(1, 2))
+        missed = [[errors(levels, launch - YEARS[0]) for launch, levels in each.items()] for each in death_levels]
+        scales = np.hypot(p.national_mortality_shock, p.mortality_error_whole * mortality_scale(_HORIZON, p)[:, 0])
+        return surprise(np.array(missed), scales).mean(axis=1) @ ahead**-1.0 / (ahead**-1.0).sum()
 
-    # The two errors' sizes serve only here. Those of the runs are fitted on the outcomes by age.
-    births = fitted(NATIONS | {"fertility_error_power": 0.6, "fertility_error_whole": 0.1}, of_fertility, countries)
-    start = DEATHS_OF_NATIONS | {"national_mortality_shock": 0.02, "mortality_error_whole": 0.05}
-    return pd.concat([births[:-1], fitted(start, of_mortality, countries)[:-1]])
+    # The size of the error in fertility serves only here. That of the runs is fitted on the children.
+    births = fitted(BIRTHS_OF_NATIONS | {"fertility_error_whole": 0.1}, of_fertility, countries)
+    return pd.concat([births[:-1], fitted(DEATHS_OF_NATIONS, of_mortality, countries)])
 
 
 def fit_levels(start, cases, variation_of):
@@ -165,7 +163,7 @@ def age_scales(rows, p):
     local, of_whole = (np.array(age_errors(rows[size], rows["history_years"], p)) for size in ("size", "whole_size"))
     fertility, old = local**2 * ~rows["is_whole"] + of_whole**2 * rows["area_weight"]
     variance = rows["other"] ** 2 + (fertility + p.fertility_error_whole**2) * rows["fertility"] ** 2
-    return np.sqrt(variance + old * rows["old"] ** 2 + (p.mortality_error_whole * rows["mortality"]) ** 2)
+    return np.sqrt(variance + (old + p.old_error_whole**2) * rows["old"] ** 2)
 
 
 def fit_ages(table):

@@ -19,7 +19,7 @@ from engine.areas.inputs import Factors
 from engine.areas.simulate import years
 from engine.draws import Draws
 from engine.forecast import fertility, mortality
-from engine.forecast.error_paths import fertility_scale, increments, mortality_scale
+from engine.forecast.error_paths import fertility_scale, increments
 from engine.forecast.history import ObservedCounts
 from engine.forecast.levels import Evidence
 from engine.forecast.parameters import DEFAULTS
@@ -28,11 +28,8 @@ from engine.forecast.records import on_last_base, records_of, usable
 from engine.forecast.uncertainty import DECADE
 
 YEARS = np.arange(1975, 2024)  # those of the UN's estimates that are used
-NATIONAL_LAUNCHES = range(1990, 2020)
-AGE_ERRORS = [
-    *(f"{source}_error_{part}" for source in ("fertility", "old") for part in ("floor", "small", "short")),
-    *("fertility_error_whole", "mortality_error_whole"),
-]
+NATIONAL_LAUNCHES = range(1990, 2015)
+AGE_ERRORS = [f"{of}_error_{part}" for of in ("fertility", "old") for part in ("floor", "small", "short", "whole")]
 _WITH_RECORDS = {"scotland": "scotland", "us-2024": "us-counties"}  # the ready places that stand in for these series
 _SAMPLED, _MOST_AREAS, _RUNS = 24, 450, 80
 _NUDGE = 0.02  # of an error, to measure what it does
@@ -152,7 +149,6 @@ def _age_rows(forecast, true, p):
     low, said, high = np.quantile(runs, [0.1, 0.5, 0.9], axis=0)
     nudges = {
         "fertility": Factors(fertility=np.exp(_NUDGE * fertility_scale(steps, p).T)),
-        "mortality": Factors(mortality=np.exp(_NUDGE * mortality_scale(steps, p).T)),
         "old": Factors(local_old=np.exp(increments(np.full((1, steps, 1), _NUDGE / DECADE), p))),
     }
     usual = at_end(Factors(), Draws("expected"))

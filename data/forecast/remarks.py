@@ -22,6 +22,8 @@ def notes(place: Place, history: ObservedCounts, estimate: Estimate, country: Co
     used = estimate.history
     if len(used.years) > 1 and used.base_years is None:
         yield f"Migration is estimated from the counts of {len(used.years)} dates, {used.years[0]} to {used.launch}."
+    if used.arrivals and used.departures and used.arrivals.counts.shape[1] == len(used.areas):
+        yield "Each area's turnover comes from its recorded arrivals and departures."
     if ageless := [year for year in used.years if year in used.ageless]:
         yield (
             f"Only totals are given for {_span(ageless)}. They set the trend, and any ages shown for them are assumed. "
@@ -47,7 +49,7 @@ def notes(place: Place, history: ObservedCounts, estimate: Estimate, country: Co
     if not history.has_sexes(history.launch):
         yield "The counts have no sexes, so each age is divided as in the national or model population."
     if has_ages and (len(history.ages) <= history.ages[-1] or history.ages[-1] < 100):
-        yield "Age bands are split into single ages by a smooth curve. Each band keeps its count."
+        yield "Age bands are split into single ages by a smooth curve, with a step at 18. Each band keeps its count."
     trends, errors = estimate.corrections
     if max(abs(trends - 1), abs(errors - 1)) > _NOTABLE_CORRECTION:
         yield (

@@ -61,7 +61,7 @@ class ErrorModel:
             local_fertility=np.exp(fertility * fertility_scale(steps, p) * z["children"]),
             mortality=np.exp(p.mortality_error_whole * mortality_scale(steps, p) * z["mortality"])[..., 0],
             local_people=np.exp(increments(migration * z["migration"], p)),
-            local_old=np.exp(increments(old / DECADE * z["old"], p)),
+            local_old=np.exp(increments(np.hypot(old, p.old_error_whole) / DECADE * z["old"], p)),
         )
 
     def of_areas(self, steps: int, seed: int, runs: range) -> Factors:

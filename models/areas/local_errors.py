@@ -30,6 +30,7 @@ _PARAMETERS = DEFAULTS.replace(
     old_error_short=1,
     fertility_error_whole=0,
     mortality_error_whole=0,
+    old_error_whole=0,
 )
 
 
