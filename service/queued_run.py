@@ -100,16 +100,16 @@ class QueuedRun:
         tasks = (f"batch-{number}" for number in range(len(self.batches)))
         return [task for task in tasks if f"done/{task}" not in self.marks]
 
-    def all_are_started(self) -> bool:
-        return all(f"claim/{task}" in self.marks for task in self.batches_due())
+    def batches_waiting(self) -> list[str]:
+        return [task for task in self.batches_due() if f"claim/{task}" not in self.marks]
 
     def combine_due(self) -> str | None:
         """Previews come after 0, 1, 4, 16 ... batches, so together they cost less than the result does.
 
-        The result is begun as soon as no batch is left to start, and takes in the last ones as they come.
+        After them the result is begun, while other workers still make batches, and takes those in as they come.
         """
-        total = len(self.batches)
-        if self.lane == "long" and self.has_output and not self.finished and self.all_are_started():
+        total, waiting = len(self.batches), len(self.batches_waiting())
+        if self.lane == "long" and self.has_output and waiting < len(self.batches_due()) and waiting <= total / 3:
             return self.last_task
         ready = min((number_of(task) for task in self.batches_due()), default=total)
         if ready < total:

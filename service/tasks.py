@@ -27,10 +27,6 @@ _WAIT_SECONDS = 0.05
 logger = logging.getLogger("cohortia")
 
 
-class _BatchLost(Exception):
-    """A batch that the result waits for is back in the queue, and may need this very worker."""
-
-
 def perform(run_id: str, task: str | None, version: str) -> None:
     """Do a task, and then any combining that it makes due. A task that is done or taken is passed over."""
     while task is not None:
@@ -45,8 +41,6 @@ def perform(run_id: str, task: str | None, version: str) -> None:
             _attempt_or_fail(run, task, version)
         except Cancelled:
             continue  # somebody may have asked for the run again meanwhile
-        except _BatchLost:
-            broker().unmark(run.key(f"attempts/{task}"))  # no fault of this task
         finally:
             broker().unmark(claim)
         run = QueuedRun.read(run_id)
@@ -57,7 +51,7 @@ def _attempt_or_fail(run: QueuedRun, task: str, version: str) -> None:
     try:
         _admit(run, task, version)
         _attempt(run, task)
-    except (Cancelled, _BatchLost):
+    except Cancelled:
         raise
     except (MissingFile, result_file.DamagedResult):
         if (run := QueuedRun.read(run.id)).active:
@@ -112,11 +106,14 @@ def _parts(run: QueuedRun, count: int) -> Iterator[xr.Dataset]:
     for number in range(count):
         checkpoint()
         while f"done/batch-{number}" not in run.marks:
-            time.sleep(_WAIT_SECONDS)
             if not (run := QueuedRun.read(run.id)).active:
                 raise Cancelled
-            if not run.all_are_started():
-                raise _BatchLost
+            if f"done/batch-{number}" in run.marks:
+                break
+            if waiting := run.batches_waiting():  # no other worker may be free for it
+                perform(run.id, waiting[0], run.record["version"])
+            else:
+                time.sleep(_WAIT_SECONDS)
         with tempfile.TemporaryFile(dir=cache_folder("scratch")) as file:  # mapped, since a part may be large
             broker().get_file(run.key(f"file/batch-{number}"), file)
             file.flush()

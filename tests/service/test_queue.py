@@ -94,7 +94,8 @@ def test_the_result_is_begun_while_another_worker_has_the_last_batch(is_lost, mo
     def other_worker(seconds):
         waits.append(QueuedRun.read(run.id).under("claim").keys())
         broker().unmark(claim)
-        run.enqueue(last) if is_lost else perform(run.id, last, engine_version())
+        if not is_lost:
+            perform(run.id, last, engine_version())
 
     monkeypatch.setattr(tasks, "time", SimpleNamespace(time=time.time, sleep=other_worker))
     assert_finishes(settings)
