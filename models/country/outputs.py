@@ -10,7 +10,7 @@ from components import cards, html
 from components.answers import peak_headlines, year_headline
 from engine.answers import Query, answer
 from models.answers import answer_outputs
-from models.country import annual, charts
+from models.country import annual, charts, un_record
 from models.country.course_charts import ASSUMPTIONS, assumption_figure
 from models.country.divergence import divergence_card, error_figure
 from models.country.tables import series_table
@@ -85,6 +85,9 @@ OUTPUTS = (
     *(_shown(flow, figure=partial(charts.flow_fan, quantity=flow), section=_FLOWS) for flow in ("births", "deaths")),
     _shown("change", figure=charts.components_of_change, section=_FLOWS),
     _shown("sources", figure=charts.sources_of_spread, section=_PEOPLE),
+    _shown(
+        "un_record", card=un_record.record_card, section="How the UN's earlier projections did", when=un_record.applies
+    ),
     *(
         Output(f"assumed_{name}", figure=partial(assumption_figure, name=name), section="The assumptions over time")
         for name in ASSUMPTIONS
