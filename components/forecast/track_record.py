@@ -155,7 +155,9 @@ def score_rows(tables: Mapping[str, pd.DataFrame]) -> tuple[list[str], list[list
     groups = [(f"After {_years(int(str(key)))}", rows) for key, rows in by_horizon[few].groupby("horizon")]
     groups += [(f"Areas of {key}{after}", rows) for key, rows in tables["by_size"].groupby("size", observed=True)]
     groups += [
-        (f"Ages {key}{after}".replace("-", "–"), rows) for key, rows in tables["by_age"].groupby("ages") if key != "all"
+        (f"Ages {key}{after}".replace("-", "–"), rows)
+        for key, rows in sorted(tables["by_age"].groupby("ages"), key=lambda group: (group[0] != "0-4", group[0]))
+        if key != "all"
     ]
     groups += [(_LEVELS[str(key)] + after, rows) for key, rows in tables["by_level"].groupby("level") if key in _LEVELS]
     header = ["Outcomes", "Cases", *(name for name, *_ in _METHODS.values()), "Bias", "80% held", "95% held"]
@@ -169,14 +171,16 @@ def _cells(methods: pd.DataFrame) -> list[str]:
     return [f"{own['cases']:,.0f}", *written, bias, f"{own['held_80']:.0f}%", f"{own['held_95']:.0f}%"]
 
 
+def with_least_in_bold(row: list[str], methods: int) -> list[Any]:
+    """The methods' errors follow a label and the cases."""
+    errors = row[2 : 2 + methods]
+    least = min(errors, key=lambda text: float(text.strip("%–") or "inf"))
+    return [*row[:2], *(html.Strong(text) if text == least else text for text in errors), *row[2 + methods :]]
+
+
 def score_card(tables: Mapping[str, pd.DataFrame], caveats: Sequence[str]) -> html.Element:
     header, rows = score_rows(tables)
-    marked: list[list[Any]] = []
-    for row in rows:
-        shown = row[2 : 2 + len(_METHODS)]
-        least = min(shown, key=lambda text: float(text[:-1] or "inf"))
-        best = [html.Strong(text) if text == least else text for text in shown]
-        marked.append([*row[:2], *best, *row[2 + len(_METHODS) :]])
+    marked = [with_least_in_bold(row, len(_METHODS)) for row in rows]
     return cards.card(
         "Errors by horizon, size and age",
         cards.table(header, marked, "Errors of the forecast and of simple methods"),

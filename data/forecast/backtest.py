@@ -10,16 +10,18 @@ import pandas as pd
 
 from data import limits
 from data.computed import computed_once
+from data.forecast.component_backtest import Scope, component_outcomes
 from data.forecast.place import Place
 from data.forecast.study import Specification, checked_start, forecast_of, is_ahead
+from engine.draws import Array
 from engine.errors import InputError
-from engine.forecast.backtest import AGE_GROUPS, QUANTILES, Launch, ScoredLaunch, backtest, simulation
+from engine.forecast.backtest import AGE_GROUPS, BOUNDS, QUANTILES, Launch, ScoredLaunch, backtest, simulation
 from engine.forecast.baselines import BASELINES
+from engine.forecast.component_backtest import ComponentTally
 from engine.forecast.history import ObservedCounts
 
 LONGEST = 20  # years ahead, unless an end is given
 COLUMN_OF = {method: re.sub("[ -]", "_", method.lower()) for method in ("forecast", *BASELINES)}
-_BOUNDS = {"low_95": 0.025, "low_80": 0.1, "high_80": 0.9, "high_95": 0.975}
 CAVEATS = (
     "No forecast uses your rate tables, or a count, event, national total or level of rates dated after its launch.",
     "From later come the method's constants, and the UN's revisions of its figures for the years before the launch.",
@@ -77,32 +79,52 @@ def outcomes_of(
     runs: int = 200,
     progress: Callable[[float], None] = lambda share: None,
 ) -> pd.DataFrame:
-    """A row for each later count of an area, a region or the whole (`level`), for all `ages` and three groups.
+    """A row for each later count of an area, a region or the whole (`level`), for all `ages` and four groups.
 
     It has what was `observed`, what each method said, the forecast's bands, and for all ages each method's error by
     sex and five-year age (`cells_…`).
     """
+    return outcome_tables(specification, launch, end, seed, runs, progress, with_components=False)["outcomes"]
+
+
+def outcome_tables(
+    specification: Specification,
+    launch: int,
+    end: int,
+    seed: int,
+    runs: int,
+    progress: Callable[[float], None] = lambda share: None,
+    with_components: bool = True,
+) -> dict[str, pd.DataFrame]:
+    """The `outcomes`, and from the same runs the `component_outcomes`."""
     history = _counted(specification.place)
     place = replace(specification.place, history=history, rate_files={})
     forecast = forecast_of(replace(specification, place=place, start=launch, end=end))
 
-    def scored_launch(*key: object) -> ScoredLaunch:
-        ours = simulation(forecast.projection, partial(forecast.paths, seed), seed, range(runs), progress)
-        return backtest(history, Launch.of(history, launch, end, forecast.reference), {"forecast": ours, **BASELINES})
+    known = forecast.history
+    scope = Scope.of(known, history, end) if with_components else None
+
+    def scored_launch(*key: object) -> tuple[ScoredLaunch, Array | None]:
+        tally = scope and ComponentTally(scope.years, scope.members)
+        watch = [tally] if tally else []
+        ours = simulation(forecast.projection, partial(forecast.paths, seed), seed, range(runs), progress, *watch)
+        methods = {"forecast": ours, **BASELINES}
+        scored = backtest(history, Launch.of(history, launch, end, forecast.reference), methods)
+        return scored, tally.quantiles() if tally else None
 
     made = forecast.reference, forecast.projection, forecast.estimate.errors
-    tried = computed_once(scored_launch, history, made, seed, runs)
+    tried, components = computed_once(scored_launch, history, made, seed, runs, with_components)
 
-    known = forecast.history
     regions = sorted(set(known.regions))
     levels = ["area"] * len(known.areas) + ["region"] * len(regions) + ["whole"]
+    places = pd.DataFrame({"level": levels, "area": [*known.areas, *regions, "all"], "size": tried.sizes})
     year, where, ages = np.indices(tried.observed.shape).reshape(3, -1)
     columns = {
         "launch": launch,
         "year": tried.years[year],
         "horizon": tried.years[year] - launch,
-        "level": np.array(levels)[where],
-        "area": np.array([*known.areas, *regions, "all"])[where],
+        "level": places["level"].to_numpy()[where],
+        "area": places["area"].to_numpy()[where],
         "ages": np.array(AGE_GROUPS)[ages],
         "size": tried.sizes[where],
         "observed": tried.observed.ravel(),
@@ -110,10 +132,15 @@ def outcomes_of(
     columns |= {COLUMN_OF[method]: scored.points.ravel() for method, scored in tried.scored.items()}
     quantiles = tried.scored["forecast"].quantiles
     assert quantiles is not None
-    columns |= {bound: quantiles[QUANTILES.index(level)].ravel() for bound, level in _BOUNDS.items()}
+    columns |= {bound: quantiles[QUANTILES.index(level)].ravel() for bound, level in BOUNDS.items()}
     for method, scored in tried.scored.items():
         columns[f"cells_{COLUMN_OF[method]}"] = np.where(ages == 0, scored.cell_errors[year, where], np.nan)
-    return pd.DataFrame(columns).drop(columns="cells_trend").query("observed > 0").reset_index(drop=True)
+    tables = {
+        "outcomes": pd.DataFrame(columns).drop(columns="cells_trend").query("observed > 0").reset_index(drop=True)
+    }
+    if scope and components is not None:
+        tables["component_outcomes"] = component_outcomes(forecast, scope, components, places)
+    return tables
 
 
 def _counted(place: Place) -> ObservedCounts:

@@ -1,19 +1,21 @@
 """One launch from the past: what each method said, beside what happened. All methods are scored alike."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
 from engine.areas.bands import ALL_AGES, Band
 from engine.areas.inputs import Factors
-from engine.areas.projection import Projection
+from engine.areas.projection import Projection, Year
 from engine.areas.simulate import runs_at_once, years
 from engine.draws import Array, Draws
 from engine.forecast.ages import in_bands
 from engine.forecast.history import Integers, Mask, ObservedCounts, Reference
 
 QUANTILES = (0.025, 0.1, 0.5, 0.9, 0.975)
+BOUNDS = {"low_95": 0.025, "low_80": 0.1, "high_80": 0.9, "high_95": 0.975}
 _GROUPS = (ALL_AGES, Band(0, 14), Band(15, 64), Band(65), Band(0, 4))
 AGE_GROUPS = ("all", *map(str, _GROUPS[1:]))
 BAND_YEARS = 5
@@ -71,7 +73,8 @@ def backtest(history: ObservedCounts, launch: Launch, methods: Mapping[str, Meth
     """The `history` after the launch serves only as outcomes, which no method sees."""
     known = launch.known
     outcome = history.people[np.isin(history.years, launch.years)][:, history.counted_in(known.launch)]
-    counted, cuts = outcome.sum(axis=(2, 3)) > 0, np.intersect1d(launch.bands, history.ages)
+    counted, bands = outcome.sum(axis=(2, 3)) > 0, [history.ages_in(year) for year in launch.years.tolist()]
+    cuts = reduce(np.intersect1d, bands, launch.bands)
     by_sex = np.array([history.has_sexes(known.launch) and history.has_sexes(year) for year in launch.years])
 
     def groups(people: Array, ages: Integers | None) -> Array:
@@ -99,7 +102,9 @@ def backtest(history: ObservedCounts, launch: Launch, methods: Mapping[str, Meth
 
     sizes = _by_place(known.totals[-1:], np.ones((1, len(known.areas)), bool), known)[0]
     scored = {name: score(method) for name, method in methods.items()}
-    return ScoredLaunch(launch.years, sizes, groups(outcome, history.ages), scored)
+    # Where a year was counted in wider bands, the finer ones are only interpolated.
+    told_apart = np.array([_members(ages).max(axis=0) for ages in bands])[:, None]
+    return ScoredLaunch(launch.years, sizes, groups(outcome, history.ages) * told_apart, scored)
 
 
 def simulation(
@@ -108,13 +113,18 @@ def simulation(
     seed: int,
     runs: range,
     progress: Callable[[float], None] = lambda share: None,
+    watch: Callable[[Year], None] = lambda year: None,
 ) -> Method:
-    """The regional engine as a method. `projection` and its error `paths` must rest on the launch's counts alone."""
+    """The regional engine as a method. `projection` and its error `paths` must rest on the launch's counts alone.
+
+    `watch` sees each year at its end: the expected course's, and then the runs'.
+    """
     population = projection.inputs.population
 
     def course(factors: Factors, draws: Draws, wanted: Integers, bands: Integers) -> Array:
         people, kept = np.repeat(population[None], len(draws.runs), axis=0), []
         for step, year in enumerate(years(projection, projection.factors * factors, draws, people)):
+            watch(year)
             if draws.kind == "random":
                 done = draws.runs[0] - runs.start + len(people) * step / (projection.end - projection.start)
                 progress(float(done) / len(runs))

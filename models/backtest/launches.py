@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from data.forecast.backtest import can_be_scored, outcomes_of
+from data.forecast.backtest import can_be_scored, outcome_tables
 from data.forecast.place import Place
 from data.forecast.study import Specification
 from data.once import read_once
@@ -22,10 +22,12 @@ def launched(settings: PlaceSettings, backtest: Backtest, runs: int) -> xr.Datas
 
 @read_once(kept=_MOST_LAUNCHES)  # a place's scenarios and plans all have the same
 def _launched(specification: Specification, backtest: Backtest, seed: int, runs: int) -> xr.Dataset:
-    place, outcomes = specification.place, outcomes_of(specification, *backtest, seed, runs, checkpoint)
-    names = outcomes["area"].map(dict(zip(place.history.areas, place.names, strict=True)))
-    outcomes.insert(5, "name", names.where(outcomes["level"] == "area", outcomes["area"]))
-    return xr.Dataset(variables_of("outcomes", outcomes))
+    place, variables = specification.place, {}
+    for table, outcomes in outcome_tables(specification, *backtest, seed, runs, checkpoint).items():
+        names = outcomes["area"].map(dict(zip(place.history.areas, place.names, strict=True)))
+        outcomes.insert(5, "name", names.where(outcomes["level"] == "area", outcomes["area"]).astype(object))
+        variables |= variables_of(table, outcomes)
+    return xr.Dataset(variables)
 
 
 def recent_launches(place: Place, last: int) -> list[Backtest]:

@@ -9,8 +9,9 @@ import pandas as pd
 import xarray as xr
 
 from components.areas.choice import place_name
-from components.forecast import track_record
+from components.forecast import component_record, track_record
 from data.forecast.backtest import CAVEATS
+from data.forecast.component_backtest import component_scores
 from data.forecast.estimates import recorded_parameters
 from data.forecast.scores import headline_horizon, score_tables
 from engine.areas.selection import AreaSelection, regions_of
@@ -28,13 +29,20 @@ def outcomes_in(result: xr.Dataset) -> pd.DataFrame:
     return frame_in(result, "outcomes")
 
 
+def _has_components(result: xr.Dataset) -> bool:
+    return has_frame(result, "component_outcomes")
+
+
 def _scores_in(result: xr.Dataset) -> dict[str, pd.DataFrame]:
-    """Nine outputs need them, so the last outcomes' are kept."""
+    """Many outputs need them, so the last outcomes' are kept."""
     outcomes = outcomes_in(result)
-    key = hashlib.sha256(pd.util.hash_pandas_object(outcomes).to_numpy().tobytes()).digest()
+    said = result["component_outcomes:observed"].values.tobytes() if _has_components(result) else b""
+    key = hashlib.sha256(pd.util.hash_pandas_object(outcomes).to_numpy().tobytes() + said).digest()
     if (tables := _last_scores.get(key)) is None:
         _last_scores.clear()
         tables = _last_scores[key] = score_tables(outcomes)
+        if _has_components(result):
+            tables["by_component"] = component_scores(frame_in(result, "component_outcomes"))
     return {name: table.copy() for name, table in tables.items()}
 
 
@@ -74,6 +82,14 @@ def _by_horizon(draw: Any, result: xr.Dataset) -> Any:
     return draw(result, _scores_in(result)["by_horizon"], track_record.years_of(outcomes))
 
 
+def _component_card(result: xr.Dataset) -> Any:
+    return component_record.score_card(_scores_in(result)["by_component"])
+
+
+def _as_text(header: list[str], rows: list[list[str]]) -> str:
+    return pd.DataFrame([row[1:] for row in rows], [row[0] for row in rows], header[1:]).to_string()
+
+
 def evidence(tab: str, prefix: str = "") -> list[Output]:
     """`prefix` goes before the names of the tables."""
     known = partial(Output, when=lambda result: has_frame(result, "outcomes"))
@@ -83,9 +99,11 @@ def evidence(tab: str, prefix: str = "") -> list[Output]:
         shown("against_outcome", figure=_against_outcome),
         shown("error_by_horizon", figure=partial(_by_horizon, track_record.errors)),
         shown("score_card", card=lambda result: track_record.score_card(_scores_in(result), CAVEATS)),
+        shown("component_card", card=_component_card, when=_has_components),
         shown("bias_by_horizon", figure=partial(_by_horizon, track_record.biases), section=""),
         shown("bands_held", figure=partial(_by_horizon, track_record.bands_held), section=""),
         *(known(prefix + name, table=partial(_table, name)) for name in _TABLES),
+        Output(f"{prefix}by_component", table=partial(_table, "by_component"), when=_has_components),
     ]
 
 
@@ -96,11 +114,18 @@ FILES = (
     Output("scores", json=_scores),
     Output("caveats", json=lambda result: list(CAVEATS)),
     Output("outcomes", table=outcomes_in, flag="write every forecast beside its outcome"),
+    Output(
+        "component_outcomes",
+        table=partial(frame_in, name="component_outcomes"),
+        flag="write the same for births, deaths, net migration, total fertility and life expectancy",
+    ),
 )
 
 
 def describe(result: xr.Dataset) -> str:
-    header, rows = track_record.score_rows(_scores_in(result))
-    table = pd.DataFrame([row[1:] for row in rows], [row[0] for row in rows], header[1:]).to_string()
-    parts = [heading(result), result.attrs["track_record"], table, track_record.READING_NOTE, "\n".join(CAVEATS)]
-    return "\n\n".join(parts)
+    tables = _scores_in(result)
+    parts = [heading(result), result.attrs["track_record"], _as_text(*track_record.score_rows(tables))]
+    parts.append(track_record.READING_NOTE)
+    if (components := tables.get("by_component")) is not None:
+        parts += [_as_text(*component_record.score_rows(components)), component_record.reading_note(components)]
+    return "\n\n".join([*parts, "\n".join(CAVEATS)])

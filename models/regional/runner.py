@@ -108,4 +108,8 @@ def shortfall(result: xr.Dataset) -> float:
 
 
 def all_outcomes(backtests: Iterable[xr.Dataset]) -> dict[str, Any]:
-    return variables_of("outcomes", pd.concat([frame_in(part, "outcomes") for part in backtests], ignore_index=True))
+    parts, variables = list(backtests), {}
+    for name in ("outcomes", "component_outcomes"):
+        if frames := [frame for part in parts if len(frame := frame_in(part, name))]:
+            variables |= variables_of(name, pd.concat(frames, ignore_index=True))
+    return variables

@@ -9,6 +9,9 @@ from pytest import approx
 
 import cohortia
 from components.forecast.component_fans import component_fan, component_table
+from data.forecast.backtest import outcome_tables
+from data.forecast.component_backtest import component_scores
+from data.forecast.study import Specification
 from engine.areas.projection import Year
 from engine.areas.selection import AreaSelection
 from engine.draws import Draws
@@ -21,7 +24,7 @@ from models.forecast.inputs import forecast_in
 from models.forecast.run import PLANNER
 from models.forecast.settings import ForecastSettings
 from tests.engine.forecast.on_paper import evenly, observed, reference
-from tests.histories import COUNTRY, place_of
+from tests.histories import COUNTRY, place_of, with_history
 from tests.plans import plan_text
 
 CAMPUS = "campus 0"
@@ -110,3 +113,36 @@ def test_one_date_has_past_births_but_no_past_migration(counts):
     whole = AreaSelection(cohortia.forecast(counts.loc[[2020]], country=COUNTRY, end=2022, runs=2).dataset)
     assert past_in(whole, "births")[0].tolist() == list(range(2015, 2020))
     assert "nothing of past migration" in component_fan(whole, "net_migration").layout.meta["note"]
+
+
+def test_components_are_scored_in_their_own_units_beside_the_simple_methods():
+    said = {"forecast": 110, "low_80": 105, "high_80": 115, "low_95": 95, "high_95": 125, "last_year": 80}
+    keys = {"horizon": 1, "level": "area", "basis": "recorded", "size": 5000, "five_year_mean": np.nan}
+    scores = component_scores(pd.DataFrame({"component": COMPONENTS[1:4], "observed": 100} | said | keys))
+    own, simple = (scores[scores["method"] == method] for method in ("forecast", "last year"))
+    assert own["bias"].tolist() == [10, 2, 10] and simple["error"].tolist() == [20, 4, 20] and len(scores) == 6
+    assert (own["held_80"] == 0).all() and (own["held_95"] == 100).all()
+
+
+def test_a_launch_is_scored_on_records_that_it_has_not_seen():
+    place, years = place_of(range(2005, 2021, 5), ("plain",) * 2), np.arange(2005, 2020)
+
+    def births_scored(later):
+        births = Events(years, np.where(years < 2015, 200.0, later)[:, None] * np.ones(2))
+        tables = outcome_tables(Specification(with_history(place, births=births)), 2015, 2020, 0, 6)
+        rows = tables["component_outcomes"].query("level == 'whole'")
+        assert set(rows.query("basis == 'recorded'")["component"]) == {"births", "total_fertility"}
+        return rows.query("component == 'births'")
+
+    same, more = births_scored(200), births_scored(300)
+    assert more["year"].tolist() == [2015, 2019] and more["observed"].tolist() == [600, 600]
+    assert more["last_year"].tolist() == [400, 400] and more["forecast"].tolist() == same["forecast"].tolist()
+    assert more["forecast"].iloc[0] == approx(400, rel=0.1)
+
+
+def test_a_backtest_prints_and_writes_its_components_but_none_from_totals_alone(counts):
+    tried = cohortia.backtest(counts, country=COUNTRY, runs=4)
+    assert {row["component"] for row in tried.summary()["scores"]["by_component"]} == set(COMPONENTS)
+    assert "Life expectancy, years: areas, year 5 *" in repr(tried) and "Ages 0–4" in repr(tried)
+    totals = cohortia.backtest(counts.groupby(["year", "area"]).sum(), country=COUNTRY, runs=4)
+    assert "by_component" not in totals.summary()["scores"] and totals.table("component_outcomes").empty
