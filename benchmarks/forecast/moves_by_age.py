@@ -27,6 +27,7 @@ from engine.forecast.prepared import prepare
 SERIES = (
     *("uk-local-authorities", "sweden-municipalities", "norway-municipalities", "denmark-municipalities", "bavaria"),
     *("france-departements", "brazil-municipalities", "us-counties", "japan-prefectures", "nuts-ES", "nuts-PL"),
+    *("nuts-TR", "nuts-IT", "nuts-RO", "nuts-CZ"),
 )
 VIEWS = ("all dates", "one date", "an area alone", "alone, one date")
 

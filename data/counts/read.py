@@ -77,7 +77,7 @@ def counts_from_grids(
     check_subject(cells, sheets, reading)
     cells = with_open_top(cells, reading)
     counts = _counts(cells, places, sheets, reading)
-    counts = replace(counts, overlapping=_overlapping(every_band, cells, counts))
+    counts = replace(counts, overlapping=_overlapping(every_band, every_place, cells, counts))
     left_out = _not_kept(every_place, cells, places, sheets, reading)
     return audited(counts, left_out, withheld, grids, reading, cells.derived)
 
@@ -171,8 +171,8 @@ def _not_kept(
     return _counts(others, places, sheets, reading) if len(others) else None
 
 
-def _overlapping(every_band: Cells, kept: Cells, counts: Counts) -> pd.DataFrame | None:
-    edges = {edge for first, last in kept.used_bands() for edge in (first, last + 1)} | {OPEN + 1}
+def _overlapping(every_band: Cells, finest: Cells, kept: Cells, counts: Counts) -> pd.DataFrame | None:
+    edges = {edge for first, last in finest.used_bands() for edge in (first, last + 1)} | {OPEN + 1}
     cuts_anew = np.array([not {first, last + 1} <= edges for first, last in every_band.bands])
     if not cuts_anew.any():
         return None

@@ -22,7 +22,7 @@ from data.home import cache_folder
 from data.places import maps, national, packing
 from engine.forecast.history import ObservedCounts
 
-_VERSION = 8  # raise it when a conversion changes
+_VERSION = 9  # raise it when a conversion changes
 
 Named = tuple[ObservedCounts, Sequence[str]]  # with the names of its areas
 Audited = tuple[ObservedCounts, Sequence[str], Sequence[str]]  # and with the warnings of the reading

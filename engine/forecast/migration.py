@@ -122,7 +122,12 @@ def net_rates_of_whole(counts: PreparedCounts, mortality: float, p: Parameters) 
         then, later = whole[date][:, first] + 1.0, whole[date + 1][:, first + gap] + 1.0
         risks = np.stack([reference.rates(history.years[date] + step)[1][:, first + step + 1] for step in range(gap)])
         change = np.log(later / then) - np.log1p(-np.minimum(mortality * risks, p.max_probability)).sum(axis=0)
-        precision = weights[date] * np.minimum(then, later) / (p.cohort_noise * gap**2)
+        # Graduation misplaces people within bands, however many there are.
+        ages = min((history.ages_in(year) for year in history.years[date : date + 2]), key=len)
+        variance = (
+            p.cohort_noise * gap / np.minimum(then, later) + (len(ages) <= ages[-1]) * (p.graduation_sd / gap) ** 2
+        )
+        precision = weights[date] / gap / variance
         normal += (passed.T * precision[:, None]) @ passed
         right += (precision * change) @ passed
     # Whittaker smoothing: loosely at first, and then giving way only where that found steps, as at starting college.

@@ -141,6 +141,11 @@ def test_overlapping_bands_that_contradict_the_others_are_not_used():
     assert len(read_place(people({2020: EVEN | {"18-24": 1500}})).history.ages) == len(FIVES)
 
 
+def test_a_highest_age_that_is_read_as_open_overlaps_nothing():
+    history = read_place(people({2020: dict.fromkeys(range(90), 100) | {90: 400}})).history
+    assert (history.ages[-1], history.people[0, 0, 0, -1]) == (90, 400)
+
+
 def test_an_earlier_open_band_costs_the_later_counts_no_detail():
     history = read_place(people({2010: dict.fromkeys(FIVES[:13], 500) | {"65+": 2500}, 2020: EVEN})).history
     assert history.people[-1, 0, 0].tolist() == [500] * len(FIVES)

@@ -104,3 +104,11 @@ def test_a_lone_campus_keeps_its_steps_between_counts_five_years_apart():
     people = 100.0 * (1 + 5 * np.isin(AGES, [19, 20, 21, 22])) * np.ones((2, 1, 2, 1))
     rates = net_rates_of_whole(prepared(observed([2015, 2020], people)), 1.0, DEFAULTS)
     assert np.cumprod(1 + rates[0, 17:25]) == approx([1, 1, 6, 6, 6, 6, 1, 1], rel=0.1)
+
+
+def test_cohorts_that_bands_hide_are_not_learnt_as_a_nations_migration():
+    """Nobody moves or dies, but the cohorts differ by 10% at random."""
+    cohorts, bands = 1e6 * np.random.default_rng(0).lognormal(0, 0.1, 104), np.arange(0, 86, 5)
+    people = np.stack([cohorts[3 - year :][:101] for year in range(3)])[:, None, None] * np.ones((2, 1))
+    rates = net_rates_of_whole(prepared(observed([2018, 2019, 2020], in_bands(people, bands), bands)), 1.0, DEFAULTS)
+    assert np.abs(rates[:, 5:80]).max() < 0.01
