@@ -1,8 +1,9 @@
 """Fit the whole's growth and its error on all countries, and without each in turn, and write fitted/whole.csv.
 
 The wholes are each series, runs of its neighbouring codes as regions, single areas as towns, and the UN's nations.
-Within each kind, every country weighs by the years that it looks ahead, up to ten. A launch gets the UN's revision that
-was out at the time. Copy the column "all" into engine/forecast/parameters/whole.toml; a test compares the two.
+Within each kind, every country weighs by the years that it looks ahead, up to ten. A launch counts once with the UN's
+revision that was out at the time, and once without. Copy the column "all" into
+engine/forecast/parameters/whole.toml; a test compares the two.
 """
 
 from collections.abc import Callable, Iterator
@@ -33,15 +34,12 @@ from engine.forecast.whole import WholePredictors, whole_error, whole_growth, wh
 
 HORIZONS = np.arange(1, 21)
 # Round guesses, which the searches start from and are held near, a little.
-GROWTH = {
-    **{"trend_weight": 0.3, "migration_damping": 0.01, "max_turn": 0.003, "surge_years": 3.0},
-    **{"un_path_years": 5.0, "nation_weight": 0.7},
-}
+GROWTH = {"max_turn": 0.003, "surge_years": 3.0, "un_path_years": 5.0, "nation_weight": 0.7}
 ERROR = {
     **{"whole_error_floor": 0.0015, "whole_error_migration": 0.3, "whole_error_volatility": 0.5},
     **{"whole_error_natural": 0.1, "whole_error_differential": 1.0, "whole_short_widening": 0.2},
 }
-KINDS = {"series": 1.0, "UN nation": 1.0, "region": 0.7, "town": 0.7}  # and their weights
+KINDS = {"series": 2.0, "UN nation": 1.0, "region": 0.7, "town": 0.7}  # and their weights
 VIEWS = {"all dates": 1.0, "two, ten years apart": 0.3, "the last two": 0.15, "one": 0.3}
 _UN_LAUNCHES, _UN_LAST_ESTIMATE, _UN_SMALLEST = (1995, 2004, 2013, 2016, 2019), 2023, 300_000
 _REGIONS, _TOWNS, _EVERY = 6, 8, 4
@@ -108,6 +106,12 @@ def un_cases() -> Iterator[Case]:
 
 def _alone(years: Any, ages: Any, people: Array) -> ObservedCounts:
     return ObservedCounts(("all",), years, ages, people[:, None])
+
+
+def both_ways(cases: list[Case]) -> list[Case]:
+    """Cohortia has no revision before 2019, so its forecast must also be good without a path."""
+    with_path = [case for case in cases if np.isfinite(case.whole.path).all()]
+    return [*cases, *(case._replace(whole=case.whole._replace(path=HORIZONS * np.nan)) for case in with_path)]
 
 
 class Stack:
@@ -190,7 +194,7 @@ def main() -> None:
     cases = [
         case for one in ([series("scotland"), series("finland")] if quick else all_series()) for case in cases_in(one)
     ]
-    stack = Stack(cases if quick else [*cases, *un_cases()])
+    stack = Stack(both_ways(cases if quick else [*cases, *un_cases()]))
     fits = {country: fit(stack, country) for country in (None, *(["FIN"] if quick else COUNTRIES))}
     columns = {f"without {country}" if country else "all": dict(p.changed) for country, p in fits.items()}
     table = pd.DataFrame(columns).loc[[*GROWTH, *ERROR]].rename_axis("parameter")

@@ -100,13 +100,13 @@ def chosen_growth(whole: WholePredictors, has_base_years: bool, known: Sequence[
 
 
 def extrapolated(course: Course, p: Parameters) -> Array:
-    """From the latest growth to that of the cohorts. A small turn lasts, and a surge soon fades."""
+    """From the latest growth to that of the cohorts, averaged with the trend. A small turn lasts, and a surge fades."""
     natural, lasting = course.natural, _fading(course.natural, p.turn_years)
-    migration = p.migration_damping * np.arcsinh(course.migration / p.migration_damping)
-    cohorts = natural + migration * _fading(natural, p.lasting_migration_years)
-    steady = cohorts + p.trend_weight * lasting * (_in_a_line(course.trend, natural) - cohorts)
-    turn = soft_clip(course.latest - steady[..., :1], p.max_turn)
-    return steady + turn * lasting + (course.latest - steady[..., :1] - turn) * _fading(natural, p.surge_years)
+    cohorts = natural + _in_a_line(p.migration_damping * np.arcsinh(course.migration / p.migration_damping), natural)
+    change = course.latest - cohorts[..., :1]
+    turn = soft_clip(change, p.max_turn)
+    growth = cohorts + turn * lasting + (change - turn) * _fading(natural, p.surge_years)
+    return growth + p.trend_weight * lasting * (_in_a_line(course.trend, natural) - growth)
 
 
 def whole_error(whole: WholePredictors, p: Parameters) -> Array:
@@ -134,13 +134,13 @@ def _subnational(size: float, nation: float | None, p: Parameters) -> float:
 def _course(annual: Array, migration: Array, people: Array, rates: Rates, ahead: range, p: Parameters) -> Course:
     """`annual` growth and its part that is `migration` run back from the launch."""
     spans = np.array(p.trend_years)
-    growth, usual = (values.cumsum()[spans - 1] / spans for values in (annual, migration))
-    natural = _natural_growth_ahead(people, usual.mean(), rates, ahead, p)
+    usual, past = (migration.cumsum()[spans - 1] / spans).mean(), annual[: spans[1]]
+    natural = _natural_growth_ahead(people, usual, rates, ahead, p)
     latest = np.average(annual, weights=np.exp(-np.arange(len(annual)) / p.latest_years))
     latest += np.average(rates(ahead[0] - 1)[1] - rates(ahead[0])[1], weights=people)  # a pandemic is no turn
-    trend = np.where(growth > 0, -np.expm1(-growth * spans) / spans, growth).mean()
+    trend = -np.expm1(-past.sum()) / len(past) if past.sum() > 0 else past.mean()
     volatility = np.resize(annual, (len(annual) // p.volatility_years, p.volatility_years)).mean(axis=1).std()
-    return Course(*np.array([[latest], [trend], [usual.mean()], [volatility]]), natural=natural)
+    return Course(*np.array([[latest], [trend], [usual], [volatility]]), natural=natural)
 
 
 def _natural_growth(years: Integers, people: Array, rates: Rates) -> Array:

@@ -49,27 +49,27 @@ def predictors_of(years, totals, **of_reference):
     return whole_predictors(counts, *[Levels(np.ones(1), np.ones((1, 1)))] * 2, STEPS, P)
 
 
-def test_the_trend_and_migration_are_means_of_three_base_periods():
-    """After 1% a year the gains are (1 − exp(−0.01 n)) / n: 0.009851, 0.009516 and 0.009063."""
-    own = predictors_of([2000, 2020], 1e6 * np.exp([0, 0.2])).own
-    assert np.concatenate([own.latest, own.trend, own.migration]) == approx([0.01, 0.009477, 0.01], abs=1e-6)
+def test_migration_is_a_mean_of_three_base_periods_and_the_trend_a_decades_gain():
+    """Ten years of 0.2% follow ten of none. The gain is (1 − exp(−0.02)) / 10."""
+    own = predictors_of([2000, 2010, 2020], 1e6 * np.exp([0, 0, 0.02])).own
+    assert np.concatenate([own.latest, own.trend, own.migration]) == approx([0.002, 0.00198, 0.005 / 3], abs=1e-6)
 
 
-def test_migration_is_damped_and_fades_slowly():
-    """0.01 asinh(2) = 0.014436, of which exp(−29.5 / 60) is left in the thirtieth year."""
-    growth = extrapolated(course(0.014316, migration=0.02), P.replace(trend_weight=0))
-    assert growth[[0, -1]] == approx([0.014316, 0.008829], abs=1e-6)
+def test_migration_is_damped_and_goes_on_in_a_line():
+    """0.01 asinh(2) = 0.014436."""
+    growth = extrapolated(course(0.014436, migration=0.02), P.replace(trend_weight=0))
+    assert growth[[0, 10]] == approx([0.014436, 0.014436 / 1.14436], abs=1e-6)
 
 
 def test_the_trend_gives_way_to_a_natural_decline():
-    """The past was flat, but from now on 1% die a year. The trend's weight is 0.5 exp(−t / 20)."""
-    growth = extrapolated(course(-0.005123, natural=-0.01), P)
+    """The past was flat, but now 1% die a year. The trend's weight is 0.5 exp(−(t + ½) / 20)."""
+    growth = extrapolated(course(-0.01, natural=-0.01), P)
     assert growth[[0, -1]] == approx([-0.005123, -0.008856], abs=1e-6)
 
 
 def test_a_small_turn_lasts_and_a_surge_fades():
     """Over thirty years a turn counts 15.5 times, and what passes 0.004 twice."""
-    turn, surge = (extrapolated(course(latest), P).sum() for latest in (0.0004, 0.04))
+    turn, surge = (extrapolated(course(latest), P.replace(trend_weight=0)).sum() for latest in (0.0004, 0.04))
     assert (turn, surge) == approx((0.0004 * 15.5, 0.004 * 15.54 + 0.036 * 1.98), rel=0.005)
 
 
