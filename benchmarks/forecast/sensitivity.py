@@ -1,4 +1,14 @@
-"""Write the table of parameters in docs/forecast-methods.md, with how far halving each moves a 30-year forecast."""
+"""Write docs/forecast-parameters.csv: every parameter, and how far halving it moves a 30-year forecast.
+
+The effects are in per cent, for the median Scottish council area from 2018: in its expected total; in its people by
+sex and five-year age (the sum of the absolute changes, over its total); and in the width of its 80% band (in 40 runs
+of one seed, the largest among all ages, 0-14, 15-64 and 65+). Each is the largest over three views of the counts: every
+year in single ages; every tenth year in five-year bands, without a country; and 2018 alone.
+
+Whole numbers are rounded down, lists are halved throughout, and ages and dates are left alone. 0.0 is under 0.05. A
+plain 0 is no effect in this place, as with the parameters for regions or a lone town, which may matter elsewhere.
+Halving `tail_df` also changes the random numbers, so its band is the roughest figure.
+"""
 
 from dataclasses import replace
 from functools import partial
@@ -15,11 +25,10 @@ from engine.forecast.ages import in_bands
 from engine.forecast.assumptions import ForecastAssumptions
 from engine.forecast.backtest import Launch, simulation
 from engine.forecast.estimate import estimate
-from engine.forecast.parameters import DEFAULTS, METHOD_VERSION, TABLE
+from engine.forecast.parameters import DEFAULTS, TABLE
 
-PAGE = Path(__file__).parents[2] / "docs" / "forecast-methods.md"
-MARK = "<!-- The rest is written by `python -m benchmarks.forecast.sensitivity`. -->\n"
-HEADER = "| parameter | value | unit | meaning | origin | total | by age | band |\n" + "| --- " * 8 + "|"
+FILE = Path(__file__).parents[2] / "docs" / "forecast-parameters.csv"
+EFFECTS = ["halved: total, %", "halved: by age, %", "halved: band, %"]
 YEARS, RUNS = 30, range(40)
 
 
@@ -44,15 +53,6 @@ def halved(value):
     return tuple(map(halved, value)) if isinstance(value, tuple) else type(value)(value / 2)
 
 
-def tables(effects):
-    """`effects` gives the last three cells of a parameter's row."""
-    lines = [f"\nThese are the {len(TABLE)} parameters of version {METHOD_VERSION}."]
-    for step, rows in parameter_table(DEFAULTS)[1:].groupby("step", sort=False):
-        lines.append(f"\n### Parameters: {step}\n\n{HEADER}")
-        lines += [f"| `{name}` | {' | '.join([*rest, *effects(name)])} |" for name, _, *rest in rows.to_numpy()]
-    return "\n".join(lines) + "\n"
-
-
 def main():
     quick, annual, nation = is_quick(__doc__), place("scotland").history, load_country(place("scotland").country)
     ages = np.arange(0, 86, 5)
@@ -62,13 +62,14 @@ def main():
 
     def effects(name):
         if TABLE[name].unit in ("age", "calendar year") or (quick and name != "turnover"):
-            return ["–"] * 3
+            return [""] * 3
         p = DEFAULTS.replace(**{name: halved(TABLE[name].value)})
         largest = np.max([moved(before, outcome(*view, p)) for before, view in zip(usual, views, strict=True)], axis=0)
         return [f"{value:.1f}" if value else "0" for value in largest]
 
-    text = PAGE.read_text(encoding="utf-8").partition(MARK)[0] + MARK + tables(effects)
-    print(text) if quick else PAGE.write_text(text, encoding="utf-8", newline="\n")
+    table = parameter_table(DEFAULTS)[1:].set_index("parameter")
+    table[EFFECTS] = [effects(name) for name in table.index]
+    print(table.loc["turnover"]) if quick else table.to_csv(FILE, lineterminator="\n")
 
 
 if __name__ == "__main__":

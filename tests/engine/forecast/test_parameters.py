@@ -11,7 +11,7 @@ import pytest
 
 from benchmarks.forecast import sensitivity
 from benchmarks.forecast.series import FITTED, parameters_without
-from data.forecast.estimates import estimate_tables, recorded_parameters
+from data.forecast.estimates import estimate_tables, parameter_table, recorded_parameters
 from data.forecast.study import Specification, forecast_of
 from engine.forecast.parameters import DEFAULTS, METHOD_VERSION, TABLE
 from tests.histories import place_of
@@ -85,13 +85,18 @@ def test_other_values_are_another_version_of_the_method():
     assert (METHOD_VERSION, hashlib.sha256(values.encode()).hexdigest()[:8]) == (3, "7b4b1583")
 
 
-def test_the_methods_page_explains_every_parameter_and_its_table_is_fresh():
-    prose, _, table = sensitivity.PAGE.read_text(encoding="utf-8").partition(sensitivity.MARK)
+def test_the_methods_page_explains_every_parameter():
+    prose = (ROOT / "docs/forecast-methods.md").read_text(encoding="utf-8")
     assert f"method version {METHOD_VERSION}" in prose
     assert set(TABLE) - set(re.findall(r"[a-z_]+", prose)) == set()
     assert set(re.findall(r"\b[a-z]+_[a-z_]+\b(?!\.py)", prose, re.ASCII)) - set(TABLE) == set()
-    without_effects = re.sub(r"( [\d.–]+ \|){3}$", "", table, flags=re.MULTILINE)
-    assert without_effects == sensitivity.tables(lambda name: []), "Run python -m benchmarks.forecast.sensitivity."
+
+
+def test_the_table_of_parameters_is_fresh():
+    written = pd.read_csv(sensitivity.FILE, dtype=str).drop(columns=sensitivity.EFFECTS).to_numpy().tolist()
+    assert written == parameter_table(DEFAULTS)[1:].to_numpy().tolist(), (
+        "Run python -m benchmarks.forecast.sensitivity."
+    )
 
 
 def test_changed_parameters_are_a_value_that_can_be_a_key():
