@@ -142,6 +142,15 @@ def parse_period(text: str) -> Period | None:
     return found.value if found and OF_PERIODS.make_up(found.rest) and not re.search(r"\d", found.rest) else None
 
 
+def school_years(labels: Sequence[str]) -> list[str]:
+    """The labels of a column of school years, with 202122 and 21/22 written as 2021/22."""
+    found = [re.fullmatch(r"(19|20)?(\d\d)(?(1)[-/]?|[-/])(\d\d)", label) for label in labels]
+    return [
+        f"{each[1] or 20}{each[2]}/{each[3]}" if each and (int(each[2]) + 1) % 100 == int(each[3]) else label
+        for each, label in zip(found, labels, strict=True)
+    ]
+
+
 def parse_year(text: str) -> int:
     """A period's first year, or -1. Whether a plain number is a likely year is for the caller to say."""
     if re.fullmatch(r"\d{4}|\d\.\d+e\+?0*3", text.strip(), re.IGNORECASE):

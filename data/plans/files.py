@@ -13,7 +13,7 @@ from data.once import read_once
 from data.tables import Problems, Table, read_bundle, unpack
 from data.tables.bundles import as_table, grids_if_named, is_table, table_key
 from data.tables.grid import Grid
-from data.tables.kinds import DWELLINGS, JOBS, KINDS, OCCUPANTS, OF_A_PLAN, TARGETS
+from data.tables.kinds import DWELLINGS, JOBS, KINDS, OCCUPANTS, OF_A_PLAN, ROLLS, TARGETS
 from data.tables.reading import read_grids
 from data.tables.workbooks import sheet_titles
 from data.tidy.flat import flat_table
@@ -28,7 +28,7 @@ LONGEST_INLINE = 1200  # characters: with its escapes, a link must stay within w
 _BY_CONTENT = tuple(
     KINDS[name]
     for name in (
-        *("adjustments", "vacancy", "headship", "commuting", "unemployment", "occupants"),
+        *("catchments", "rolls", "adjustments", "vacancy", "headship", "commuting", "unemployment", "occupants"),
         *("dwellings", "households", "jobs", "targets"),
     )
 )
@@ -162,6 +162,8 @@ def _by_content(name: str, content: bytes, read: Callable[[bytes, str], dict[str
     kind = KINDS[expected] if expected else told or DWELLINGS
     if not expected and kind is OCCUPANTS and not has_ages(grids.values()):
         kind = DWELLINGS  # a site's yield is its homes
+    if not expected and kind is ROLLS and (other := by_content(grids.values(), [OCCUPANTS])):
+        kind = other  # pupil yields
     if not expected and kind is TARGETS and "target" not in name.lower():
         kind = JOBS if by_content(grids.values(), _BY_CONTENT) is JOBS else kind  # a forecast may be of jobs
     return as_table((TARGETS if kind is DWELLINGS and has_ages(grids.values()) else kind).name, name)

@@ -9,6 +9,7 @@ import numpy as np
 from data.areas.study import Study
 from data.counts import NO_CHOICES, Choices
 from data.needs.headship import headship_of
+from data.needs.rolls import Catchments, Rolls, read_rolls
 from data.plans.adjustments import read_adjustments
 from data.plans.dwellings import read_dwellings
 from data.plans.entries import Places
@@ -46,7 +47,9 @@ def read_plan(
         tables["targets"] = tables.pop("dwellings")
     occupants: dict[str, Array] = {}
     lapse_rates: dict[str, float] = {}
-    for name in sorted(tables, key=lambda name: name not in _OF_DWELLINGS):
+    for name in sorted(
+        tables.keys() - {"rolls"}, key=lambda name: (name not in _OF_DWELLINGS, list(tables).index(name))
+    ):
         with _collected(problems):
             tables[name] = table = tidied(tables.pop(name), KINDS[name], places, choices)
             if name == "dwellings":
@@ -81,6 +84,20 @@ def read_plan(
         plan = replace(plan, homes=homes_of(tables, study, headship_of(tables, study, plan.special)))
     problems.raise_if_any()
     return plan
+
+
+def read_schools(
+    tables: MutableMapping[str, Table], problems: Problems, study: Study, years: range, choices: Choices = NO_CHOICES
+) -> tuple[Catchments, Rolls]:
+    """After `read_plan`, since a roll's area may be a grouping of the table catchments."""
+    places, rolls = Catchments(study), Rolls()
+    with _collected(problems):
+        places = Catchments(study, tables.get("catchments"))
+        if "rolls" in tables:
+            tables["rolls"] = tidied(tables["rolls"], KINDS["rolls"], places, choices)
+        rolls = read_rolls(tables, places, study, years)
+    problems.raise_if_any()
+    return places, rolls
 
 
 @contextlib.contextmanager

@@ -12,6 +12,8 @@ SYNONYMS = {
         *("neighborhood", "municipality", "zone", "district", "region", "geography", "area name"),
     ),
     "group": ("ethnic group", "ethnicity"),
+    "school": ("school name", "establishment", "establishment name", "catchment", "planning area", "grouping"),
+    "grade": ("year group", "nc year", "ncy", "grade level", "school grade", "class", "stage"),
     "sex": ("gender",),
     "age": ("ages", "single age", "age band", "age group", "age range", "age class"),
     "year": ("years", "period", "time"),
@@ -19,7 +21,12 @@ SYNONYMS = {
     "rate": ("probability", "value"),
     "share": ("proportion", "value"),
 }
-KNOWN_NAMES = {name.replace(" ", "") for standard, others in SYNONYMS.items() for name in (standard, *others)}
+KNOWN_NAMES = {
+    name.replace(" ", "")
+    for standard, others in SYNONYMS.items()
+    if standard not in ("school", "grade")  # which say nothing of where another table's header is
+    for name in (standard, *others)
+}
 
 THOUSAND = r"1[ ,.']?000"
 OF_WHOM = r"(?: (?:women|men|people|persons|population|inhabitants|live births|births))?"

@@ -19,6 +19,7 @@ class Kind:
     for_all: bool = False  # whether a row for all areas, sexes or ages is data, and not only a sum of other rows
     words: str = ""  # that mark it in a name, a title or a header
     labels: tuple[str, ...] = ()  # further columns that it may have, which describe a row
+    optional: bool = False  # whether the column of values may be left out
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -105,6 +106,16 @@ ADJUSTMENTS = Kind(
     for_all=True,
     words="factor fertility mortality migration",
 )
+ROLLS = Kind(
+    "rolls",
+    "stock",
+    ("school", "area", "year", "grade"),
+    "count",
+    ("year", "grade"),
+    ("headcount", "pupils", "roll", "number on roll", "nor", "enrolment", "enrollment", "students"),
+    words="roll rolls pupil* enrol* élèves schüler* alumnos elever leerlingen",
+)
+CATCHMENTS = Kind("catchments", "rate", ("school", "area"), "share", for_all=True, words="catchment*", optional=True)
 
 OF_A_PLAN = (
     DWELLINGS,
@@ -141,7 +152,10 @@ OF_A_PLAN = (
     Kind("headship", "rate", _PEOPLE, "rate", ("age",), ("headship", "headship rate"), for_all=True, words="headship"),
     Kind("newcomers", "stock", ("sex", "age"), "share", ("age",), ("count",)),
     Kind("services", "rate", ("service", *_PEOPLE), "rate", ("age",), for_all=True),
-    Kind("capacities", "stock", ("service", "area"), "count", (), ("capacity", "places"), for_all=True),
+    ROLLS,
+    CATCHMENTS,
+    Kind("grades", "rate", ("grade",), "starting age", (), ("age", "entry age"), for_all=True),
+    Kind("capacities", "stock", ("service", "area", "grade"), "count", (), ("capacity", "places"), for_all=True),
 )
 OF_A_PROJECTION = (
     PEOPLE,

@@ -16,9 +16,11 @@ from data.tables import Problems
 from data.tables.headers import UNIT_IN_TITLE, parse_header
 from data.tidy.answers import choices_for
 from data.tidy.areas import KnownAreas
-from data.tidy.labels import AXES, TREND, rank_of
+from data.tidy.labels import TREND, rank_of
 from data.tidy.rows import keys_of
 from data.tidy.table import LongTable
+
+_OF_PEOPLE = ("year", "sex", "age")  # the audit's own axes
 
 
 def audit_table(table: LongTable, areas: KnownAreas, choices: Choices) -> None:
@@ -64,7 +66,7 @@ def _rows(table: LongTable) -> pd.DataFrame | None:
 
 def _series(table: LongTable, rows: pd.DataFrame) -> Areas:
     """Each site, service or group of an area is one of the audit's areas. `rows` may be some of the table's."""
-    columns = [name for name in (*table.kind.axes, *table.parts) if name in table.cells and name not in AXES]
+    columns = [name for name in (*table.kind.axes, *table.parts) if name in table.cells and name not in _OF_PEOPLE]
     at = rows.index.to_numpy()
     key = combined(np.zeros(len(at), int), *(table.cells[name].codes[at] for name in columns))
     key = pd.factorize(key)[0]

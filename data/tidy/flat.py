@@ -218,6 +218,8 @@ def _with_title(table: Table, kind: Kind) -> Table:
         and (unit := UNIT_IN_TITLE.search(table.title) or re.search("[%‰]", table.title))
     ):
         added["unit"] = unit[0]
+    if kind.optional and not named and not any(holds_values(table, name) for name in _unnamed(table, kind)):
+        added[kind.value] = ""
     years = set(re.findall(rf"\b{YEAR}\b", table.title))
     if (
         "year" in kind.needed
@@ -233,6 +235,12 @@ def _with_title(table: Table, kind: Kind) -> Table:
     return replace(
         table, cells=table.cells | columns, headers=table.headers | {name: name for name in added}, title=title
     )
+
+
+def _unnamed(table: Table, kind: Kind) -> list[str]:
+    """The columns that are neither an axis nor named as a code."""
+    axes = {table.find(axis) for axis in kind.axes}
+    return [name for name in table.columns if name not in axes and not words.OF_PLACES.within(name)]
 
 
 def _has_spans(table: Table) -> bool:

@@ -9,6 +9,7 @@ import numpy as np
 from data.counts.numbers import bare_number
 from data.lexicon import words
 from data.lexicon.ages import find_age, is_plainly_age
+from data.lexicon.grades import parse_grade
 from data.lexicon.marks import WITHHELD
 from data.lexicon.periods import Period, PeriodForm, find_period, settled
 from data.lexicon.sexes import NO_SEX, SEXES, find_sex, parse_sexes
@@ -17,7 +18,7 @@ from data.tables import Table, TableError
 from data.tables.headers import parse_header
 from data.tables.kinds import Kind
 
-AXES = ("year", "sex", "age")
+AXES = ("year", "sex", "age", "grade")
 LEVELS = " | "  # between the rows of a header, once they are one
 TREND = re.compile("trend", re.IGNORECASE)
 SOME = 300  # labels are enough to judge by
@@ -53,6 +54,9 @@ class Headers(NamedTuple):
 def split(labels: Sequence[str], axes: Collection[str], in_header: bool = False) -> Split:
     """A header's bare numbers are ages if they run as ages do."""
     rests, found = list(labels), {}
+    if "grade" in axes:
+        found["grade"] = [label.strip() if parse_grade(label) else "" for label in rests]
+        rests = ["" if grade else label for grade, label in zip(found["grade"], rests, strict=True)]
     if "year" in axes:
         found["year"], rests = _periods(rests, counted="age" not in axes)
     if "sex" in axes:

@@ -24,6 +24,7 @@ from data.tidy.answers import choices_for
 from data.tidy.flat import SHEET
 from data.tidy.labels import AXES, SOME, across, is_for_all, split
 from data.tidy.melting import HEADER, of_the_kind, with_measure_named, with_values
+from data.tidy.schools import with_school_axes
 from data.tidy.table import LongTable
 from data.tidy.totals import without_totals
 
@@ -125,6 +126,7 @@ def _with_roles(table: LongTable, choices: Choices) -> LongTable:
 def _with_axes(table: LongTable, choices: Choices) -> LongTable:
     """An axis is found by its usual name, by a header in any language, or else by its labels alone."""
     kind = table.kind
+    table = with_school_axes(table) if "school" in kind.axes else table
     for axis in [axis for axis in kind.axes if axis != "area"]:
         if column := table.find(axis):
             table = table.renamed(column, axis)

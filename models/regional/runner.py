@@ -38,6 +38,7 @@ class Trend(NamedTuple):
     population_of: Callable[[int], Array] | None = None  # where each run starts from people of its own
     without: Callable[[Special], AreaInputs] | None = None  # where rates are estimated: those of the other residents
     backtests: Mapping[Backtest, Callable[[], xr.Dataset]] = {}  # each with the function that scores it
+    principal: Projection | None = None  # where `projection` is under a scenario: the one without it
     keeps_rates: bool = False  # whether a result can give each run's total fertility and life expectancy
 
 
@@ -54,9 +55,13 @@ class Runner(Generic[Settings]):
         """What to simulate, or to take the benchmark of."""
         return self.trend_of(settings).projection
 
+    def bands(self, settings: Settings) -> Sequence[Band]:
+        """The ages that each run keeps apart."""
+        return self.trend_of(settings).bands
+
     def batches(self, settings: Settings) -> list[Batch]:
         trend = self.trend_of(settings)
-        return [*plan_batches(trend.projection, settings.runs, trend.bands), *trend.backtests]
+        return [*plan_batches(trend.projection, settings.runs, self.bands(settings)), *trend.backtests]
 
     def is_quick(self, settings: Settings) -> bool:
         trend = self.trend_of(settings)
@@ -95,11 +100,11 @@ class Runner(Generic[Settings]):
         return result
 
     def _simulate(self, settings: Settings, trend: Trend, runs: range, paths: Factors | None) -> xr.Dataset:
-        own = (trend.bands, paths, trend.population_of, checkpoint, trend.pyramid_years)
+        own = (self.bands(settings), paths, trend.population_of, checkpoint, trend.pyramid_years)
         return simulate(self.projection(settings), trend.draws, settings.seed, runs, *own, allocate=allocate)
 
     def _benchmark(self, settings: Settings) -> xr.Dataset:
-        projection, bands = self.projection(settings, expected=True), self.trend_of(settings).bands
+        projection, bands = self.projection(settings, expected=True), self.bands(settings)
         return simulate(projection, "expected", bands=bands, allocate=allocate, with_spread=False)
 
 

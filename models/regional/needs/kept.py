@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from components.areas.choice import place_name
-from data.needs.services import DWELLINGS, HOUSEHOLDS, JOBS, LABOUR_FORCE, Services
+from data.needs.services import DWELLINGS, HOUSEHOLDS, JOBS, LABOUR_FORCE, Services, are_pupils
 from data.plans.remarks import labour_basis
 from engine.answers import first_years_above
 from engine.areas.needs import Rates, needs_of, rates_by_segment
@@ -60,7 +60,14 @@ def with_needs(result: xr.Dataset, plan: Plan, services: Services, tables: Colle
             labour_basis(plan.labour, tables, LABOUR_FORCE in services.own),
         )
     result = result.assign(need_rates=rates_by_segment(result, needs))
-    return result.assign_attrs(need_basis=basis, capacities=[list(row) for row in services.capacities])
+    capacities = [list(row) for row in services.capacities]
+    return result.assign_attrs(need_basis=basis, capacities=capacities, stages=list(services.stages))
+
+
+def pupil_needs(result: xr.Dataset) -> list[str]:
+    """The stages, and any other service that is named for pupils."""
+    stages = result.attrs.get("stages", ())
+    return [name for name in result.attrs.get("need_basis", ()) if name in stages or are_pupils(name)]
 
 
 def has_needs(result: xr.Dataset) -> bool:

@@ -19,14 +19,14 @@ from engine.summaries import quantile_columns
 from models.outputs import Choice, Output, view_of
 from models.regional.needs import brief, documents
 from models.regional.needs.kept import BAND_NOTE, capacities_in, capacity_of, has_needs
+from models.regional.needs.schools import ROLL_OUTPUTS, school_capacities
 from models.regional.storage import in_blocks
 from models.regional.view import selection_in, year_in
 from models.regional.words import year_note
 from models.summaries import series
 
-_EDIT = (
-    "To use your own rates or give capacities, fill in headship, households, services or capacities on the Plan tab."
-)
+MOST_ROWS = 120_000  # of areas' needs in a workbook, which take some seconds to write
+_EDIT = "For your own rates, capacities or school rolls, fill in their tables on the Plan tab."
 _PAGES = {"together": "One, for the chosen areas together", "each": "That, and one for each area"}
 _DOWNLOADS = {".docx": "Word file", ".html": "Page to print", ".xlsx": "Its numbers"}
 
@@ -58,7 +58,13 @@ def _fan(result: xr.Dataset) -> go.Figure:
 
 
 def _table(result: xr.Dataset) -> pd.DataFrame:
-    """The whole and the regions in every year, and each area in the pyramids' years."""
+    """Every place and year, but where that is too many rows, areas and catchments in the pyramids' years alone."""
+    places = result.sizes["area"] + result.sizes.get("catchment", 0)
+    is_small = places * result.sizes["need"] * result.sizes["year"] <= MOST_ROWS
+    return _every_place(result, None if is_small else result["pyramid_year"].values)
+
+
+def _every_place(result: xr.Dataset, years: np.ndarray | None = None) -> pd.DataFrame:
     frames = []
     places = [("whole", "", result.attrs["place"], AreaSelection(result))]
     places += [("region", "", region, AreaSelection(result, areas)) for region, areas in regions_of(result).items()]
@@ -68,8 +74,18 @@ def _table(result: xr.Dataset) -> pd.DataFrame:
         frames.append(pd.DataFrame(quantile_columns(needs.values.swapaxes(0, 1)), index))
     table = pd.concat(frames).rename_axis(["level", "area", "name", "need", "year"]).reset_index()
     blocks = in_blocks(result[["area_segments", "need_rates", "area_name"]]) if result.sizes["area"] > 1 else ()
-    years = result["pyramid_year"].values
-    return pd.concat([table, *(_area_rows(some.sel(year=years)) for some in blocks)], ignore_index=True)
+    years = result["year"].values if years is None else years
+    rows = [_area_rows(some.sel(year=years)) for some in blocks]
+    rows += [_catchment_rows(result, shares, years) for shares in result.get("catchment_shares", ())]
+    return pd.concat([table, *rows], ignore_index=True)
+
+
+def _catchment_rows(result: xr.Dataset, shares: xr.DataArray, years: np.ndarray) -> pd.DataFrame:
+    some = result[["area_segments", "need_rates"]].isel(area=np.flatnonzero(shares.values)).sel(year=years)
+    needs = needs_of(AreaSelection(some.assign(need_rates=some["need_rates"] * shares.sel(area=some["area"]))))
+    index = pd.MultiIndex.from_product([needs["need"].values, years], names=["need", "year"])
+    rows = pd.DataFrame(quantile_columns(needs.values.swapaxes(0, 1)), index).reset_index()
+    return rows.assign(level="catchment", area="", name=shares["catchment"].item())
 
 
 def _area_rows(some: xr.Dataset) -> pd.DataFrame:
@@ -82,7 +98,7 @@ def _area_rows(some: xr.Dataset) -> pd.DataFrame:
 
 
 def _capacities(result: xr.Dataset) -> pd.DataFrame:
-    return documents.capacities_table(capacities_in(AreaSelection(result)))
+    return documents.capacities_table([*capacities_in(AreaSelection(result)), *school_capacities(result)])
 
 
 def _preview(result: xr.Dataset) -> list[html.Element]:
@@ -108,13 +124,15 @@ NEED_OUTPUTS = (
         card=_card,
     ),
     _shown("need", figure=_fan, choices=[Choice("need", "Need", offer=_needs, settle=_need)], wide=True),
+    *ROLL_OUTPUTS,
     _shown("own_rates", card=lambda result: cards.notice(_EDIT, kind="info"), section=""),
     Output(
         "capacities",
         table=_capacities,
         json=lambda result: _capacities(result).to_dict("records"),
-        when=lambda result: bool(result.attrs.get("capacities")),
+        when=lambda result: bool(result.attrs.get("capacities") or school_capacities(result)),
     ),
+    Output("area_needs", table=_every_place, when=has_needs, flag="write the needs of every area in every year"),
     Output(
         "report",
         card=_preview,

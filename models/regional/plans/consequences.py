@@ -15,7 +15,6 @@ from components.areas.choice import place_name
 from components.fan import interval_kind
 from components.figure import BLUE, VERMILION, caption, figure, line
 from components.formatting import count, in_a_row
-from data.lexicon.words import Words
 from data.needs.services import DWELLINGS, JOBS, LABOUR_FORCE
 from data.plans import remarks
 from engine.areas.inputs import Schedule
@@ -25,10 +24,10 @@ from engine.draws import Array
 from engine.plans.plan import Plan, summed
 from engine.plans.solve import Solved
 from models.outputs import viewed
+from models.regional.needs.kept import pupil_needs
 from models.regional.view import selection_in, year_in
 
 PEOPLE = "People"
-_OF_SCHOOLS = Words("pupil* school*")
 _COLOURS = (BLUE, VERMILION, "#009e73")
 _YIELD_NOTE = "On the expected course, against building none, and before any jobs or targets overrule housing."
 
@@ -96,15 +95,11 @@ def _types_line(result: xr.Dataset) -> str:
     return f"Types in {place_name(selection_in(result))}: {'; '.join(parts)}." * bool(parts)
 
 
-def are_pupils(need: str) -> bool:
-    return _OF_SCHOOLS.within(need)
-
-
 def _pupils(result: xr.Dataset) -> xr.DataArray | None:
     """By stage and year, where homes are built in view."""
     if "plan_yield" not in result or not (_own(result, "plan_dwellings") > 0).any():
         return None
-    stages = [name for name in result["yield_of"].values.tolist() if are_pupils(name)]
+    stages = pupil_needs(result)
     return _own(result, "plan_yield").sum("area").sel(yield_of=stages) if stages else None
 
 

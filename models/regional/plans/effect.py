@@ -23,6 +23,7 @@ from engine.areas.selection import AreaSelection, by_area, holds
 from engine.draws import Array
 from engine.plans.paired import paired_people, plan_and_trend
 from engine.summaries import interval, quantile_columns
+from models.regional.needs.kept import pupil_needs
 from models.regional.plans import consequences
 from models.regional.view import selection_in, year_in
 from models.regional.words import year_note
@@ -90,7 +91,7 @@ def summary_card(result: xr.Dataset) -> list[Any]:
 def _pupil_rows(selection: AreaSelection, year: int) -> list[list[str]]:
     """The trend's runs take the plan's rates by age segment, which is exact where a stage's ages are kept."""
     result = selection.result
-    stages = [name for name in result.attrs.get("need_basis", ()) if consequences.are_pupils(name)]
+    stages = pupil_needs(result)
     if not stages:
         return []
     rates = result["need_rates"].sel(need=stages, year=[year])

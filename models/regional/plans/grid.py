@@ -17,7 +17,7 @@ from data.plans.jobs import USUAL_UNEMPLOYMENT
 from data.tables import Problems, Table
 from data.tables.delimited import text_grid
 from data.tables.headers import KNOWN_NAMES, bare, parse_header
-from data.tables.kinds import KINDS
+from data.tables.kinds import CATCHMENTS, KINDS
 from data.tables.numerals import is_number
 from data.tidy.flat import flat_table
 from data.tidy.labels import across
@@ -39,6 +39,9 @@ LABELS = {
     "headship": "Headship rates",
     "newcomers": "Newcomers' ages",
     "services": "Rates of services",
+    "rolls": "School rolls",
+    "catchments": "Catchments",
+    "grades": "Ages of grades",
     "capacities": "Capacities",
 }
 HINTS = {
@@ -67,14 +70,21 @@ HINTS = {
     "headship": "Households per person, by age. Without a row they are assumed.",
     "newcomers": "The ages of those who move into new homes, such as 0-4 or 65+, with shares or counts.",
     "services": f"Users per person, by age, for {', '.join(USUAL)}, or a service of your own. "
-    "Without a row they are assumed.",
+    "Without a row they are assumed. Your own stages of school replace the assumed ones.",
+    "rolls": "Pupils counted, by school or by area, such as Elm Primary, 2023/24, Reception, 58. Four years or more "
+    "are best. You can paste a table with the grades or the years across. The forecast is on the tab Needs.",
+    "catchments": "The areas that each school draws on. The share is that of the area's children who live in the "
+    "catchment, and by default all. A name without a roll is a grouping, whose needs the workbook holds.",
+    "grades": "The age of most pupils as a grade's year begins, such as Year 1, 5. One row sets all numbered grades. "
+    "Without a row it follows from their names and the country.",
     "capacities": "How many a service, such as Primary pupils or Dwellings needed, has room for. "
-    "Leave the area empty for the whole.",
+    "Leave the area empty for the whole. For a school, write its name as the service, with a grade such as Reception "
+    "or 7-11 if the places are those grades' alone.",
 }
 _NAMES = KNOWN_NAMES - {"total", "region"} | {"site", *(name for columns in COLUMNS.values() for name in columns)}
 _HEADER_WITHIN = 6  # rows of a paste, which may begin with a title
 _AXES = ("area", "year", "until", "sex", "age")
-_KEYS = ("service", "type", "status", *_AXES, "component")  # a row with only these is not finished
+_KEYS = ("school", "grade", "service", "type", "status", *_AXES, "component")  # a row with only these is not finished
 
 
 def cells_of(input: str, plan: str | None, name: str) -> pd.DataFrame:
@@ -153,6 +163,8 @@ def dropped(files: Mapping[str, bytes], name: str) -> dict[str, pd.DataFrame]:
 
 
 def finished_rows(cells: pd.DataFrame) -> pd.Series:
+    if {column.lower() for column in cells} == set(CATCHMENTS.columns):  # whose shares may be left out
+        return (cells[[column for column in cells if column.lower() in _KEYS]].map(str.strip) != "").all(axis=1)
     return (cells[[column for column in cells if column.lower() not in _KEYS]].map(str.strip) != "").any(axis=1)
 
 

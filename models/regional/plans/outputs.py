@@ -14,6 +14,7 @@ from data.plans.files import COLUMNS, IN_RESULTS
 from engine.areas.bands import ALL_AGES
 from engine.plans.paired import has_plan
 from models.outputs import Output
+from models.regional.needs import schools
 from models.regional.plans import consequences, effect, yardsticks
 from models.regional.view import band_in
 
@@ -25,7 +26,9 @@ def with_plan(describe: Callable[[xr.Dataset], str]) -> Callable[[xr.Dataset], s
     def described(result: xr.Dataset) -> str:
         planned = [effect.sentence(result), *result.attrs["plan_assumptions"]] if has_plan(result) else []
         planned += consequences.sentences(result)
-        return "\n\n".join(filter(None, (describe(result), "\n".join(planned), yardsticks.signs_line(result))))
+        return "\n\n".join(
+            filter(None, (describe(result), "\n".join(planned), schools.printed(result), yardsticks.signs_line(result)))
+        )
 
     return described
 

@@ -1,6 +1,6 @@
 """The regional runner under a plan. Without one, every number stays as it is."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
@@ -9,26 +9,31 @@ import pandas as pd
 import xarray as xr
 
 from data.counts import Question
+from data.needs.rolls import Rolls
 from data.needs.services import LABOUR_FORCE, Services, services_of
 from data.once import read_once
 from data.plans import remarks
 from data.plans.files import as_file, as_text, inline, tables_of
 from data.plans.jobs import with_labour
-from data.plans.read import read_plan
+from data.plans.read import read_plan, read_schools
 from data.tables import Problems
 from data.tables.problems import TableError
 from data.tidy.table import LongTable, Preview
+from engine.areas.bands import Band
 from engine.areas.inputs import Factors
 from engine.areas.projection import Projection
+from engine.areas.simulate import simulate
+from engine.draws import Array
 from engine.errors import InputError
 from engine.plans.paired import TREND, set_aside, with_trend
 from engine.plans.plan import Plan
 from engine.plans.solve import Solved, solve
-from models.batches import Batch
 from models.regional.needs.kept import with_needs
+from models.regional.needs.rolls import with_rolls
 from models.regional.plans import consequences
 from models.regional.plans.settings import PlanSettings
 from models.regional.runner import Runner, Trend
+from models.regional.storage import allocate
 
 Settings = TypeVar("Settings", bound=PlanSettings)
 UNNAMED = "Your plan"
@@ -42,6 +47,8 @@ class Read:
     notes: list[str]
     warnings: list[str]
     previews: dict[str, Preview]
+    rolls: Rolls
+    groupings: dict[str, Array]  # of the table catchments: the share of each area
 
 
 class Planner(Runner[Settings]):
@@ -56,6 +63,7 @@ class Planner(Runner[Settings]):
         self.read = read_once(3)(self._read)  # raises what is wrong with the tables
         self.solved = read_once(3)(self._solve)
         self._yields = read_once(1)(self._yields_of)  # every preview of a run needs them
+        self._trend_cells = read_once(1)(self._cells_of_trend)
 
     def warm_up(self, settings: Settings) -> None:
         """Has this process load a plan's compiled loops, so that the effect of the first one shows at once."""
@@ -69,9 +77,10 @@ class Planner(Runner[Settings]):
             return super().projection(settings)
         return self.solved(settings).expected if expected else self.solved(settings).in_runs
 
-    def batches(self, settings: Settings) -> list[Batch]:
-        self.read(settings)
-        return super().batches(settings)
+    def bands(self, settings: Settings) -> Sequence[Band]:
+        read = self.read(settings)
+        entry = {int(age) for school in read.rolls.schools for age in school.ages[school.is_entry]}
+        return (*super().bands(settings), *read.services.bands, *(Band(age, age) for age in sorted(entry)))
 
     def combine(self, settings: Settings, parts: Iterable[xr.Dataset]) -> xr.Dataset:
         trends: list[xr.DataArray] = []
@@ -83,7 +92,8 @@ class Planner(Runner[Settings]):
         result, trend = super().expected_course(settings), self.trend_of(settings)
         if not self.read(settings).plan:
             return result
-        paired = with_trend(self._benchmarks(settings), trend.projection, "expected", 0, range(1), trend.bands, None)
+        bands = self.bands(settings)
+        paired = with_trend(self._benchmarks(settings), trend.projection, "expected", 0, range(1), bands, None)
         return result.assign({TREND: paired[TREND]})
 
     def _finished(self, settings: Settings, result: xr.Dataset) -> xr.Dataset:
@@ -95,7 +105,22 @@ class Planner(Runner[Settings]):
             result = result.assign(self._yields(settings))
         result = result.assign(consequences.variables_of(solved))
         result = with_needs(result, read.plan, read.services, read.tables)
+        if read.groupings:
+            shares = (("catchment", "area"), np.array(list(read.groupings.values()), np.float32))
+            result = result.assign(catchment=list(read.groupings), catchment_shares=shares)
+        if read.rolls.schools:
+            has_errors = self.trend_of(settings).draws == "random" and "cell_variance" in result
+            trend, seed = self._trend_cells(settings), settings.seed if has_errors else None
+            result = with_rolls(result, read.rolls, read.services.of_schools, trend, seed)
         return result.assign_attrs(_words(settings, read, solved, result.attrs))
+
+    def _cells_of_trend(self, settings: Settings) -> Array | None:
+        """The expected people without the plan and the scenario, if there is either."""
+        trend = self.trend_of(settings)
+        if trend.principal is None and not self.read(settings).plan:
+            return None
+        projection = trend.principal or trend.projection
+        return simulate(projection, "expected", bands=(), allocate=allocate, with_spread=False)["cell_sum"].values
 
     def _yields_of(self, settings: Settings) -> dict[str, Any]:
         read = self.read(settings)
@@ -105,7 +130,7 @@ class Planner(Runner[Settings]):
         part = super()._simulate(settings, trend, runs, paths)
         if not self.read(settings).plan:
             return part
-        return with_trend(part, trend.projection, trend.draws, settings.seed, runs, trend.bands, paths)
+        return with_trend(part, trend.projection, trend.draws, settings.seed, runs, self.bands(settings), paths)
 
     def _read(self, settings: Settings) -> Read:
         try:
@@ -130,14 +155,18 @@ class Planner(Runner[Settings]):
         )
         if plan.dwellings and plan.from_other_areas and len(study.names) == 1:
             raise InputError("There is one area, so its newcomers can only come from outside.", "newcomers")
-        services = services_of(tables, study)
+        years = range(projection.start, projection.end + 1)
+        catchments, rolls = read_schools(tables, problems, study, years, settings.choices)
+        services = services_of(tables, study, rolls)
         with np.errstate(invalid="ignore", divide="ignore"):  # a bad cell, already reported, is NaN
             plan = with_labour(plan, tables, study, services.rates[LABOUR_FORCE])
         problems.raise_if_any()
         notes = [note for table in tables.values() for note in table.named(table.notes)]
         warnings = [warning for table in tables.values() for warning in table.named(table.warnings)]
         previews = {name: table.preview() for name, table in tables.items() if isinstance(table, LongTable)}
-        return Read(plan, services, texts, notes, [*problems.passed_over, *warnings], previews)
+        return Read(
+            plan, services, texts, notes, [*problems.passed_over, *warnings], previews, rolls, catchments.groupings
+        )
 
     def _solve(self, settings: Settings) -> Solved:
         trend, plan, rest = self.trend_of(settings), self.read(settings).plan, None
