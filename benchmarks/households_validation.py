@@ -1,4 +1,8 @@
-"""The household model against a cohort-component projection, the 2020 census, and the programme's pairing of runs."""
+"""The household model against a cohort-component projection, the 2020 census, and the programme's pairing of runs.
+
+The projection has births and deaths only, and is written apart from the engine. The census is the Bureau's estimates
+base, and the counts that the forecast saw before 2010 were revised after that year's census.
+"""
 
 import functools
 import io

@@ -4,6 +4,8 @@ python -m benchmarks.peers [--quick] [--python PYTHON]
 
 The first call installs the peers into .venv-peers. Each tool has one process and one thread, and is timed by processor
 time after a first run that is not counted.
+
+It needs Python 3.12, and fails if any tool's mean or spread is more than four standard errors off.
 """
 
 import argparse

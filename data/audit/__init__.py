@@ -1,4 +1,9 @@
-"""The audit of a finished reading, from the file's numbers alone. `docs/audit.md` lists what it asks."""
+"""The audit of a finished reading, from the file's numbers alone. `docs/reading.md` lists what it asks.
+
+Numbers are not accounted for where counts are differences or shares of the file's, as men who are a total less the
+women, and only in part after `--pick` of an area or year. A parent that is listed with a few of its parts is no
+shortfall, unless it is called a total or is met at other dates. A country's own total overrules the UN's figure.
+"""
 
 from data.audit.accounting import check_numbers
 from data.audit.double_counting import check_areas_apart

@@ -1,4 +1,9 @@
-"""Rates by single age and year that are smooth in both, and under which five years equal one step of the benchmark."""
+"""Rates by single age and year that are smooth in both, and under which five years equal one step of the benchmark.
+
+The years' totals come from `timing`. Log death rates are interpolated over age and time, and scaled by cohort and by
+year to meet both sets of totals. Migration is the smoothest curve by age that gives each cohort its net migrants, who
+share the residents' risks from their arrival. The age groups' fertility is scaled to each year's births.
+"""
 
 import functools
 from collections.abc import Iterator

@@ -1,4 +1,8 @@
-"""Courses of an assumption as planners state them. Courses and their `years` are by (interval, year)."""
+"""Courses of an assumption as planners state them. Courses and their `years` are by (interval, year).
+
+A course opens from the UN's level in its first year, read off a smooth curve through the five-year values. A country's
+high and low fertility keep the UN's five-year values, and after a later start join the UN's gap over five years.
+"""
 
 from collections.abc import Mapping
 
