@@ -25,7 +25,7 @@ from engine.forecast.parameters import DEFAULTS
 # Round guesses, which the searches start from and are held near, a little.
 BIRTHS_OF_NATIONS = {
     **{"long_run_fertility": 1.7, "fertility_convergence": 0.03, "max_fertility_decline": 0.08},
-    **{"fertility_momentum": 0.5, "fertility_error_power": 0.6},
+    **{"fertility_momentum": 0.5, "fertility_error_power": 0.6, "fertility_error_years": 20},
 }
 DEATHS_OF_NATIONS = {
     **{"mortality_half_life": 2, "mortality_persistence": 0.3, "national_mortality_shock": 0.02},
@@ -86,7 +86,7 @@ def surprise(errors, scales, df=DEFAULTS.tail_df):
 
 
 def fit_nations(countries, others):
-    """On the UN's annual figures: total fertility and mortality, up to ten years on.
+    """On the UN's annual figures: total fertility as far as they go, and mortality up to ten years on.
 
     The series are mostly European, so in fertility the UN's `others` together weigh as much as they do.
     """
@@ -97,12 +97,14 @@ def fit_nations(countries, others):
     death_levels = [vital_cases.mortality_levels(country) for country in countries]
 
     def of_fertility(p):
-        def errors(total, first):
-            course = np.append(total[:first], fertility_after(total[first - 1], ahead, p))
-            return np.log(course * momentum(course, first, p) / total[: len(course)])[first:]
+        def loss(total, first):
+            course = np.append(total[:first], fertility_after(total[first - 1], 1 + np.arange(len(total) - first), p))
+            errors = np.log(course * momentum(course, first, p) / total)[first:]
+            return surprise(errors, p.fertility_error_whole * fertility_scale(len(errors), p)[:, 0]).mean()
 
-        missed = np.array([[errors(total, launch - YEARS[0]) for launch in NATIONAL_LAUNCHES[::2]] for total in totals])
-        losses = surprise(missed, p.fertility_error_whole * fertility_scale(_HORIZON, p)[:, 0]).mean(axis=(1, 2))
+        losses = np.mean(
+            [[loss(total, year - YEARS[0]) for year in NATIONAL_LAUNCHES[::3]] for total in totals], axis=1
+        )
         return (losses[: len(countries)] + losses[len(countries) :].mean()) / 2
 
     def of_mortality(p):

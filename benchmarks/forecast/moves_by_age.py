@@ -6,7 +6,6 @@ no better in the country that was left out, and let a campus or a retirement tow
 """
 
 import sys
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -37,7 +36,7 @@ def _case(known, outcome, end, nation):
     counts = prepare(known, reference_for(known, end, nation), DEFAULTS)
     (fertility, infants), mortality = estimate_fertility(counts, DEFAULTS), estimate_mortality(counts, DEFAULTS)
     reference, steps, sizes = counts.reference, end - known.launch, known.totals[-1]
-    rates = replace(reference.fertility, levels=fertility.each), replace(reference.mortality, levels=mortality.each)
+    rates = fertility.schedule(reference.fertility), mortality.schedule(reference.mortality)
     bands = np.intersect1d(np.arange(0, 86, 5), known.ages)
     true = in_bands(outcome.sum(axis=1), np.searchsorted(known.ages, bands))
     totals = sizes * (true.sum(axis=1) / sizes) ** (np.arange(1, steps + 1)[:, None] / steps)

@@ -7,8 +7,9 @@ launch is so late that the UN's own projection knows nothing more.
 from dataclasses import replace
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
-from data.areas.national import national_rates, population_on_new_year
+from data.areas.national import NationalRates, national_rates, population_on_new_year
 from data.wpp import FIRST_YEAR, LAST_YEAR, Country
 from data.wpp.examples import EXAMPLES, example_country
 from engine.areas.events import aged
@@ -101,36 +102,44 @@ def _by_single_years(country: Country, history: ObservedCounts, end: int, unknow
     """With the rates that give the UN's births and deaths of each year before `unknown`, and carried on from there."""
     assert country.calendar_events is not None and country.annual_population is not None
     first = max(min(history.years[0] - p.backdated_years, history.launch - max(p.trend_years)), FIRST_YEAR)
-    years, smooth = np.arange(first, end + 1), _reference(country, history, end, 0, p)
-    rates = national_rates(country, np.minimum(years, LAST_YEAR - 1))
-    known = years[years < min(unknown, LAST_YEAR)]
-    events, last = country.calendar_events[known - FIRST_YEAR], len(known) - 1
-    at_risk = aged(np.stack([population_on_new_year(country, year) for year in known]))
-    at_risk[..., 0] = events[:, :1] / 2
-    expected = np.einsum("yx,yx->y", at_risk[:, FEMALE], rates.fertility[: last + 1])
-    total = rates.fertility.sum(axis=1)
-    past = total[: last + 1] * events[:, 0] / expected
-    of_births = np.concatenate([past, fertility_after(past[-1], years[last + 1 :] - known[-1], p)]) / total
-    past = events[:, 1] / np.einsum("ysx,ysx->y", at_risk, rates.mortality[: last + 1])
-    of_deaths = np.concatenate([past, mortality_after(past, known, years[last + 1 :] - known[-1], p)])
-    rates = replace(rates, years=years)
-    fertility = rates.schedule(rates.fertility * of_births[:, None])
+    years = np.arange(first, end + INTERVAL)  # beyond the end, so that a later one leaves the smoothing as it is
+    rates = replace(national_rates(country, np.minimum(years, LAST_YEAR - 1)), years=years)
+    known, ahead = np.split(years, [min(unknown, LAST_YEAR) - first])
+    events, total = country.calendar_events[known - FIRST_YEAR], rates.fertility.sum(axis=1)
+    of_births, of_deaths = _over_expected(country, known, rates)
+    later = fertility_after(total[len(known) - 1] * of_births[-1], ahead - known[-1], p) / total[len(known) :]
+    of_deaths = np.append(of_deaths, mortality_after(of_deaths, known, ahead - known[-1], p))
+    fertility = rates.schedule(rates.fertility * np.append(of_births, later)[:, None])
     mortality = rates.schedule(np.minimum(rates.mortality * of_deaths[:, None, None], 1.0))
 
-    # The youngest follow the years' births, which tells how to split a band of children.
-    people, young = smooth.people.copy(), np.arange(p.birth_guide_ages)
-    for date, year in enumerate(history.years):
-        born = country.calendar_events[np.clip(year - 1 - young, FIRST_YEAR, LAST_YEAR) - FIRST_YEAR, 0]
-        alive = np.cumprod(1.0 - mortality.at(year - 1)[0, 0, 0, :, : len(young)], axis=1)
-        alive *= born * people[date, :, :1] / people[date, :, 0].sum()
-        people[date, :, : len(young)] *= (alive / people[date, :, : len(young)]) ** (1.0 - young / len(young))
-
-    rows = np.clip(history.launch - 1 - np.arange(max(p.trend_years)), FIRST_YEAR, LAST_YEAR - 1) - FIRST_YEAR
+    people = np.stack([_people(country, year, mortality.at(year - 1)[0, 0, 0], p) for year in history.years])
+    rows = np.maximum(history.launch - 1 - np.arange(max(p.trend_years)) - FIRST_YEAR, 0)
     gains = country.calendar_events[rows] @ [1, -1] + country.migration_bands[rows, MEDIAN]
-    estimated = known < country.projection_start - 1
-    births, deaths = (Events(known, counts[:, None]).in_years(estimated) for counts in events.T)
+    births, deaths = (Events(known, each[:, None]).before(country.projection_start - 1) for each in events.T)
     growth = gains / country.annual_population[rows]
     return Reference(fertility, mortality, people, growth, True, births=births, deaths=deaths)
+
+
+def _over_expected(country: Country, years: Integers, rates: NationalRates) -> Array:
+    """The UN's births and deaths, over those that its five-year rates give. `rates` begin with the same year."""
+    assert country.calendar_events is not None
+    events = country.calendar_events[years - FIRST_YEAR]
+    at_risk = aged(np.stack([population_on_new_year(country, year) for year in years]))
+    at_risk[..., 0] = events[:, :1] / 2
+    births = np.einsum("yx,yx->y", at_risk[:, FEMALE], rates.fertility[: len(years)])
+    ratios = events.T / [births, np.einsum("ysx,ysx->y", at_risk, rates.mortality[: len(years)])]
+    # The projection is smooth, so its ratios' ripple comes only from splitting five-year tables.
+    return np.where(years > country.projection_start + 1, uniform_filter1d(ratios, INTERVAL), ratios)
+
+
+def _people(country: Country, year: int, risks: Array, p: Parameters) -> Array:
+    """The youngest follow the years' births, which tells how to split a band of children."""
+    assert country.calendar_events is not None
+    people, young = population_on_new_year(country, year), np.arange(p.birth_guide_ages)
+    born = country.calendar_events[np.maximum(year - 1 - young - FIRST_YEAR, 0), 0] * people[:, :1] / people[:, 0].sum()
+    alive = born * np.cumprod(1.0 - risks[:, young], axis=1)
+    people[:, young] *= (alive / people[:, young]) ** (1.0 - young / len(young))
+    return people
 
 
 def fertility_after(total: Array, years: Array, p: Parameters) -> Array:

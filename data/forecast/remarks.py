@@ -11,7 +11,7 @@ from data.tables.problems import listed
 from data.wpp import Country
 from data.wpp.country import GRID_YEARS
 from engine.forecast.estimate import Estimate
-from engine.forecast.history import ObservedCounts
+from engine.forecast.history import Events, ObservedCounts
 
 _MOST_BREAKS = 5
 _NOTABLE_CORRECTION = 0.05  # of the usual trends or errors
@@ -30,9 +30,12 @@ def notes(place: Place, history: ObservedCounts, estimate: Estimate, country: Co
             f"The rates by age rest on the counts of {_span(_years_by_age(place))}."
         )
     has_ages, assumed = len(history.ages) > 1, "the national or model schedule"
-    births = "the births given" if history.births else "the youngest children counted" if has_ages else assumed
+    births = "the youngest children counted" if has_ages else assumed
     deaths = "the survival of the old, where the counts show it" if has_ages else assumed
-    deaths = "the deaths given" if history.deaths else deaths
+    if estimate.errors.area_weight == 0 and country and country.calendar_events is not None:
+        births, deaths = (f"the UN's last years and {source}" for source in (births, deaths))
+    births = "the births given" + _by_age(history.births, "mother's age") if history.births else births
+    deaths = "the deaths given" + _by_age(history.deaths, "age") if history.deaths else deaths
     yield f"The level of fertility comes from {births}, and that of mortality from {deaths}."
     if country is None:
         yield (
@@ -45,7 +48,9 @@ def notes(place: Place, history: ObservedCounts, estimate: Estimate, country: Co
             if follows_projection(country, history.launch) or place.known_after(history.launch)
             else f"their trend up to {history.launch}"
         )
-        yield f"Their ages are those of {country.place.name} ({country.source}), and they follow {course}."
+        own = any(events and events.by_age is not None for events in (history.births, history.deaths))
+        ages = "Where none are given, their" if own else "Their"
+        yield f"{ages} ages are those of {country.place.name} ({country.source}), and they follow {course}."
     if not history.has_sexes(history.launch):
         yield "The counts have no sexes, so each age is divided as in the national or model population."
     if has_ages and (len(history.ages) <= history.ages[-1] or history.ages[-1] < 100):
@@ -56,6 +61,10 @@ def notes(place: Place, history: ObservedCounts, estimate: Estimate, country: Co
             f"Going by forecasts from these counts' earlier dates, the areas' trends are carried on {trends:.2f} times "
             f"as far as usual, and their errors are {errors:.2f} times as wide."
         )
+
+
+def _by_age(events: Events, age: str) -> str:
+    return "" if events.by_age is None else f", by {age}"
 
 
 def warnings(

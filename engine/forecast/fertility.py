@@ -22,7 +22,8 @@ def estimate_fertility(counts: PreparedCounts, p: Parameters) -> tuple[Levels, A
     else:
         level = (children.seen[-1].sum() + 1.0) / (children.expected[-1].sum() + 1.0)
         records = national_records(counts.reference.births, level, counts, expected_births, p)
-    levels, gained = levels_from(children, records, fertility_variation(counts.history.totals[-1], p), counts, p)
+    variation = fertility_variation(counts.history.totals[-1], p)
+    levels, gained = levels_from(children, records, expected_births, variation, counts, p)
     levels = levels._replace(of_whole=with_momentum(levels, counts.reference, p), pattern=pattern)
     return levels, np.clip(gained, -p.max_infant_migration, p.max_infant_migration)
 

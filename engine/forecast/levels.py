@@ -32,7 +32,7 @@ class Evidence(NamedTuple):
     @property
     def departures(self) -> Array:
         """The ratios less 1."""
-        return (self.seen - self.expected) / (self.expected + 1e-9)
+        return (self.seen - self.expected) / (self.expected + 1e-9) * (self.expected > 0)
 
     def summed(self, members: Array) -> "Evidence":
         """`members` is 1 where an area (row) belongs to a sum (column)."""
@@ -77,19 +77,9 @@ class Levels(NamedTuple):
     def areas(self) -> Array:
         return self.of_areas[self.launch]
 
-    @property
-    def course(self) -> Array:
-        """The whole's level by step."""
-        return self.of_whole[self.launch :]
-
-    @property
-    def each(self) -> Array:
-        """By year and area."""
-        return self.of_whole[:, None] * self.of_areas
-
     def schedule(self, reference: Schedule) -> Schedule:
         pattern = None if self.pattern is None else self.pattern[:, None]
-        return replace(reference, levels=self.each, pattern=pattern)
+        return replace(reference, levels=self.of_whole[:, None] * self.of_areas, pattern=pattern)
 
 
 def kriged(evidence: Evidence, variation: Variation, years: Array, launch: int, p: Parameters) -> Kriged:

@@ -1,5 +1,7 @@
 """Gross migration by age for each area: a model schedule, adjusted to the net migration that its cohorts have shown."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.ndimage import gaussian_filter1d as smooth
 
@@ -20,6 +22,10 @@ _AGES = np.arange(TOP_AGE + 1)
 
 def estimate_migration(counts: PreparedCounts, mortality: Levels, infants_gained: Array, p: Parameters) -> Exchange:
     """The pattern by age. `infants_gained` is each area's net migration in the year of birth, per newborn."""
+    if mortality.pattern is not None:  # else deaths at other ages than the reference's would pass for moves too
+        pattern = np.average(mortality.pattern, 0, counts.history.totals[-1][: len(mortality.pattern)])
+        shaped = replace(counts.reference.mortality, pattern=pattern)
+        counts = counts._replace(reference=replace(counts.reference, mortality=shaped))
     history, past = counts.history, area_predictors(counts, p)
     years = float(recency(history.base_dates, p.migration_half_life).sum())
     whole, sizes = counts.people[-1].sum(axis=0), past.sizes[-1]

@@ -1,5 +1,7 @@
 """Each area's mortality, as a multiple of the reference's."""
 
+import functools
+
 import numpy as np
 
 from engine.draws import Array
@@ -22,7 +24,8 @@ def estimate_mortality(counts: PreparedCounts, p: Parameters) -> Levels:
     else:
         records = national_records(counts.reference.deaths, 1.0, counts, expected_deaths, p)
     variation = mortality_variation(counts.history.totals[-1], p)
-    levels, _ = levels_from(old, records, variation, counts, p, lambda years: pandemic_noise(years, counts, p))
+    noise = functools.partial(pandemic_noise, counts=counts, p=p)
+    levels, _ = levels_from(old, records, expected_deaths, variation, counts, p, noise)
     return levels._replace(pattern=pattern)
 
 
@@ -48,15 +51,27 @@ def pandemic_noise(years: Array | Integers, counts: PreparedCounts, p: Parameter
 
 
 def old_lost(counts: PreparedCounts, p: Parameters) -> Evidence:
-    """What the old cohorts lost between two counts, against the reference's deaths. It holds their migration too."""
+    """What the old cohorts lost between two counts, against the reference's deaths. It holds their migration too.
+
+    A model's ages at death may be far off, so there the whole's ratio is taken over nearly all of them.
+    """
+    old = _lost(counts, p.survival_age, p)
+    if counts.reference.real:
+        return old
+    most, whole = _lost(counts, p.model_survival_age, p), np.ones((len(counts.history.areas), 1))
+    factors = (most.summed(whole).departures + 1.0) / np.maximum(old.summed(whole).departures + 1.0, p.min_level)
+    return old._replace(seen=old.seen * factors)
+
+
+def _lost(counts: PreparedCounts, age: int, p: Parameters) -> Evidence:
     history, reference, people, known = counts.history, counts.reference, counts.people, counts.known
     lost, expected = np.zeros((2, *known.shape))
     noise, gaps = np.zeros(len(known)), np.diff(history.years)
     for date, gap in enumerate(gaps):
         bands = [history.ages_in(year) for year in history.years[date : date + 2]]
-        if min(ages[-1] for ages in bands) < p.survival_age or counts.breaks.of_all[date]:
+        if min(ages[-1] for ages in bands) < age or counts.breaks.of_all[date]:
             continue
-        youngest, alive = max(p.survival_age - gap, p.min_survival_age), np.ones((2, TOP_AGE + 1))
+        youngest, alive = max(age - gap, p.min_survival_age), np.ones((2, TOP_AGE + 1))
         for step in range(gap):
             reached = np.minimum(np.arange(TOP_AGE + 1) + step + 1, TOP_AGE)
             alive *= 1.0 - reference.rates(history.years[date] + step)[1][:, reached]

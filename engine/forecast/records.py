@@ -21,6 +21,7 @@ class Records(NamedTuple):
     years: Integers
     seen: Array  # year, area or the whole alone; NaN where not given
     expected: Array  # year, area
+    error: float = 0.0  # the standard error of their level, where they may be of other people than the counts
 
     def evidence(self, noise: Array) -> Evidence:
         given, years = np.isfinite(self.seen), self.years.astype(float)
@@ -72,19 +73,21 @@ def national_records(
 ) -> Records | None:
     """The UN's figures, where the whole is its nation. `level` is what the counts themselves suggest.
 
-    Far from that, the counts cover other people than the UN's do, and the figures are scaled to them.
+    The figures are scaled to the people covered. If they are still far from that level, they give way to it.
     """
-    events, size = usable(events, counts, p), counts.history.totals[-1].sum()
-    if events is None or abs(np.log(size / counts.reference.people[-1].sum())) > -np.log(p.nation_share):
+    events, covered = usable(events, counts, p), counts.history.totals[-1].sum() / counts.reference.people[-1].sum()
+    if events is None or not p.nation_share < covered < 1.0 / p.nation_share:
         return None
     records = records_of(events, counts, expect, None)
-    gap = np.log((level * records.expected[-1].sum() + 1.0) / (records.seen[-1, 0] + 1.0))
-    return records._replace(seen=records.seen * np.exp(-gap * np.expm1(-((gap / p.coverage_tolerance) ** 2))))
+    gap = np.log((level * records.expected[-1].sum() + 1.0) / (covered * records.seen[-1, 0] + 1.0))
+    seen = covered * records.seen * np.exp(-gap * np.expm1(-((gap / p.coverage_tolerance) ** 2)))
+    return records._replace(seen=seen, error=min(abs(gap), p.coverage_tolerance) / 2)
 
 
 def levels_from(
     counted: Evidence,
     records: Records | None,
+    expect: Expected,
     variation: Variation,
     counts: PreparedCounts,
     p: Parameters,
@@ -100,12 +103,15 @@ def levels_from(
         if given.shape[1] == areas:
             of_areas = Evidence.joined([counted, records.evidence(variance)])
         if not given.all() and given.shape[1] > 1:  # in the whole's sum, the counts stand in for missing records
-            others = levels_from(counted, None, variation, counts, p)[0].schedule(reference.fertility)
+            others = levels_from(counted, None, expect, variation, counts, p)[0].schedule(reference.fertility)
             guessed = records.expected * [others.levels_at(year) for year in records.years]
             records = records._replace(seen=np.where(given, records.seen, guessed))
-        sums = Records(records.years, *(events.sum(axis=1, keepdims=True) for events in records[1:]))
+        sums = Records(
+            records.years, *(events.sum(axis=1, keepdims=True) for events in (records.seen, records.expected))
+        )
         of_whole = Evidence.joined([of_whole, sums.evidence(variance)])
     whole = whole_level(of_whole, variation, reference.real, years, launch, p)
+    whole = whole._replace(error=np.hypot(whole.error, records.error if records else 0.0))
     if areas == 1:
         errors = np.append(0.0, whole.error)
         return Levels(whole.levels[:, 0], np.ones((len(years), 1)), launch, errors), whole.bias / whole.levels[launch]
@@ -113,19 +119,10 @@ def levels_from(
     ratios = ((of_whole.seen + 1.0) / (of_whole.expected + 1.0))[: len(of_areas.years)]
     of_areas = of_areas._replace(expected=of_areas.expected * ratios)
     relative = area_levels(of_areas, variation, history.parents, years, launch, p)
-    weights = _latest(counted, records, counts)
+    weights = expected_events(counts, history.launch, expect).sum(axis=(1, 2)) + 1e-9
     levels = relative.levels / np.average(relative.levels, axis=1, weights=weights)[:, None]
     bias = whole.bias / whole.levels[launch] + relative.bias / levels[launch]
     return Levels(whole.levels[:, 0], levels, launch, np.append(relative.error, whole.error)), bias
-
-
-def _latest(counted: Evidence, records: Records | None, counts: PreparedCounts) -> Array:
-    """What each area weighs in the whole's events."""
-    if records is not None:
-        return records.expected[-1] + 1e-9
-    if counted.years.size and (expected := counted.expected[counted.years.argmax()]).all():
-        return expected
-    return counts.history.totals[-1]
 
 
 def age_pattern(events: Events | None, counts: PreparedCounts, expect: Expected, p: Parameters) -> Array | None:
@@ -155,8 +152,9 @@ def _raked(seen: Array, expected: Array, bands: Array, p: Parameters) -> Array:
     """Ratios by single age that run straight between the bands' middles, and give the bands their shrunk ratios."""
     ages, strength = np.arange(len(bands)), p.pattern_sd**-2
     expected = expected * seen.sum(axis=(1, 2), keepdims=True) / (expected.sum(axis=(1, 2), keepdims=True) + 1e-9)
-    weights = bands * (expected.sum(axis=(0, 1)) + 1e-9)[:, None]
-    used = weights.sum(axis=0) > 0
+    weights = bands * expected.sum(axis=(0, 1))[:, None]
+    if not (used := weights.sum(axis=0) > 0).any():
+        return np.ones(expected.shape)
     bands, seen, middles = bands[:, used], seen[..., used], ages @ weights[:, used] / weights[:, used].sum(axis=0)
     spread = np.array([np.interp(ages, middles, unit) for unit in np.eye(len(middles))])
     wanted, ratios = (seen + strength) / (expected @ bands + strength), np.ones(expected.shape)

@@ -24,6 +24,7 @@ _PARAMETERS = DEFAULTS.replace(
     fertility_error_small=2.3 * 0.0429,
     fertility_error_short=1,
     fertility_error_power=0.6,
+    fertility_error_years=30,
     births_share=0.12 / 2.3,
     old_error_floor=1.25 * 0.00975,
     old_error_small=1.25 * 0.0314,

@@ -76,7 +76,7 @@ def test_an_intervals_weight_is_its_years_halved_by_their_age():
 
 def test_a_fall_in_births_goes_on_from_the_last_year_and_flattens_gradually():
     infants = 1e5 * 0.97 ** np.arange(10)
-    course = estimate_fertility(place(infants[:, None]), DEFAULTS)[0].course
+    course = estimate_fertility(place(infants[:, None]), DEFAULTS)[0].of_whole[LAUNCH:]
     changes = np.diff(np.log([infants[-1] / 1e5, *course]))
     assert -0.03 < changes[0] < 0 and np.abs(np.diff(changes[1:])).max() < 0.012
     assert course[0] < course[-1] < 1
@@ -102,6 +102,7 @@ def test_one_areas_records_do_not_set_the_others_levels():
 def test_a_nation_starts_from_the_uns_figures_unless_its_counts_cover_other_people():
     def level(un, areas=1):
         counts = place([[1e5] * areas], risk=0.001, nation={"deaths": events([[un * 1.96e4]] * 3)})
+        counts = counts._replace(reference=replace(counts.reference, people=counts.people[:, 0]))
         return estimate_mortality(counts, DEFAULTS).whole
 
     assert level(1.03) == approx(1.03, abs=0.012)
@@ -122,7 +123,7 @@ def test_mortality_comes_from_the_survival_of_the_old():
 def test_a_pandemic_does_not_set_the_lasting_level():
     deaths = events(1.96e4 * np.array([[1.0], [1.0], [1.0], [1.2], [1.2]]), last=2021)
     counts = place([[1e5]], risk=0.001, years=[2022], deaths=deaths, nation={"real": False})
-    assert estimate_mortality(counts, DEFAULTS).course == approx(1, abs=0.03)
+    assert estimate_mortality(counts, DEFAULTS).of_whole[LAUNCH:] == approx(1, abs=0.03)
 
 
 def rates_in_2020(levels, schedule):
@@ -157,4 +158,11 @@ def test_a_census_that_finds_fewer_women_leaves_the_births_as_they_were():
     people[-1, ..., 12:50] *= 0.8
     counts = prepare(replace(counts.history, people=people), counts.reference, DEFAULTS)
     levels, gained = estimate_fertility(counts, DEFAULTS)
-    assert (0.8 * levels.course[[0, 10]]) == approx(1, abs=0.03) and gained == approx(0, abs=0.01)
+    assert (0.8 * levels.of_whole[[LAUNCH, LAUNCH + 10]]) == approx(1, abs=0.03) and gained == approx(0, abs=0.01)
+
+
+def test_an_area_without_women_leaves_the_others_levels_alone():
+    counts = place([[1e5, 1e5, 1e3]] * 2)
+    counts.people[:, 2, 0, 5:] = 0.0
+    levels, _ = estimate_fertility(counts, DEFAULTS)
+    assert levels.whole * levels.areas == approx(1, abs=0.02)
