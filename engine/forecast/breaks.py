@@ -19,8 +19,11 @@ class Breaks(NamedTuple):
     whole_growth: Array  # by interval
 
 
-def find_breaks(years: Integers, sizes: Array, known: Mask, p: Parameters) -> Breaks:
-    """`sizes` is by date and area, and `known` marks the intervals with a count at both ends."""
+def find_breaks(years: Integers, sizes: Array, known: Mask, p: Parameters, recorded: Array | float = np.nan) -> Breaks:
+    """`sizes` is by date and area, and `known` marks the intervals with a count at both ends.
+
+    `recorded` is the whole's growth by its births, deaths and moves. A step that they bear out is a surge.
+    """
     gaps = np.diff(years)[:, None]
     raw = np.diff(np.log(sizes), axis=0) / gaps
     usual, far = _outliers(np.where(known, raw, np.nan), gaps, sizes[-1], p.break_min_step, p)
@@ -30,7 +33,7 @@ def find_breaks(years: Integers, sizes: Array, known: Mask, p: Parameters) -> Br
 
     whole = np.log((sizes[:-1] * np.exp(growth * gaps)).sum(axis=1) / sizes[:-1].sum(axis=1))[:, None] / gaps
     usual, far = _outliers(whole, gaps, sizes[-1].sum(keepdims=True), p.break_min_whole_step * gaps, p)
-    far &= gaps <= p.rebasing_max_gap
+    far &= (gaps <= p.rebasing_max_gap) & ~(np.abs(whole[:, 0] - recorded) < np.abs(whole - usual)[:, 0] / 2)[:, None]
     growth = growth + np.where(far, usual - whole, 0.0)
     return Breaks(growth, (raw - growth) * gaps, of_area, of_all | far[:, 0], np.where(far, usual, whole)[:, 0])
 

@@ -9,7 +9,7 @@ from engine.forecast.ages import single_ages
 from engine.forecast.breaks import Breaks, find_breaks
 from engine.forecast.history import Mask, ObservedCounts, Reference
 from engine.forecast.parameters import Parameters
-from engine.forecast.recorded_migration import corrections
+from engine.forecast.recorded_migration import corrections, recorded_change
 
 
 class PreparedCounts(NamedTuple):
@@ -34,7 +34,9 @@ def prepare(history: ObservedCounts, reference: Reference, p: Parameters) -> Pre
     # Earlier counts are put on the last one's base, so that only recorded change is growth.
     steps = corrections(history, p)
     to_come = np.cumsum(np.vstack([steps, np.zeros(len(history.areas))])[::-1], axis=0)[::-1]
-    breaks = find_breaks(history.years, people.sum(axis=(2, 3)) * np.exp(to_come), known, p)
+    recorded = recorded_change(history, history.years).sum(axis=1) / history.totals[:-1].sum(axis=1)
+    sizes = people.sum(axis=(2, 3)) * np.exp(to_come)
+    breaks = find_breaks(history.years, sizes, known, p, recorded / np.diff(history.years))
     of_all = breaks.of_all | ((steps != 0).mean(axis=1) > 0.5)
     of_area = (breaks.of_area | (np.abs(steps) > p.break_min_step)) & ~of_all[:, None]
     breaks = breaks._replace(steps=breaks.steps + steps, of_area=of_area, of_all=of_all)

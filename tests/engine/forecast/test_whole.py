@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from engine.forecast.breaks import find_breaks
-from engine.forecast.history import UnPath
+from engine.forecast.history import Events, UnPath
 from engine.forecast.levels import Levels
 from engine.forecast.parameters import DEFAULTS
 from engine.forecast.prepared import prepare
@@ -21,7 +21,7 @@ from engine.forecast.whole import (
     whole_growth,
     whole_predictors,
 )
-from tests.engine.forecast.on_paper import evenly, observed, reference
+from tests.engine.forecast.on_paper import evenly, observed, prepared, reference
 
 STEPS = 30
 P = DEFAULTS.replace(
@@ -112,6 +112,14 @@ def test_two_years_of_high_migration_are_no_new_census(last, is_break):
     sizes = 6e7 * np.exp(np.cumsum([0, 0.066, 2 * last]))[:, None]
     breaks = find_breaks(np.array([2011, 2022, 2024]), sizes, np.ones((2, 1), bool), DEFAULTS)
     assert breaks.of_all.tolist() == [False, is_break]
+
+
+@pytest.mark.parametrize(("moved", "is_break"), [(2500, False), (0, True), (np.nan, True)])
+def test_a_step_that_recorded_moves_bear_out_is_no_new_census(moved, is_break):
+    years = np.arange(2018, 2023)
+    nobody, moves = (Events(years[-2:-1], np.array([[count]], float)) for count in (0, moved))
+    history = observed(years, evenly([[1e5]] * 4 + [[102_500]]), births=nobody, deaths=nobody, migration=moves)
+    assert prepared(history).breaks.of_all[-1] == is_break
 
 
 @pytest.mark.parametrize(("size", "nation", "weight"), [(2e6, None, 0.5), (2e6, 5e6, 0.25), (4e6, 5e6, 0)])
