@@ -9,19 +9,21 @@ from components import findings
 from components.areas.charts import described
 from components.fan import Line, fan_figure
 from components.figure import INK, MUTED
+from components.formatting import number
 from engine.areas.selection import AreaSelection
 from engine.forecast.components import RATES
 from engine.forecast.kept_components import past_in, runs_of
 from engine.summaries import quantile_columns
 
 UNITS = {
-    "births": "Births",
-    "deaths": "Deaths",
-    "net_migration": "People who arrive less those who leave",
+    "births": "People",
+    "deaths": "People",
+    "net_migration": "Arrivals less departures",
     "total_fertility": "Children per woman",
     "life_expectancy": "Years at birth, both sexes",
 }
 RECORDED, FROM_RECORDS, ESTIMATED = "recorded", "from records", "estimated"
+_RECENT_YEARS = 10
 _ESTIMATES = {
     "births": "from the children and women counted",
     "deaths": "from the people counted and national death rates",
@@ -48,15 +50,27 @@ def component_fan(selection: AreaSelection, name: str) -> go.Figure | None:
     result, what, steps = described(selection), name.replace("_", " "), runs["step"].values
     years, values, recorded = past_in(selection, name)
     day = result.attrs.get("people_unit", "").partition(" on ")[2]
-    unit = UNITS[name] + ("" if name in RATES else f", in the year from {day}" if day else ", a year")
-    finding = findings.course(result.attrs["place"], what, "Rate" if name in RATES else "People", steps, runs.values)
+    unit = UNITS[name] + ("" if name in RATES else f" a year, from {day}" if day else " a year")
+    finding = _finding(result, name, runs, years, values)
     if len(years) and years[-1] == steps[0] - 1:  # the fan opens from the last figure
         opened = np.insert(runs.values.astype(float), 0, values[-1], axis=1)
         runs = xr.DataArray(opened, {"run": runs["run"].values, "step": [years[-1], *steps]})
     if len(years) and not recorded.all():
-        unit += ". The past is estimated" if not recorded.any() else ". Part of the past is estimated"
+        unit += ". Past estimated" if not recorded.any() else ". Past partly estimated"
     lines, note = _past_lines(name, years, values, recorded), _note(result, name, recorded)
     return fan_figure(result, runs, what, unit, lines, note=note, finding=finding)
+
+
+def _finding(result: xr.Dataset, name: str, runs: xr.DataArray, years: np.ndarray, values: np.ndarray) -> str:
+    steps, what = runs["step"].values, name.replace("_", " ")
+    if name != "net_migration":
+        found = findings.course(result.attrs["place"], what, "Rate" if name in RATES else "People", steps, runs.values)
+        return found + f" in {steps[0]}" * (", from " in found)  # and not from the past's last year
+    # Single years of it are too erratic to stand for a level.
+    found = f"Net migration: about {number(np.median(runs.values.mean(axis=1)), 2)} a year up to {steps[-1]}"
+    if (recent := years >= steps[0] - _RECENT_YEARS).sum() < 2:
+        return found
+    return f"{found}, after {number(values[recent].mean(), 2)} in {years[recent][0]}–{years[-1]}"
 
 
 def _past_lines(name: str, years: np.ndarray, values: np.ndarray, recorded: np.ndarray) -> list[Line]:

@@ -17,7 +17,10 @@ from models.form import Changes
 
 ID = "forecast-scenario"
 _YEARS_TO_TARGET, _AREAS_OFFERED = 15, 50
-_HOW = "The charts show the chosen areas together. Changes are to the principal forecast, whose bands a variant keeps."
+_HOW = (
+    "The sketches preview your changes, for all the areas that they hold for. The fans below are of the areas in view. "
+    "A variant keeps the principal forecast's bands."
+)
 
 EDITOR = Editor(
     ID,
