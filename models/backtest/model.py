@@ -20,7 +20,7 @@ from models.frames import frame_in, variables_of
 from models.model import Model, Page
 from models.regional.runner import all_outcomes
 
-_BYTES_PER_RUN_AREA_AND_YEAR = 16
+_BYTES_PER_RUN_AREA_AND_YEAR = 20
 
 
 def batches(settings: BacktestSettings) -> list[Backtest]:
