@@ -10,7 +10,7 @@ import pandas as pd
 
 from data import limits
 from data.computed import computed_once
-from data.forecast.component_backtest import Scope, component_outcomes
+from data.forecast.component_backtest import Outcomes
 from data.forecast.place import Place
 from data.forecast.study import Specification, checked_start, forecast_of, is_ahead
 from engine.draws import Array
@@ -102,10 +102,10 @@ def outcome_tables(
     forecast = forecast_of(replace(specification, place=place, start=launch, end=end))
 
     known = forecast.history
-    scope = Scope.of(known, history, end) if with_components else None
+    happened = Outcomes.of(forecast, history, end) if with_components else None
 
     def scored_launch(*key: object) -> tuple[ScoredLaunch, Array | None]:
-        tally = scope and ComponentTally(scope.years, scope.members)
+        tally = happened and ComponentTally(happened.years, happened.members)
         watch = [tally] if tally else []
         ours = simulation(forecast.projection, partial(forecast.paths, seed), seed, range(runs), progress, *watch)
         methods = {"forecast": ours, **BASELINES}
@@ -138,8 +138,8 @@ def outcome_tables(
     tables = {
         "outcomes": pd.DataFrame(columns).drop(columns="cells_trend").query("observed > 0").reset_index(drop=True)
     }
-    if scope and components is not None:
-        tables["component_outcomes"] = component_outcomes(forecast, scope, components, places)
+    if happened and components is not None:
+        tables["component_outcomes"] = happened.table(components, places)
     return tables
 
 

@@ -11,58 +11,62 @@ from data.forecast.study import Forecast
 from engine.draws import Array
 from engine.forecast.backtest import BOUNDS, QUANTILES
 from engine.forecast.components import COMPONENTS, RATES, Members
-from engine.forecast.history import Integers, ObservedCounts
+from engine.forecast.history import Integers, Mask, ObservedCounts
 
 COLUMN_OF = {"forecast": "forecast", "last year": "last_year", "five-year mean": "five_year_mean"}
 ERROR_UNITS = dict(zip(COMPONENTS, ("%", "%", "per 1,000 people", "children", "years"), strict=True))
 _MEAN_OF_YEARS = _HORIZONS_APART = 5
 
 
-class Scope(NamedTuple):
+class Outcomes(NamedTuple):
     """What a launch is scored on: a few years, since each has five rows for every area."""
 
-    later: ObservedCounts  # up to the last outcome
+    launch: int
     years: Integers
-    members: Members  # the launch's areas that were still counted then, in the areas, the regions and the whole
+    members: Members  # the launch's areas that were still counted at the end, in the areas, the regions and the whole
+    observed: Array  # component, year, place; NaN where the counts can't tell
+    recorded: Mask  # the same
+    before: Array  # the same, of the last years as they looked at the launch
 
     @classmethod
-    def of(cls, known: ObservedCounts, history: ObservedCounts, end: int) -> "Scope":
-        later = history.until(int(history.years[history.years <= end][-1]))
+    def of(cls, forecast: Forecast, history: ObservedCounts, end: int) -> "Outcomes":
+        known, later = forecast.history, history.until(int(history.years[history.years <= end][-1]))
         span, areas = later.launch - known.launch, len(known.areas)
-        horizons = np.unique([1, *range(_HORIZONS_APART, span, _HORIZONS_APART), span])
+        years = known.launch - 1 + np.unique([1, *range(_HORIZONS_APART, span, _HORIZONS_APART), span])
         regions = [sparse.eye_array(known.parents.max() + 1).tocsr()[known.parents]] if known.regions else []
         members = sparse.hstack([sparse.eye_array(areas), *regions, np.ones((areas, 1))])
-        stayed = sparse.diags_array(np.isin(known.areas, later.areas).astype(float))
-        return cls(later, known.launch + horizons - 1, sparse.csr_array(stayed @ members))
+        members = sparse.csr_array(sparse.diags_array(np.isin(known.areas, later.areas).astype(float)) @ members)
+        rows = pd.Index(known.areas).get_indexer(list(later.areas))  # an area that the launch lacks is in no place
+        later_members = sparse.diags_array((rows >= 0).astype(float)) @ members[rows]
 
+        observed, recorded = past_in_hindsight(forecast.specification, later, years).pooled(later_members)
+        observed[..., members.sum(axis=0) == 0] = np.nan
+        if len(later.ages) == 1 or {known.launch, later.launch} & later.ageless:  # totals tell of no events or rates
+            observed[~recorded] = observed[-len(RATES) :] = np.nan
+        before = past_before(forecast, known.launch + np.arange(-_MEAN_OF_YEARS, 0)).pooled(members)[0]
+        return cls(known.launch, years, members, observed, recorded, before)
 
-def component_outcomes(forecast: Forecast, scope: Scope, quantiles: Array, places: pd.DataFrame) -> pd.DataFrame:
-    """A row for each component, year and place. `places` has their level, area and size.
+    def table(self, quantiles: Array, places: pd.DataFrame) -> pd.DataFrame:
+        """A row for each component, year and place. `places` has their level, area and size.
 
-    Its `basis` says whether the outcome was recorded, or estimated from the counts up to the last. The simple methods
-    know only the past as it looked at the launch.
-    """
-    known, later = forecast.history, scope.later
-    # An area that the launch lacks belongs to no place.
-    rows = pd.Index(known.areas).get_indexer(list(later.areas))
-    members = sparse.diags_array((rows >= 0).astype(float)) @ scope.members[rows]
-    observed, recorded = past_in_hindsight(forecast.specification, later, scope.years).pooled(members)
-    before = past_before(forecast, known.launch + np.arange(-_MEAN_OF_YEARS, 0)).pooled(scope.members)[0]
-    component, year, place = np.indices(observed.shape).reshape(3, -1)
-    table = places.iloc[place].assign(
-        component=np.array(COMPONENTS, object)[component],
-        basis=np.array(["estimated", "recorded"], object)[recorded.ravel().astype(int)],
-        observed=observed.ravel(),
-        **{name: quantiles[QUANTILES.index(level)].ravel() for name, level in ({"forecast": 0.5} | BOUNDS).items()},
-        last_year=before[component, -1, place],
-        five_year_mean=before.mean(axis=1)[component, place],
-    )
-    kept = table[["observed", "forecast"]].notna().all(axis=1).to_numpy() & (members.sum(axis=0) > 0)[place]
-    if len(later.ages) == 1 or {known.launch, later.launch} & later.ageless:  # totals tell nothing of events or rates
-        kept &= recorded.ravel() & ~table["component"].isin(RATES).to_numpy()
-    when = {"launch": known.launch, "year": scope.years[year], "horizon": scope.years[year] - known.launch + 1}
-    table = pd.concat([pd.DataFrame(when), table.reset_index(drop=True)], axis=1)[kept]
-    return table.astype(dict.fromkeys(table.select_dtypes(float), np.float32)).reset_index(drop=True)
+        Its `basis` says whether the outcome was recorded, or estimated from the counts up to the last.
+        """
+        kept = np.isfinite(self.observed + quantiles[0])
+        component, year, place = np.nonzero(kept)
+        said = {name: quantiles[QUANTILES.index(level)][kept] for name, level in ({"forecast": 0.5} | BOUNDS).items()}
+        simple = {"last_year": self.before[:, -1], "five_year_mean": self.before.mean(axis=1)}
+        figures = {"observed": self.observed[kept]} | said | {name: of[component, place] for name, of in simple.items()}
+        return pd.DataFrame(
+            {
+                "launch": self.launch,
+                "year": self.years[year],
+                "horizon": self.years[year] - self.launch + 1,
+                **{name: column.to_numpy()[place] for name, column in places.items()},
+                "component": np.array(COMPONENTS, object)[component],
+                "basis": np.array(["estimated", "recorded"], object)[self.recorded[kept].astype(int)],
+                **{name: values.astype(np.float32) for name, values in figures.items()},
+            }
+        )
 
 
 def component_scores(outcomes: pd.DataFrame) -> pd.DataFrame:

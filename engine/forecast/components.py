@@ -15,7 +15,7 @@ from engine.forecast.history import Events, Integers, Mask, ObservedCounts, Refe
 from engine.forecast.mortality import estimate_mortality
 from engine.forecast.parameters import Parameters
 from engine.forecast.prepared import PreparedCounts, prepare
-from engine.forecast.records import expected_events
+from engine.forecast.records import expected_events, on_last_base
 from engine.rates import life_expectancy
 from engine.summaries import FEMALE, MALE
 
@@ -130,7 +130,8 @@ def past_of(
         earliest = min([dates[0], *(events.years[0] for events in records if events)])
         years = np.arange(np.clip(earliest, dates[-1] - p.max_history_years, dates[-1] - p.backdated_years), dates[-1])
 
-    rates, at_fitted = zip(*(_fitted_year(counts, *fitted, year, p) for year in years), strict=True)
+    at_risk = on_last_base(counts, p)  # as the rates were fitted
+    rates, at_fitted = zip(*(_fitted_year(at_risk, *fitted, year, p) for year in years), strict=True)
     expected, sizes = np.stack(at_fitted, axis=1), history.totals[-1]
     births, deaths = (
         _with_records(own, events, years, own + _TRACE) for own, events in zip(expected, records, strict=False)
