@@ -25,7 +25,7 @@ from engine.draws import Array
 from engine.forecast.backtest import Launch
 from engine.forecast.baselines import trend
 from engine.forecast.fertility import estimate_fertility
-from engine.forecast.history import ObservedCounts, Reference
+from engine.forecast.history import Dates, ObservedCounts, Reference
 from engine.forecast.mortality import estimate_mortality
 from engine.forecast.parameters import DEFAULTS, Parameters
 from engine.forecast.prepared import prepare
@@ -58,7 +58,8 @@ def cases_of(country: Country, wholes: list[tuple[str, ObservedCounts]], launch:
     """The wholes have the same dates, and so share a reference."""
     years, key = wholes[0][1].until(launch).years, country.place.key
     decade = [int(np.abs(years[:-1] - launch + 10).argmin()), -1]
-    for view, dates in list(zip(VIEWS, (slice(None), decade, [-2, -1], [-1]), strict=True))[:views]:
+    seen: list[Dates] = [slice(None), decade, [-2, -1], [-1]]
+    for view, dates in zip(VIEWS, seen[:views], strict=False):
         reference = reference_for(wholes[0][1].until(launch).at_dates(dates), launch + len(HORIZONS), country)
         reference = with_un_path(reference, country, launch, earlier_paths(key))
         for kind, history in wholes:
@@ -84,7 +85,7 @@ def cases_in(one: Series) -> Iterator[Case]:
         regions, chances = np.array_split(areas, 2 * _REGIONS), history.totals[0, areas] ** 0.5
         members = [("series", areas)]
         members += [("region", regions[at]) for at in random.permutation(len(regions))[:_REGIONS] if len(areas) >= 30]
-        members += [("town", [area]) for area in random.choice(areas, _TOWNS, False, chances / chances.sum())]
+        members += [("town", area) for area in random.choice(areas, (_TOWNS, 1), False, chances / chances.sum())]
         wholes = [
             (kind, _alone(history.years, history.ages, history.people[:, of].sum(axis=1))) for kind, of in members
         ]
@@ -111,7 +112,7 @@ def _alone(years: Any, ages: Any, people: Array) -> ObservedCounts:
 def both_ways(cases: list[Case]) -> list[Case]:
     """Cohortia has no revision before 2019, so its forecast must also be good without a path."""
     with_path = [case for case in cases if np.isfinite(case.whole.path).all()]
-    return [*cases, *(case._replace(whole=case.whole._replace(path=HORIZONS * np.nan)) for case in with_path)]
+    return [*cases, *(case._replace(whole=case.whole._replace(path=case.whole.path * np.nan)) for case in with_path)]
 
 
 class Stack:
@@ -132,7 +133,9 @@ class Stack:
 
     def bounds(self, p: Parameters, level: float) -> Array:
         return (
-            whole_error(self.whole, p)[:, None] * horizon_scale(HORIZONS * 1.0, p) * stdtrit(p.tail_df, (1 + level) / 2)
+            whole_error(self.whole, p)[:, None]
+            * horizon_scale(HORIZONS.astype(float), p)
+            * stdtrit(p.tail_df, (1 + level) / 2)
         )
 
     def means(self, values: Array, kept: Any = True) -> pd.Series:

@@ -38,9 +38,11 @@ def beside_the_un(keys: list[str]) -> None:
 
 
 def band(forecast: Forecast, area: str, runs: range) -> Array:
-    result = simulate(forecast.projection, seed=1, runs=runs, paths=forecast.paths(1, runs))
-    people = result["area_segments"].sum(["segment", "group"]).values[:, -1, forecast.history.areas.index(area)]
-    return np.quantile(people, [0.1, 0.9])
+    def people(some: range) -> Array:
+        result = simulate(forecast.projection, seed=1, runs=some, paths=forecast.paths(1, some))
+        return result["area_segments"].sum(["segment", "group"]).values[:, -1, forecast.history.areas.index(area)]
+
+    return np.quantile([people(runs[first : first + 10]) for first in runs[::10]], [0.1, 0.9])
 
 
 def surge(place: Place, runs: int) -> None:
@@ -73,6 +75,8 @@ def revisions(place: Place) -> None:
 def main() -> None:
     quick = is_quick(__doc__)
     surge(PLACES["florida"].place(), 10 if quick else 200)
+    if not quick:
+        surge(PLACES["us-counties"].place(), 100)
     revisions(PLACES["delaware" if quick else "us-counties"].place())
     beside_the_un(["tonga"] if quick else [key for key, ready in PLACES.items() if not (ready.part or ready.generated)])
 

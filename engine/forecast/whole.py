@@ -68,7 +68,8 @@ def whole_predictors(
     migration = (reference.growth - _by_year(natural, years, p)) * reference.real
     nation = _course(reference.growth, migration, reference.people[-1], reference.rates, ahead, p)
 
-    since = np.cumsum([0.0, *np.pad(reference.growth, (0, np.ptp(years)), "edge")])[history.launch - years]
+    # The differential is taken from the nation's growth between the same dates.
+    since = np.cumsum([0.0, *np.pad(reference.growth, (0, int(np.ptp(years))), "edge")])[history.launch - years]
     excess, around = (growth + np.diff(since) / np.diff(years))[:, None], reference.people if reference.real else people
     past = growth_predictors(years, people[:, None], around, np.isfinite(excess), excess, np.zeros(excess.shape), p)
     return WholePredictors(
@@ -140,7 +141,7 @@ def _course(annual: Array, migration: Array, people: Array, rates: Rates, ahead:
     latest += np.average(rates(ahead[0] - 1)[1] - rates(ahead[0])[1], weights=people)  # a pandemic is no turn
     trend = -np.expm1(-past.sum()) / len(past) if past.sum() > 0 else past.mean()
     volatility = np.resize(annual, (len(annual) // p.volatility_years, p.volatility_years)).mean(axis=1).std()
-    return Course(*np.array([[latest], [trend], [usual], [volatility]]), natural=natural)
+    return Course._make([*np.array([[latest], [trend], [usual], [volatility]]), natural])
 
 
 def _natural_growth(years: Integers, people: Array, rates: Rates) -> Array:
