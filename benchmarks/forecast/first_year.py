@@ -20,9 +20,9 @@ WITH_INFANTS = ("london-boroughs", "sweden-municipalities", "uk-local-authoritie
 _FEWEST_AREAS, _RUNS = 5, 200
 
 
-def first_year(history, country, launch):
+def first_year(history, country, launch, is_named=True):
     """Births, deaths and infants by run and area."""
-    place = Place("", "", history.until(launch), history.until(launch).areas, country=country)
+    place = Place("", "", history.until(launch), history.until(launch).areas, country=country if is_named else None)
     forecast = forecast_of(Specification(place, end=launch + 1, parameters=parameters_without(country)))
     people = np.repeat(forecast.projection.inputs.population[None], _RUNS, axis=0)
     factors, draws = forecast.paths(launch, range(_RUNS)), Draws("random", launch, range(_RUNS))
@@ -51,10 +51,11 @@ def of_events(country, launch):
     if len(history.areas) < _FEWEST_AREAS or launch not in history.years or len(history.events) < 2:
         return
     history = history.of_areas(history.counted_in(launch))
-    views = {"counts alone": history.with_events(lambda _: None), "recorded": history}
+    counts = history.with_events(lambda _: None)
+    views = {"counts alone": counts, "recorded": history, "no country": counts}
     if all(np.isin([launch - 1, launch], events.years).all() for events in history.events.values()):
         for view, known in views.items():
-            runs = first_year(known, country, launch)
+            runs = first_year(known, country, launch, view != "no country")
             for name in ("births", "deaths"):
                 events = history.events[name]
                 last, true = events.counts[np.searchsorted(events.years, [launch - 1, launch])]
