@@ -142,14 +142,14 @@ def _people(country: Country, year: int, risks: Array, p: Parameters) -> Array:
     return people
 
 
-def fertility_after(total: Array, years: Array, p: Parameters) -> Array:
+def fertility_after(total: Array, years: Integers, p: Parameters) -> Array:
     """Total fertility so many years on. Its gap to the long-run level closes at a rate, but only so much a year."""
     scale = p.max_fertility_decline / p.fertility_convergence
     gap = np.sinh((total - p.long_run_fertility) / scale) * np.exp(-p.fertility_convergence * years)
     return p.long_run_fertility + scale * np.arcsinh(gap)
 
 
-def mortality_after(levels: Array, years: Integers, ahead: Array, p: Parameters) -> Array:
+def mortality_after(levels: Array, years: Integers, ahead: Integers, p: Parameters) -> Array:
     """The last year's level gives way to a mean of the recent ones, which leaves out a pandemic."""
     weights = 0.5 ** ((years[-1] - years) / p.mortality_half_life) * ~in_pandemic(years, p) + 1e-9
     lasting = levels @ weights / weights.sum()

@@ -8,7 +8,15 @@ from engine.forecast.levels import Evidence, Levels, Variation
 from engine.forecast.parameters import Parameters
 from engine.forecast.predictors import smallness
 from engine.forecast.prepared import PreparedCounts
-from engine.forecast.records import age_pattern, levels_from, national_records, on_last_base, records_of, usable
+from engine.forecast.records import (
+    Records,
+    age_pattern,
+    levels_from,
+    national_records,
+    on_last_base,
+    records_of,
+    usable,
+)
 from engine.summaries import FEMALE
 
 
@@ -17,6 +25,7 @@ def estimate_fertility(counts: PreparedCounts, p: Parameters) -> tuple[Levels, A
     births, counts = usable(counts.history.births, counts, p), on_last_base(counts, p)
     pattern = age_pattern(births, counts, expected_births, p)
     children = children_counted(counts, pattern, p)
+    records: Records | None
     if births:
         records = records_of(births, counts, expected_births, pattern)
     else:

@@ -10,7 +10,15 @@ from engine.forecast.levels import Evidence, Levels, Variation
 from engine.forecast.parameters import Parameters
 from engine.forecast.predictors import smallness
 from engine.forecast.prepared import PreparedCounts
-from engine.forecast.records import age_pattern, levels_from, national_records, on_last_base, records_of, usable
+from engine.forecast.records import (
+    Records,
+    age_pattern,
+    levels_from,
+    national_records,
+    on_last_base,
+    records_of,
+    usable,
+)
 from engine.summaries import FEMALE
 
 
@@ -19,6 +27,7 @@ def estimate_mortality(counts: PreparedCounts, p: Parameters) -> Levels:
     deaths, old, counts = usable(counts.history.deaths, counts, p), old_lost(counts, p), on_last_base(counts, p)
     usual = deaths and (deaths.in_years(~in_pandemic(deaths.years, p)) or deaths)
     pattern = age_pattern(usual, counts, expected_deaths, p)
+    records: Records | None
     if deaths:
         records = records_of(deaths, counts, expected_deaths, pattern)
     else:

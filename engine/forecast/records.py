@@ -106,9 +106,7 @@ def levels_from(
             others = levels_from(counted, None, expect, variation, counts, p)[0].schedule(reference.fertility)
             guessed = records.expected * [others.levels_at(year) for year in records.years]
             records = records._replace(seen=np.where(given, records.seen, guessed))
-        sums = Records(
-            records.years, *(events.sum(axis=1, keepdims=True) for events in (records.seen, records.expected))
-        )
+        sums = records._replace(seen=records.seen.sum(axis=1)[:, None], expected=records.expected.sum(axis=1)[:, None])
         of_whole = Evidence.joined([of_whole, sums.evidence(variance)])
     whole = whole_level(of_whole, variation, reference.real, years, launch, p)
     whole = whole._replace(error=np.hypot(whole.error, records.error if records else 0.0))
@@ -137,7 +135,7 @@ def age_pattern(events: Events | None, counts: PreparedCounts, expect: Expected,
     bands = np.eye(len(events.ages))[np.searchsorted(events.ages, [ages, np.maximum(ages - 1, 0)], "right") - 1]
     bands, sexes = bands.mean(axis=0), events.by_age.shape[2]
     weights = recency(np.append(events.years, events.years[-1] + 1), p.pattern_half_life)
-    seen, expected = 0.0 * np.nan_to_num(events.by_age[0]), np.zeros(1)
+    seen, expected = np.zeros((2, 1, 1, 1))
     for year, weight, by_age in zip(events.years, weights / weights.max(), events.by_age, strict=True):
         cells, given = expected_events(counts, year, expect), np.isfinite(by_age).any(axis=(1, 2), keepdims=True)
         cells = cells if len(by_age) == len(cells) else cells.sum(axis=0, keepdims=True)

@@ -105,7 +105,8 @@ def test_the_reference_is_carried_on_from_the_last_interval_that_had_ended(decli
         death_rates=country.death_rates[9] * falling,
         fertility_bands=np.full(country.fertility_bands.shape, 3.9),
     )
-    known = known_in(country, 2000, DEFAULTS.replace(long_run_fertility=1.9, fertility_convergence=0.04))
+    p = DEFAULTS.replace(long_run_fertility=1.9, fertility_convergence=0.04, max_fertility_decline=0.08)
+    known = known_in(country, 2000, p)
     assert known.death_rates[13, 0, [0, -1]] / country.death_rates[9, 0, [0, -1]] == approx([left, 1], abs=1e-4)
     assert known.fertility_bands[13] == approx(2.912, abs=1e-3)  # 1.9 + 2 × asinh(sinh(1) × exp(−0.8))
 
