@@ -13,6 +13,8 @@ from engine.forecast.levels import Evidence, Levels, Variation, area_levels, who
 from engine.forecast.parameters import Parameters
 from engine.forecast.prepared import PreparedCounts
 
+_REVIVED_UP_TO = 80  # beyond this age, reverse survival would multiply overstated ages year by year
+
 # Events by area, sex and age, from the people at risk, fertility and mortality.
 Expected = Callable[[Array, Array, Array], Array]
 
@@ -53,6 +55,9 @@ def expected_events(counts: PreparedCounts, year: int, expect: Expected) -> Arra
         if earlier < dates[0] - 1:
             at_risk[..., :-2] = at_risk[..., 1:-1].copy()
         at_risk /= 1.0 - np.minimum(rates(earlier)[1], 0.5)
+        if earlier == dates[0] - 1:
+            oldest = at_risk[..., _REVIVED_UP_TO:].copy()
+        at_risk[..., _REVIVED_UP_TO:] = np.minimum(at_risk[..., _REVIVED_UP_TO:], oldest)
     return expect(at_risk, *rates(year))
 
 

@@ -9,9 +9,10 @@ from engine.areas.inputs import Schedule
 from engine.forecast.fertility import estimate_fertility
 from engine.forecast.history import Events, recency
 from engine.forecast.levels import Evidence, Variation, area_levels, kriged
-from engine.forecast.mortality import estimate_mortality
+from engine.forecast.mortality import estimate_mortality, expected_deaths
 from engine.forecast.parameters import DEFAULTS
 from engine.forecast.prepared import prepare
+from engine.forecast.records import expected_events
 from engine.rates import life_expectancy
 from tests.engine.forecast.on_paper import AGES, observed, reference
 
@@ -166,3 +167,9 @@ def test_an_area_without_women_leaves_the_others_levels_alone():
     counts.people[:, 2, 0, 5:] = 0.0
     levels, _ = estimate_fertility(counts, DEFAULTS)
     assert levels.whole * levels.areas == approx(1, abs=0.02)
+
+
+def test_going_back_before_the_first_count_does_not_multiply_the_oldest():
+    counts = place([[2e5]], risk=0.3)
+    last, earliest = (expected_events(counts, year, expected_deaths)[..., 95:].sum() for year in (2019, 2015))
+    assert earliest < 1.5 * last
