@@ -88,7 +88,7 @@ def _level_rows(history, country, name):
     if events:
         expect = fertility.expected_births if name == "births" else mortality.expected_deaths
         noise = (name == "deaths") * mortality.pandemic_noise(events.years, counts, DEFAULTS)
-        recorded = [records_of(events, based, expect, None).evidence(noise)]
+        recorded = [records_of(events, based, expect, None, DEFAULTS).evidence(noise)]
 
     def rows_of(counts, p):
         return fertility.children_counted(counts, None, p) if name == "births" else mortality.old_lost(counts, p)

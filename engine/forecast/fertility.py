@@ -27,7 +27,7 @@ def estimate_fertility(counts: PreparedCounts, p: Parameters) -> tuple[Levels, A
     children = children_counted(counts, pattern, p)
     records: Records | None
     if births:
-        records = records_of(births, counts, expected_births, pattern)
+        records = records_of(births, counts, expected_births, pattern, p)
     else:
         level = (children.seen[-1].sum() + 1.0) / (children.expected[-1].sum() + 1.0)
         records = national_records(counts.reference.births, level, counts, expected_births, p)

@@ -29,7 +29,7 @@ def estimate_mortality(counts: PreparedCounts, p: Parameters) -> Levels:
     pattern = age_pattern(usual, counts, expected_deaths, p)
     records: Records | None
     if deaths:
-        records = records_of(deaths, counts, expected_deaths, pattern)
+        records = records_of(deaths, counts, expected_deaths, pattern, p)
     else:
         records = national_records(counts.reference.deaths, 1.0, counts, expected_deaths, p)
     variation = mortality_variation(counts.history.totals[-1], p)

@@ -10,10 +10,8 @@ from engine.areas.events import aged
 from engine.draws import Array
 from engine.forecast.history import TOP_AGE, Events, Integers, recency
 from engine.forecast.levels import Evidence, Levels, Variation, area_levels, whole_level
-from engine.forecast.parameters import Parameters
+from engine.forecast.parameters import DEFAULTS, Parameters
 from engine.forecast.prepared import PreparedCounts
-
-_REVIVED_UP_TO = 80  # beyond this age, reverse survival would multiply overstated ages year by year
 
 # Events by area, sex and age, from the people at risk, fertility and mortality.
 Expected = Callable[[Array, Array, Array], Array]
@@ -45,19 +43,14 @@ def on_last_base(counts: PreparedCounts, p: Parameters) -> PreparedCounts:
     return counts._replace(people=people)
 
 
-def expected_events(counts: PreparedCounts, year: int, expect: Expected) -> Array:
-    dates, rates = counts.history.years, counts.reference.rates
+def expected_events(counts: PreparedCounts, year: int, expect: Expected, p: Parameters = DEFAULTS) -> Array:
+    dates, rates, old = counts.history.years, counts.reference.rates, p.survival_age
     if year >= dates[0]:
         shares = np.array([np.interp(year, dates, unit) for unit in np.eye(len(dates))])
         return expect(aged(np.tensordot(shares[shares > 0], counts.people[shares > 0], 1)), *rates(year))
-    at_risk = counts.people[0].copy()
-    for earlier in range(dates[0] - 1, year - 1, -1):  # reverse survival
-        if earlier < dates[0] - 1:
-            at_risk[..., :-2] = at_risk[..., 1:-1].copy()
-        at_risk /= 1.0 - np.minimum(rates(earlier)[1], 0.5)
-        if earlier == dates[0] - 1:
-            oldest = at_risk[..., _REVIVED_UP_TO:].copy()
-        at_risk[..., _REVIVED_UP_TO:] = np.minimum(at_risk[..., _REVIVED_UP_TO:], oldest)
+    at_risk = counts.people[0] / (1.0 - np.minimum(rates(dates[0] - 1)[1], 0.5))
+    for earlier in range(dates[0] - 2, year - 1, -1):  # reverse survival; for the old it would multiply their miscounts
+        at_risk[..., :old] = at_risk[..., 1 : old + 1] / (1.0 - np.minimum(rates(earlier)[1][:, :old], 0.5))
     return expect(at_risk, *rates(year))
 
 
@@ -67,9 +60,11 @@ def usable(events: Events | None, counts: PreparedCounts, p: Parameters) -> Even
     return events and events.in_years((events.years >= dates[0] - p.backdated_years) & (events.years < dates[-1]))
 
 
-def records_of(events: Events, counts: PreparedCounts, expect: Expected, pattern: Array | None) -> Records:
+def records_of(
+    events: Events, counts: PreparedCounts, expect: Expected, pattern: Array | None, p: Parameters
+) -> Records:
     shape = 1.0 if pattern is None else pattern
-    expected = [(expected_events(counts, year, expect) * shape).sum(axis=(1, 2)) for year in events.years]
+    expected = [(expected_events(counts, year, expect, p) * shape).sum(axis=(1, 2)) for year in events.years]
     return Records(events.years, events.counts, np.array(expected))
 
 
@@ -83,7 +78,7 @@ def national_records(
     events, covered = usable(events, counts, p), counts.history.totals[-1].sum() / counts.reference.people[-1].sum()
     if events is None or not p.nation_share < covered < 1.0 / p.nation_share:
         return None
-    records = records_of(events, counts, expect, None)
+    records = records_of(events, counts, expect, None, p)
     gap = np.log((level * records.expected[-1].sum() + 1.0) / (covered * records.seen[-1, 0] + 1.0))
     seen = covered * records.seen * np.exp(-gap * np.expm1(-((gap / p.coverage_tolerance) ** 2)))
     return records._replace(seen=seen, error=min(abs(gap), p.coverage_tolerance) / 2)
@@ -122,7 +117,7 @@ def levels_from(
     ratios = ((of_whole.seen + 1.0) / (of_whole.expected + 1.0))[: len(of_areas.years)]
     of_areas = of_areas._replace(expected=of_areas.expected * ratios)
     relative = area_levels(of_areas, variation, history.parents, years, launch, p)
-    weights = expected_events(counts, history.launch, expect).sum(axis=(1, 2)) + 1e-9
+    weights = expected_events(counts, history.launch, expect, p).sum(axis=(1, 2)) + 1e-9
     levels = relative.levels / np.average(relative.levels, axis=1, weights=weights)[:, None]
     bias = whole.bias / whole.levels[launch] + relative.bias / levels[launch]
     return Levels(whole.levels[:, 0], levels, launch, np.append(relative.error, whole.error)), bias
@@ -142,7 +137,7 @@ def age_pattern(events: Events | None, counts: PreparedCounts, expect: Expected,
     weights = recency(np.append(events.years, events.years[-1] + 1), p.pattern_half_life)
     seen, expected = np.zeros((2, 1, 1, 1))
     for year, weight, by_age in zip(events.years, weights / weights.max(), events.by_age, strict=True):
-        cells, given = expected_events(counts, year, expect), np.isfinite(by_age).any(axis=(1, 2), keepdims=True)
+        cells, given = expected_events(counts, year, expect, p), np.isfinite(by_age).any(axis=(1, 2), keepdims=True)
         cells = cells if len(by_age) == len(cells) else cells.sum(axis=0, keepdims=True)
         seen, expected = seen + weight * np.nan_to_num(by_age), expected + weight * given * cells
     if sexes != expected.shape[1]:
