@@ -9,6 +9,7 @@ from engine.areas.events import aged
 from engine.areas.inputs import Factors, Schedule
 from engine.areas.projection import Projection, Year
 from engine.areas.recorder import FLOWS
+from engine.arrays import page_out
 from engine.draws import Array, Draws
 from engine.forecast.fertility import estimate_fertility
 from engine.forecast.history import Events, Integers, Mask, ObservedCounts, Reference
@@ -78,11 +79,12 @@ class Rates(NamedTuple):
 
 def expected_rates(projection: Projection, cells: Array) -> Rates:
     """`cells` are the expected course's people, by year, area, group, sex and age."""
-    years = (
-        Year(projection, projection.factors, Draws("expected"), cells[step][None], year)
-        for step, year in enumerate(range(projection.start, projection.end))
-    )
-    return Rates.joined(Rates.in_year(year, aged(year.people[0, :, 0].astype(float))) for year in years)
+    rates = []
+    for people, number in zip(cells, range(projection.start, projection.end), strict=False):
+        year = Year(projection, projection.factors, Draws("expected"), people[None], number)
+        rates.append(Rates.in_year(year, aged(people[:, 0].astype(float))))
+        page_out(cells)
+    return Rates.joined(rates)
 
 
 def rate_factors(paths: Factors, shape: tuple[int, int, int]) -> Array:

@@ -15,7 +15,6 @@ from engine.areas.recorder import FLOWS
 from engine.areas.results import RATE_ERRORS
 from engine.areas.selection import AreaSelection
 from engine.arrays import page_out
-from engine.draws import Array
 from engine.forecast.components import COMPONENTS, RATES, Past, Rates, rate_factors
 
 # A factor's log is kept on a scale that is finest near 0: to 0.1% there, and to 0.4% at a factor of 1.2. It reaches
@@ -70,7 +69,7 @@ def runs_of(selection: AreaSelection, name: str) -> xr.DataArray | None:
     return xr.DataArray(np.concatenate(parts), {axis: result[axis].values for axis in ("run", "step")})
 
 
-def past_in(selection: AreaSelection, name: str) -> tuple[Array, Array, Array]:
+def past_in(selection: AreaSelection, name: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The years for which a component is known, its figures, and whether each rests on records."""
     result, rows = selection.result, _rows(selection)
     if "past_year" not in result:

@@ -1,5 +1,7 @@
 """A launch from the past as a part of a result."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 
@@ -22,7 +24,7 @@ def launched(settings: PlaceSettings, backtest: Backtest, runs: int) -> xr.Datas
 
 @read_once(kept=_MOST_LAUNCHES)  # a place's scenarios and plans all have the same
 def _launched(specification: Specification, backtest: Backtest, seed: int, runs: int) -> xr.Dataset:
-    place, variables = specification.place, {}
+    place, variables = specification.place, dict[str, Any]()
     for table, outcomes in outcome_tables(specification, *backtest, seed, runs, checkpoint).items():
         names = outcomes["area"].map(dict(zip(place.history.areas, place.names, strict=True)))
         outcomes.insert(5, "name", names.where(outcomes["level"] == "area", outcomes["area"]).astype(object))
