@@ -14,6 +14,7 @@ from data.lexicon.text import fold
 from data.plans.entries import Places, counts_in
 from data.tables import Table
 from data.tables.problems import listed, quoted, refusal
+from data.tidy.areas import STRANGERS
 from engine.areas.rolls import MEAN_YEARS, School, entry_grades
 from engine.draws import Array
 from engine.plans.plan import Extent
@@ -99,6 +100,8 @@ def read_rolls(tables: Mapping[str, Table], places: Catchments, study: Study, ye
         if "grades" in tables:
             tables["grades"].warnings.append("The plan has no rolls, so this table has no effect.")
         return Rolls()
+    if any(STRANGERS in warning for warning in table.warnings):
+        table.warnings.append("A roll of several areas, such as a county's, needs them in the table catchments.")
     grades = table.labels(table.require("grade"))
     ages, first_age, of_ages = _ages(table, grades, tables.get("grades"), study)
     place = places.of(table)

@@ -18,6 +18,7 @@ from data.tidy.table import LongTable
 
 UNKNOWN, AMBIGUOUS = -1, -2
 FEW = 10  # strangers may be slips of the pen; more are the rest of a larger table
+STRANGERS = "not among the areas of this place"
 SITE = words.Words("site sites address scheme development project allocation baugebiet standort")
 _STATUS = r"(?:county|parish|ward|ua|council|borough|district|municipality|kommune?|gemeinde|landkreis)"
 _WITH_STATUS = re.compile(rf"^{_STATUS} (?:of )?|,? \(?{_STATUS}\)?$")
@@ -64,7 +65,14 @@ class KnownAreas:
             for label, code in zip(labels, match_labels(coded, self.ids), strict=True)
         ]
         claims = Counter(found)
-        return [at if claims[at] == 1 and at not in taken else UNKNOWN for at in found]
+        # Marks alone make no other place: an office may write "Bristol, City of" without its comma in some years.
+        worded = {re.sub(r"[\s,.]+", " ", name): positions for name, positions in self.named.items()}
+        return [
+            at
+            if (claims[at] == 1 and at not in taken) or worded.get(re.sub(r"[\s,.]+", " ", fold(label))) == [at]
+            else UNKNOWN
+            for at, label in zip(found, labels, strict=True)
+        ]
 
     def of(self, table: Table, name: str = "area") -> np.ndarray:
         """Each row's position, or less than 0. An unknown label is reported once, at its first row."""
@@ -156,7 +164,7 @@ def of_the_place(table: LongTable, areas: KnownAreas, all_needed: bool = False) 
         strangers[strangers] = [name is None or areas.find([name])[0] in found for name in close]
     if not strangers.any():
         return table
-    table.leave(listed(cells.texts[strangers]), "not among the areas of this place", is_doubtful)
+    table.leave(listed(cells.texts[strangers]), STRANGERS, is_doubtful)
     # The total of a larger table is not this place's.
     return replace(table.only(~(strangers | is_total)[cells.codes], "area"), is_whole=False)
 

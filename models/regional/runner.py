@@ -113,7 +113,7 @@ def shortfall(result: xr.Dataset) -> float:
 
 
 def all_outcomes(backtests: Iterable[xr.Dataset]) -> dict[str, Any]:
-    parts, variables = list(backtests), {}
+    parts, variables = list(backtests), dict[str, Any]()
     for name in ("outcomes", "component_outcomes"):
         if frames := [frame for part in parts if len(frame := frame_in(part, name))]:
             variables |= variables_of(name, pd.concat(frames, ignore_index=True))
