@@ -43,6 +43,12 @@ def _kriged(past: GrowthPredictors, steps: int, p: Parameters) -> Array:
     noise = p.noise_variance * np.sqrt(smallness(sizes, p)) / np.maximum(years, 1e-9)
     among_windows = averaging @ covariance @ averaging.T + noise.T[:, :, None] * np.eye(len(observed))
     residuals = damping * np.arcsinh(observed / damping) - prior
+    if len(residuals) > 1 and -edges[-2] <= p.window_years[0]:
+        # Of a sharp turn in the last years only a part is evidence of a lasting one. The rest is a surge, and fades.
+        turn = (residuals[-1] - residuals[-2]) * (years[-2:] > 0).all(axis=0)
+        surge = turn - soft_clip(turn, p.max_area_turn * unevenness)
+        residuals[-1] -= surge
+        regression += surge * np.exp(-np.arange(1, steps + 1) / p.transitory_years)[:, None]
     solved = np.linalg.solve(among_windows, residuals.T[:, :, None])[:, :, 0]
     return regression + (covariance[-steps:] @ averaging.T) @ solved.T
 
