@@ -43,13 +43,10 @@ def share_errors(case, p):
 
 
 def fit_differentials(cases):
-    """About the least absolute error, each series' in units of its own.
-
-    The trend is not averaged in here, since the fit would undo what it guards against.
-    """
+    """About the least absolute error, each series' in units of its own."""
 
     def errors(logs):
-        p = DEFAULTS.replace(**scaled(DIFFERENTIALS, logs), share_trend_weight=0.0)
+        p = DEFAULTS.replace(**scaled(DIFFERENTIALS, logs))
         return [share_errors(case, p) for case in cases]
 
     start, usual = np.zeros(len(DIFFERENTIALS)), defaultdict(list)
