@@ -181,4 +181,4 @@ def test_growth_that_came_in_bursts_is_carried_on_less_far():
         for logs in (growth, growth[[0, 0, 0, 0]])
     )
     assert bursts.estimate.corrections.differentials < 0.9 < 1 == steady.estimate.corrections.differentials
-    assert bursts.estimate.corrections.errors > 1 > steady.estimate.corrections.errors
+    assert bursts.estimate.corrections.errors > 1.1 * steady.estimate.corrections.errors

@@ -73,6 +73,14 @@ def test_the_trend_carries_gains_on_in_a_line_and_losses_at_their_rate():
     assert mean == approx(0.25 * trend + 0.75 * kriged)
 
 
+def test_only_part_of_a_sharp_turn_lasts():
+    """Whether the turn is 2% or 4%, the same `max_area_turn` of it is left in the end."""
+    past = predictors([2010, 2018, 2020], [10_000] * 3, [[0, 0, 0], [0, 0.02, 0.04]])
+    forecast = growth_differentials(past, 60, KRIGED)
+    assert forecast[0, 2] > 1.4 * forecast[0, 1]
+    assert forecast[-1, 2] == approx(forecast[-1, 1], rel=1e-3)
+
+
 def test_a_short_surge_fades():
     """Two years that are each 2.5% above thirty flat ones."""
     differentials = np.outer(np.arange(30) >= 28, [0.025, 0, 0])
@@ -93,7 +101,7 @@ def test_the_cohorts_meet_the_totals_through_migration():
     people[..., 0] = 0
     history, p = (
         observed(years, people),
-        DEFAULTS.replace(nation_size=1e-9, migration_damping=1e3, lasting_migration_years=1e9),
+        DEFAULTS.replace(nation_size=1e-9, migration_damping=1e3),
     )
     projection = estimate(history, reference(21), 2030, ForecastAssumptions(parameters=p)).projection
     totals = benchmark(projection)["cell_sum"].values.sum(axis=(2, 3, 4))
