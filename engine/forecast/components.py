@@ -55,7 +55,7 @@ class Rates(NamedTuple):
             life_expectancy(1.0 - (1.0 - usual_risks) ** np.exp(log), at_year_end=True) @ sexes for log in (-0.25, 0.25)
         )
         by_area = np.array([np.broadcast_to(each, len(people)) for each in values])
-        return cls(by_area[:, None], np.array(weights)[:, None], np.array([2.0 * (longer - shorter)]))
+        return cls(by_area[:, None], np.array(weights)[:, None], np.array([max(2.0 * (longer - shorter), 1.0)]))
 
     @classmethod
     def in_year(cls, year: Year, at_risk: Array) -> "Rates":
@@ -72,8 +72,8 @@ class Rates(NamedTuple):
         weights, fertility, mortality = summed(self.weights, members), factors[..., 0, :, :], factors[..., 1, :, :]
         with np.errstate(divide="ignore", invalid="ignore"):  # no deaths, or nobody, give no figure
             children = summed(self.weights[0] * self.values[0] * fertility, members) / weights[0]
-            lost = self.disparity[:, None] * np.log(summed(self.weights[1] * mortality, members) / weights[1])
-            life = summed(self.weights[1] * self.values[1], members) / weights[1] - lost
+            levels = self.weights[1] * np.exp(-self.values[1] / (disparity := self.disparity[:, None]))
+            life = -disparity * np.log(summed(levels * mortality, members) / weights[1])
         return np.stack([children, np.where(np.isfinite(life), life, np.nan)], axis=-3)
 
 

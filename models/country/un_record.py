@@ -9,7 +9,7 @@ _SIZED_IN = 2015  # the countries were classed by their people in 2010 or 2015
 _HEADER = ("Countries", "Number", "Years ahead", "Median error", "80% band held", "Error of growth", "Held for growth")
 _NOTE = (
     "The UN's revisions of 2012, 2015 and 2017, against its 2024 estimates of the totals in 2015 and 2020; ten years "
-    "are of 2012's alone. Growth leaves out what was later corrected in the starting population. Those bands varied "
+    "are of 2012's alone. Growth leaves out what was later corrected in the starting population. The bands varied "
     "only fertility and life expectancy. Nothing here tests a longer horizon, or the bands of this run."
 )
 
@@ -24,7 +24,7 @@ def record_card(result: xr.Dataset) -> html.Element:
     own = RECORDS[size, 10]
     verdict = (
         f"After ten years, the UN missed the typical country of {size} people by {own.error}%, and its 80% band held "
-        f"{own.held}% of them. Its bands were far too narrow, so allow for more than this run's show."
+        f"{own.held}% of them. Those bands were far too narrow."
     )
     rows = [
         [kind.capitalize(), str(record.countries), str(years), *(f"{score}%" for score in record[1:])]
