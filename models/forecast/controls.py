@@ -26,7 +26,8 @@ def _base_years(form: Form) -> Any:
 
 def _layout(form: Form) -> list[Any]:
     further = controls.folded("Runs and age bands", form.row("runs", "seed"), band_field(form))
-    return [_country(form), form.row("start", "end"), _base_years(form), further]
+    name = form("name", placeholder="optional")
+    return [name, _country(form), form.row("start", "end"), _base_years(form), further]
 
 
 def _whole_place(values: Values, changed: Collection[str]) -> Changes:

@@ -98,6 +98,7 @@ def _table(result: xr.Dataset) -> pd.DataFrame:
 
 def _outcome_table(result: xr.Dataset) -> pd.DataFrame:
     rows = frame_in(result, _OUTCOMES)
+    rows.loc[rows["level"] == "whole", "name"] = result.attrs["place"]
     return rows.assign(error_percent=100 * (rows["forecast"] / rows["observed"] - 1))
 
 

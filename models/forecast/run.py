@@ -45,6 +45,7 @@ def _trend(settings: ForecastSettings) -> Trend:
         functools.partial(forecast.paths, settings.seed),
         pyramid_years=_pyramid_years(forecast.projection, settings.runs),
         without=without,
+        principal=forecast.projection if settings.is_variant else None,
         keeps_rates=True,
         backtests={
             one: functools.partial(launched, settings, one, runs) for one in recent_launches(place, study.start)
@@ -56,6 +57,8 @@ def _described(settings: ForecastSettings, result: xr.Dataset) -> xr.Dataset:
     forecast = forecast_in(settings)
     result = result.assign(_observed(place_in(settings), forecast) | _estimates(forecast))
     result = with_components(result, forecast, PLANNER.projection(settings, expected=True))
+    if settings.name and settings.picked:
+        result["area_name"] = result["area_name"].where(result["area"] != settings.picked, settings.name)
     view = {"view": {"areas": token(settings.picked)}} if settings.picked else {}
     result = result.assign_attrs(
         description(resolved(settings), forecast, result) | view, method_version=METHOD_VERSION

@@ -1,5 +1,6 @@
 """The settings of a forecast from counts."""
 
+import re
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any, Literal, Self
 
@@ -20,6 +21,8 @@ from models.settings import runs_setting, setting
 _INPUT = "counts, as files or a folder; or a ready place or one of its areas, such as Scotland, Texas, Gironde or Oslo"
 _COUNTS = "of a ready place: pinned, or the id of fetched ones (default: the newest that `fetch --latest` has brought)"
 _SINCE = "an earlier forecast of this place: show how it did against the counts since, and what changed"
+_LONGEST_NAME = 80
+_UNSEEN = re.compile(r"[\x00-\x1f\x7f\ud800-\udfff\ufffe\uffff]")  # which no workbook or Word file takes
 
 
 def year_setting(label: str, help: str) -> int | None:
@@ -81,6 +84,9 @@ class PlaceSettings(AssumptionSettings):
 class ForecastSettings(PlanSettings, PlaceSettings):
     kind: Literal["forecast"] = "forecast"
     runs: int = runs_setting(200)
+    name: str | None = setting(
+        None, "Name of the place", "the place's name in charts, files and the report", "NAME", of_input=True
+    )
     start: int | None = year_setting("From", "the year whose counts it starts from (default: the last observed)")
     end: int | None = year_setting("To", "the last year (default: 30 years on)")
     bands: str | None = bands_setting()
@@ -91,6 +97,18 @@ class ForecastSettings(PlanSettings, PlaceSettings):
 
     _preset = field_validator("scenario", mode="before")(by_name)
     _scenario = field_validator("scenario")(of_a_forecast)
+
+    @field_validator("name")
+    @classmethod
+    def _one_line(cls, name: str | None) -> str | None:
+        name = " ".join(_UNSEEN.sub(" ", name or "").split())
+        if len(name) > _LONGEST_NAME:
+            raise InputError(f"The name has {len(name):,} characters. Shorten it to {_LONGEST_NAME}.")
+        return name or None
+
+    def title(self, usual: str) -> str:
+        """Of the whole place. Where the input picks an area, the name is that area's."""
+        return self.name if self.name and not self.picked else usual
 
     @property
     def is_variant(self) -> bool:

@@ -35,7 +35,7 @@ def description(settings: ForecastSettings, forecast: Forecast, result: xr.Datas
         _ONE_DATE if len(history.years) == 1 else _NO_LAUNCH * (not recent_launches(place_in(settings), study.start))
     )
     return {
-        "place": study.title,
+        "place": settings.title(study.title),
         "scenario": "",
         "method": f"forecast from counts, {runs:,} run{'s' * (runs > 1)}",
         "source": study.source + ("; UN WPP 2024 (CC BY 3.0 IGO)" if _is_real(study.country) else ""),

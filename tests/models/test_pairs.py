@@ -101,6 +101,7 @@ VALUES = {
         "end": [2027, 2031],
         "bands": AREAS["bands"],
         "since": [None],
+        "name": [None, "=<b>서울</b> & %{x}"],
     }
     | {"scenario": [None, "zero-migration", "low-population", TARGETS | {"areas": ["Island"]}]},
     "backtest": COUNTS | {"end": [None, 2020]},

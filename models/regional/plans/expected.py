@@ -14,7 +14,8 @@ from models.regional.plans.settings import PlanSettings
 
 def expected_effect(planner: Planner[Any], settings: PlanSettings, tokens: list[str] | None, year: object) -> str:
     settings = settings.model_copy(update={"runs": 1, "seed": 1, "plan_name": None})
-    solved, picked = planner.solved(settings), selection_of(places_of(planner.trend_of(settings).study), tokens)
+    places = places_of(study := planner.trend_of(settings).study).assign_attrs(place=settings.title(study.title))
+    solved, picked = planner.solved(settings), selection_of(places, tokens)
     start, end = solved.expected.start, solved.expected.end
     year = min(max(year, start + 1), end) if isinstance(year, int) else end
     areas = picked.result.indexes["area"].get_indexer(picked.areas) if picked.areas else slice(None)

@@ -34,3 +34,7 @@ class PlanSettings(RunSettings):
     )
 
     _plan = field_validator("plan")(checked)
+
+    def title(self, usual: str) -> str:
+        """What the whole place is called."""
+        return usual
