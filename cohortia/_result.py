@@ -67,9 +67,9 @@ class Result:
         write_output(Path(path), run_file.write(self.dataset, self._inputs) if whole else export(self.dataset, suffix))
 
     def report(self, path: str | PathLike[str], **view: Any) -> None:
-        """A committee's report of a forecast or of areas: .docx, .html, or its numbers as .xlsx.
+        """A committee's report of a forecast, of areas or of a country: .docx, .html, or its numbers as .xlsx.
 
-        It has one page for `areas` (by default all), up to `map_year`; `pages="each"` adds one for each of them.
+        It is about `areas` (by default all), up to `map_year`; `pages="each"` adds a page for each of them.
         """
         for output in self._model.outputs:
             if output.document:

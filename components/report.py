@@ -50,11 +50,6 @@ def report_html(result: xr.Dataset, sections: Sequence[Section], link: str, view
     for section in everything:
         if items := [html.P(item) if isinstance(item, str) else item for item in section.items if item is not None]:
             blocks += [html.H2(section.heading), *items]
-    return figures_file(title, blocks, view)
-
-
-def figures_file(title: str, blocks: Sequence[Any], view: Mapping[str, str]) -> str:
-    """With the scripts that draw the figures among the blocks."""
     from plotly.io.json import to_json_plotly  # slow to import, and only this needs them
     from plotly.offline import get_plotlyjs
 

@@ -17,7 +17,7 @@ from data.tables import write_tables
 from engine.errors import InputError
 from models.catalogue import model_for, parse_settings
 from models.outputs import DOCUMENTS, sections, viewed
-from models.regional.needs.documents import file_name
+from models.report.outputs import file_name
 from models.settings import RunSettings
 from pages.compare import comparison_of
 from pages.run_panel import is_pinned

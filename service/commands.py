@@ -70,8 +70,8 @@ def flags_of(model: Model[Any]) -> list[Flag]:
         for one in model.outputs
         if one.flag
     ]
-    for name in (f"{one.name}_for" for one in model.outputs if one.document):
-        about = Setting(name, 'an area or region to give a page, or "each" (default: one page for all)', "AREA")
+    for name in (f"{one.name}_for" for one in model.outputs if one.document and model.planner):
+        about = Setting(name, 'an area or region to report on, or "each" for a page on every area', "AREA")
         flags.append(Flag(name, name, about, [tuple]))
     for side in (side for side in model.side_runs if side.flag):
         flags += [file(side.name, side.flag), *(of_setting(side.settings, name) for name in side.own)]
@@ -161,6 +161,8 @@ def _export(result: xr.Dataset, paths: list[Path]) -> None:
 
 
 def _view(model: Model[Any], settings: RunSettings, output: Output, values: Mapping[str, Any]) -> dict[str, Any]:
+    if not model.planner:
+        return {}
     from service.views import report_view  # it brings the regional engine and the places
 
     given = values.get(f"{output.name}_for", [])

@@ -5,16 +5,16 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from components import cards, compare, html
+from components import cards
 from components.comparison import MOST_COMPARED, Comparison, named
-from components.report import figures_file
 from data.files import check_outputs, paths_in, write_output
 from data.tables.writing import SUFFIXES, write_tables
 from engine.errors import InputError
+from models.outputs import DOCUMENTS
 from service.other_runs import opened
 from service.views import key_of
 
-REPORTS = (".html", ".xlsx")
+REPORTS = DOCUMENTS
 
 
 def compared(
@@ -54,18 +54,10 @@ def for_areas(comparison: Comparison, names: Iterable[str]) -> Comparison:
 
 def document(comparison: Comparison, suffix: str) -> bytes:
     """The report, with one of the REPORTS."""
-    if suffix == ".xlsx":
-        return write_tables(comparison.tables(), suffix)
-    blocks = [
-        html.H1(comparison.title),
-        *cards.result_notices({"generated": comparison.generated, "warnings": comparison.warnings}),
-        html.P(" ".join(comparison.sentences)),
-        comparison.overlaid(),
-        comparison.differences(),
-        compare.difference_card(comparison.shown, comparison.question, comparison.year, None),
-        compare.assumptions_card(comparison.runs),
-    ]
-    return figures_file(comparison.title, blocks, {}).encode()
+    from models.report import documents
+    from models.report.comparison import report  # it brings the regional engine
+
+    return documents.document(report(comparison), suffix)
 
 
 def describe(comparison: Comparison) -> str:

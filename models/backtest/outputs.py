@@ -33,7 +33,7 @@ def _has_components(result: xr.Dataset) -> bool:
     return has_frame(result, "component_outcomes")
 
 
-def _scores_in(result: xr.Dataset) -> dict[str, pd.DataFrame]:
+def scores_in(result: xr.Dataset) -> dict[str, pd.DataFrame]:
     """Many outputs need them, so the last outcomes' are kept."""
     outcomes = outcomes_in(result)
     said = result["component_outcomes:observed"].values.tobytes() if _has_components(result) else b""
@@ -51,24 +51,30 @@ def record_in(result: xr.Dataset) -> str:
     of_all = result.attrs.get("track_record", "")
     if not has_frame(result, "outcomes") or result.sizes.get("area", 1) == 1:
         return of_all
-    selection = selection_in(result)
-    place, areas = place_name(AreaSelection(result, selection.areas)), set(selection.areas)
+    place, (own, horizon) = place_name(AreaSelection(result, selection_in(result).areas)), _own_and_horizon(result)
+    return f"{track_record.own_record(place, own[own['horizon'] == horizon])} All areas: {of_all}"
+
+
+def own_outcomes(result: xr.Dataset) -> pd.DataFrame:
+    """Of all ages in the place in view, or else in each of its areas."""
+    return _own_and_horizon(result)[0]
+
+
+def _own_and_horizon(result: xr.Dataset) -> tuple[pd.DataFrame, int]:
+    areas = set(selection_in(result).areas if result.sizes["area"] > 1 else result["area"].values.tolist())
     regions = [region for region, members in regions_of(result).items() if set(members) == areas]
     level, names = ("whole", ["all"]) if not areas else ("region", regions) if regions else ("area", areas)
-    rows = frame_in(
-        result, "outcomes", rows_with(result, "outcomes", "area", {"all", *names})
-    )  # "all" has each horizon
-    is_own = (rows["level"] == level) & rows["area"].isin(names) & (rows["ages"] == "all")
-    own = track_record.own_record(place, rows[is_own & (rows["horizon"] == headline_horizon(rows))])
-    return f"{own} All areas: {of_all}"
+    kept = rows_with(result, "outcomes", "area", {"all", *names})  # "all" has each horizon
+    rows = frame_in(result, "outcomes", kept)
+    return rows[(rows["level"] == level) & rows["area"].isin(names) & (rows["ages"] == "all")], headline_horizon(rows)
 
 
 def _table(name: str, result: xr.Dataset) -> pd.DataFrame:
-    return _scores_in(result)[name]
+    return scores_in(result)[name]
 
 
 def _scores(result: xr.Dataset) -> dict[str, Any]:
-    return {name: json.loads(table.to_json(orient="records")) for name, table in _scores_in(result).items()}
+    return {name: json.loads(table.to_json(orient="records")) for name, table in scores_in(result).items()}
 
 
 def _against_outcome(result: xr.Dataset) -> Any:
@@ -79,11 +85,11 @@ def _against_outcome(result: xr.Dataset) -> Any:
 
 def _by_horizon(draw: Any, result: xr.Dataset) -> Any:
     outcomes = outcomes_in(result)
-    return draw(result, _scores_in(result)["by_horizon"], track_record.years_of(outcomes))
+    return draw(result, scores_in(result)["by_horizon"], track_record.years_of(outcomes))
 
 
 def _component_card(result: xr.Dataset) -> Any:
-    return component_record.score_card(_scores_in(result)["by_component"])
+    return component_record.score_card(scores_in(result)["by_component"])
 
 
 def _as_text(header: list[str], rows: list[list[str]]) -> str:
@@ -98,7 +104,7 @@ def evidence(tab: str, prefix: str = "") -> list[Output]:
         shown("verdict", card=lambda result: track_record.verdict(record_in(result))),
         shown("against_outcome", figure=_against_outcome),
         shown("error_by_horizon", figure=partial(_by_horizon, track_record.errors)),
-        shown("score_card", card=lambda result: track_record.score_card(_scores_in(result), CAVEATS)),
+        shown("score_card", card=lambda result: track_record.score_card(scores_in(result), CAVEATS)),
         shown("component_card", card=_component_card, when=_has_components),
         shown("bias_by_horizon", figure=partial(_by_horizon, track_record.biases), section=""),
         shown("bands_held", figure=partial(_by_horizon, track_record.bands_held), section=""),
@@ -123,7 +129,7 @@ FILES = (
 
 
 def describe(result: xr.Dataset) -> str:
-    tables = _scores_in(result)
+    tables = scores_in(result)
     parts = [heading(result), result.attrs["track_record"], _as_text(*track_record.score_rows(tables))]
     parts.append(track_record.READING_NOTE)
     if (components := tables.get("by_component")) is not None:

@@ -53,16 +53,22 @@ def in_run(result: xr.Dataset, name: str, quantity: str) -> xr.DataArray:
     return result[name].sel(quantity=quantity, un_year=slice(result["year"].values[0], None)).dropna("un_year")
 
 
+def first_shown(start: int, end: int) -> int:
+    """About as many years back as the run has, so that the past does not crowd the fan."""
+    return start - max(end - start, _FEWEST_PAST_YEARS)
+
+
+def past_name(result: xr.Dataset) -> str:
+    return f"{'Example' if result.attrs['generated'] else 'UN'} to {result['year'].values[0]}"
+
+
 def past_line(result: xr.Dataset, quantity: str) -> Line | None:
-    """About as many years as the run has, so that the past does not crowd the fan."""
     start, end = result["year"].values[[0, -1]]
     if "un_annual" not in result or result["un_year"].values[0] == start:
         return None
-    first = start - max(end - start, _FEWEST_PAST_YEARS)
     series = result["published_annual" if is_published(result) else "un_annual"]
-    past = series.sel(quantity=quantity, un_year=slice(first, start))
-    name = f"{'Example' if result.attrs['generated'] else 'UN'} to {start}"
-    return Line(name, past["un_year"].values, past.values)
+    past = series.sel(quantity=quantity, un_year=slice(first_shown(start, end), start))
+    return Line(past_name(result), past["un_year"].values, past.values)
 
 
 def gaps(result: xr.Dataset) -> dict[str, float]:

@@ -10,6 +10,7 @@ import xarray as xr
 from components.change import change_figure
 from components.fan import Line, fan_figure
 from components.figure import GREEN, INK, PALETTE, VERMILION, caption, figure, trace
+from components.formatting import count
 from components.pyramid import pyramid_figure
 from engine.country.assumptions import INTERVAL
 from engine.summaries import percent_of
@@ -36,6 +37,14 @@ def population_fan(result: xr.Dataset, un_bands: bool = False) -> go.Figure:
         lines,
         past=annual.past_line(result, "population"),
     )
+
+
+def beside_medium(result: xr.Dataset) -> str:
+    """A scenario's sentence."""
+    own, usual = float(result["benchmark_population"][-1]), float(result["un_pyramid"][-1].sum())
+    medium = result.attrs["medium_name"].replace("Example", "example")
+    figures = f"{count(own)} people in {int(result['year'][-1])}, against {count(usual)} in the {medium}"
+    return f"{result.attrs['scenario']}: its assumptions lead to {figures}."
 
 
 def has_un_bands(result: xr.Dataset) -> bool:

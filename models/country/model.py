@@ -37,7 +37,7 @@ MODEL = Model(
         "Countries",
         "Project any country from the UN's World Population Prospects.",
         opening=opening.opening_values,
-        tabs={"projection": "Projection", "answers": "Answers", "lives": "Life histories"},
+        tabs={"projection": "Projection", "answers": "Answers", "lives": "Life histories", "report": "Report"},
         sidebar="country.controls:SIDEBAR",
         notice=opening.data_notice,
     ),

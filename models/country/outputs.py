@@ -15,6 +15,7 @@ from models.country.course_charts import ASSUMPTIONS, assumption_figure
 from models.country.divergence import divergence_card, error_figure
 from models.country.tables import series_table
 from models.outputs import Choice, Output, view_of
+from models.report.outputs import report_output
 from models.summaries import SHARED_JSON, pyramid_table
 
 _PEOPLE, _FLOWS, _CHECK = "Population", "Births, deaths and migration", "Check of the design"
@@ -102,4 +103,5 @@ OUTPUTS = (
         when=annual.is_published,
         section=_CHECK,
     ),
+    report_output(),
 )

@@ -95,6 +95,8 @@ def combine(settings: CountrySettings, parts: Iterator[xr.Dataset]) -> xr.Datase
     result = result.assign(_benchmark(settings, inputs, years) | _united_nations(settings, inputs))
     own_base = settings.scenario is not None and settings.scenario.population is not None
     result = result.assign(annual.variables(inputs.country, settings.start, settings.end, with_past=not own_base))
+    if not own_base:
+        result = result.assign(_past_courses(settings, inputs))
     if "population_by_source" in result:
         chance = (simulated - reference)[:, checks.QUANTITIES.index("population")]
         variances = np.vstack([result["population_by_source"].values.var(axis=0), chance.var(axis=0)])
@@ -135,6 +137,15 @@ def _united_nations(settings: CountrySettings, inputs: Inputs) -> dict[str, tupl
         "published": (_BY_PERIOD, np.array([births, deaths, pyramid[1:].sum(axis=(1, 2))])),
         "published_net_migration": ("period", net_migration),
     }
+
+
+def _past_courses(settings: CountrySettings, inputs: Inputs) -> dict[str, tuple[object, Array]]:
+    first = annual.first_shown(settings.start, settings.end)
+    edges = np.array([year for year in GRID_YEARS if first <= year <= settings.start])
+    if len(edges) < 2:
+        return {}
+    courses = courses_of(inputs.country.assumptions(int(edges[0]), int(edges[-1])))
+    return {"past_period": ("past_period", edges[:-1]), "past_course": (("assumption", "past_period"), courses)}
 
 
 def _description(settings: CountrySettings, inputs: Inputs, result: xr.Dataset) -> dict[str, object]:

@@ -74,7 +74,7 @@ def is_variant(result: xr.Dataset) -> bool:
 def expected_effect(settings: ForecastSettings, tokens: Sequence[str] | None, year: object) -> str:
     """It needs no runs, so that a page can say it at once."""
     variant, study = variant_in(settings), forecast_in(settings).study
-    places = places_of(study)
+    places = places_of(study).assign_attrs(place=settings.title(study.title))
     year = min(max(year, study.start + 1), study.end) if isinstance(year, int) else study.end
     findings = []
     for picked in _in_view(selection_of(places, tokens), _own_areas(variant, places)):
@@ -175,7 +175,7 @@ def _courses(result: xr.Dataset) -> pd.DataFrame:
     return pd.DataFrame(table).round(3)
 
 
-def _beside_principal(result: xr.Dataset) -> go.Figure:
+def beside_principal(result: xr.Dataset) -> go.Figure:
     selection = selection_in(result)
     usual = result["principal_people"].values[:, _rows(selection)].sum(axis=1)
     line = Line("Principal, expected", result["year"].values, usual, VERMILION)
@@ -188,6 +188,6 @@ def _beside_principal(result: xr.Dataset) -> go.Figure:
 _varied = partial(Output, tab=TAB, when=is_variant, section="Assumptions")
 VARIANT_OUTPUTS = (
     _varied("variant", card=_card, json=_json),
-    _varied("variant_and_principal", figure=_beside_principal, wide=True),
+    _varied("variant_and_principal", figure=beside_principal, wide=True),
     Output("variant_assumptions", table=_courses, when=is_variant),
 )

@@ -7,6 +7,7 @@ from components.areas.choice import (
     chosen_result,
     common_choices,
     group_labels,
+    place_name,
     selection_of,
     tokens_in,
     year_shown,
@@ -27,9 +28,32 @@ MEASURE = Choice("measure", "Map of", options=MEASURES)
 _AGES = {str(band): who(band).capitalize() for band in PLANNING_BANDS}
 MAP_AGES = Choice("map_ages", "Ages", options={"all": "All ages", **_AGES, "band": "The band above"})
 
+PAGES = Choice(
+    "pages",
+    "Summary pages",
+    options={"together": "One, for the chosen areas together", "each": "That, and one for each area"},
+    style={"className": "double"},
+)
+MOST_PAGES = 400
+
 
 def selection_in(result: xr.Dataset) -> AreaSelection:
     return selection_of(result, *_tokens(result))
+
+
+def place_in(result: xr.Dataset) -> str:
+    return place_name(selection_in(result))
+
+
+def areas_with_pages(result: xr.Dataset) -> list[str]:
+    """Those that get a page of their own in a report."""
+    areas = list(selection_in(result).areas or result["area"].values.tolist())
+    singly = areas if PAGES.value(result) == "each" and len(areas) > 1 else []
+    if len(singly) > MOST_PAGES:
+        raise InputError(
+            f"That is {len(singly):,} pages, and a report has up to {MOST_PAGES}. Choose a region or fewer areas."
+        )
+    return singly
 
 
 def chosen_in(result: xr.Dataset) -> xr.Dataset:

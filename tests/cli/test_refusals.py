@@ -20,7 +20,7 @@ from cli.main import main
 from data.tables import workbook_writing, write_tables
 from engine.errors import InputError
 from models.catalogue import commands
-from models.regional.needs import brief
+from models.regional import view
 from service import commands as service
 from tests.cli.test_forecast import counts
 
@@ -94,7 +94,7 @@ def test_no_output_replaces_an_input(refusal, line):
 )
 @pytest.mark.parametrize("check", ["", "--check"])
 def test_a_run_and_its_check_refuse_alike_and_at_once(refusal, monkeypatch, flags, message, check):
-    monkeypatch.setattr(brief, "MOST_PAGES", 2)
+    monkeypatch.setattr(view, "MOST_PAGES", 2)
     assert message in refusal(f"{FORECAST} {flags} {check}")
 
 

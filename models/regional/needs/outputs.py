@@ -17,18 +17,17 @@ from engine.areas.needs import needs_of
 from engine.areas.selection import AreaSelection, regions_of
 from engine.summaries import quantile_columns
 from models.outputs import Choice, Output, view_of
-from models.regional.needs import brief, documents
+from models.regional.needs import brief
 from models.regional.needs.kept import BAND_NOTE, capacities_in, capacity_of, has_needs
 from models.regional.needs.schools import ROLL_OUTPUTS, school_capacities
 from models.regional.storage import in_blocks
-from models.regional.view import selection_in, year_in
+from models.regional.view import PAGES, areas_with_pages, selection_in, year_in
 from models.regional.words import year_note
+from models.report.outputs import report_output
 from models.summaries import series
 
 MOST_ROWS = 120_000  # of areas' needs in a workbook, which take some seconds to write
 _EDIT = "For your own rates, capacities or school rolls, fill in their tables on the Plan tab."
-_PAGES = {"together": "One, for the chosen areas together", "each": "That, and one for each area"}
-_DOWNLOADS = {".docx": "Word file", ".html": "Page to print", ".xlsx": "Its numbers"}
 
 
 def _needs(result: xr.Dataset) -> dict[str, str]:
@@ -98,20 +97,7 @@ def _area_rows(some: xr.Dataset) -> pd.DataFrame:
 
 
 def _capacities(result: xr.Dataset) -> pd.DataFrame:
-    return documents.capacities_table([*capacities_in(AreaSelection(result)), *school_capacities(result)])
-
-
-def _preview(result: xr.Dataset) -> list[html.Element]:
-    title, finding = brief.finding_of(result, brief.quantities_of(selection_in(result)))
-    buttons = [
-        html.Button(label, type="button", **{"data-export": f"documents/report{suffix}"})
-        for suffix, label in _DOWNLOADS.items()
-    ]
-    holds = (
-        "Each page has this finding, the fan, the pyramid, the needs, the assumptions and how good past forecasts were."
-    )
-    parts = html.H2(title), html.P(finding), cards.note(holds), html.Div(buttons, className="documents")
-    return [*notices(year_note(result)), html.Section(list(parts), className="card wide verdict")]
+    return brief.capacities_table([*capacities_in(AreaSelection(result)), *school_capacities(result)])
 
 
 _shown = partial(Output, tab="needs", when=has_needs)
@@ -133,15 +119,10 @@ NEED_OUTPUTS = (
         when=lambda result: bool(result.attrs.get("capacities") or school_capacities(result)),
     ),
     Output("area_needs", table=_every_place, when=has_needs, flag="write the needs of every area in every year"),
-    Output(
-        "report",
-        card=_preview,
-        tab="report",
-        section="",
-        choices=[Choice("pages", "Pages", options=_PAGES, style={"className": "double"})],
-        heading="A report for a committee",
-        flag="write a committee's report",
-        document=documents.document,
-        pages=brief.areas_with_pages,
+    report_output(
+        "any variant, plan, school rolls and revision, ",
+        lambda result: notices(year_note(result)),
+        [PAGES],
+        areas_with_pages,
     ),
 )

@@ -96,13 +96,13 @@ def test_the_report_has_a_page_for_each_area_in_word_and_html_and_its_numbers(to
     for suffix in ("docx", "html", "xlsx"):
         town.report(tmp_path / f"report.{suffix}", pages="each")
     word = docx.Document(tmp_path / "report.docx")
-    assert len(word.tables) == len(word.inline_shapes) == 3
+    assert [paragraph.style.name for paragraph in word.paragraphs].count("Heading 1") == 3
     text = "\n".join(paragraph.text for paragraph in word.paragraphs)
     assert f"{MARKUP} has 150 people in 2030" in text and "the capacity of 90 is likely to be passed in 2032" in text
     assert "was not tested on the past" in text and "Labour force: assumed rates" in text
-    assert ["Households", "100", "100"] in [[cell.text for cell in row.cells[:3]] for row in word.tables[1].rows]
+    assert ["Households", "100", "100"] in [[cell.text for cell in row.cells[:3]] for row in word.tables[-2].rows]
     page = (tmp_path / "report.html").read_text("utf-8")
-    assert page.count("<section>") == 3 and "<b>" not in page
+    assert page.count("<h1") == 3 and "<b>" not in page
     numbers = pd.read_excel(io.BytesIO((tmp_path / "report.xlsx").read_bytes()))
     assert numbers.query("place == 'Ash' and quantity == 'Primary pupils'")["q0.5"].tolist() == pytest.approx(
         [30, 30] + [100] * 4
@@ -116,5 +116,5 @@ def test_the_command_reports_on_one_area_of_a_forecast(tmp_path, capsys):
     assert main([*run, "--report-for", next(iter(printed["areas"]))]) == 0
     page = (tmp_path / "report.html").read_text("utf-8")
     assert re.search(r"an 80% chance of [\d,]+ to", page) and "describe no real place" in page
-    assert printed["track_record"][:30] in page and page.count("<section>") == 1
+    assert printed["track_record"][:30] in page and page.count("<h1") == 1
     assert main([*run, "--report-for", "Atlantis"]) == 2

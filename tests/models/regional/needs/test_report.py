@@ -13,9 +13,10 @@ import cohortia
 from components.report import markup
 from models.catalogue import model_for
 from models.outputs import viewed
-from models.regional.needs import documents
-from models.regional.needs.brief import brief_of
 from models.regional.plans.effect import is_noise
+from models.report import documents, regional
+from models.report.outputs import file_name
+from models.report.regional import summary
 
 AREAS = {"Ash": 0.0, "Birch": 0.0, "서울": 0.02}  # the yearly growth that sets in after 2010
 
@@ -40,23 +41,27 @@ def run():
     return cohortia.forecast(counts(), end=2030, runs=14, plan=plan).dataset
 
 
+def document(result, suffix):
+    return documents.document(regional.report(result), suffix)
+
+
 def card(result, name, **view):
     draw = next(one.card for one in model_for("forecast").outputs if one.name == name and one.card)
     return markup(draw(viewed(result, view)))
 
 
 def test_an_areas_own_record_comes_before_that_of_all(run):
-    record = brief_of(viewed(run, {"areas": "서울"})).track_record
+    record = summary(viewed(run, {"areas": "서울"})).record[0]
     own = re.match(r"서울: after 10 years, its own forecast was .*?([\d.]+)% too low from 2010", record)
     assert float(own[1]) == pytest.approx(100 * (1 - 1.02**-10), abs=6)
     assert record.endswith(run.attrs["track_record"]) and record in card(run, "verdict", areas="서울")
 
 
 def test_a_page_has_its_own_dwellings_and_no_effect_of_chance(run):
-    built, other = (brief_of(viewed(run, {"areas": area})) for area in ("Ash", "Birch"))
-    assert "1,000 net dwellings in Ash" in built.assumptions[0] and "people in 2030 than on trend" in built.finding
+    built, other = (summary(viewed(run, {"areas": area})) for area in ("Ash", "Birch"))
+    assert "1,000 net dwellings in Ash" in built.assumptions[0] and "people in 2030 than on trend" in built.findings[1]
     assert "no dwellings for Birch" in other.assumptions[0] and "1,000" not in " ".join(other.assumptions)
-    assert "Birch has about as many people in 2030 as on trend" in other.finding
+    assert "Birch has about as many people in 2030 as on trend" in other.findings[1]
 
 
 @pytest.mark.parametrize(
@@ -69,16 +74,16 @@ def test_a_difference_is_noise_if_it_is_small_and_uncertain(gaps, noise):
 
 def test_every_file_begins_with_all_warnings(run):
     warned = run.assign_attrs(warnings=["Age 37 is missing.", "A total is not met."])
-    word = docx.Document(io.BytesIO(documents.document(warned, ".docx")))
+    word = docx.Document(io.BytesIO(document(warned, ".docx")))
     assert [paragraph.text for paragraph in word.paragraphs[1:3]] == warned.attrs["warnings"]
-    page = documents.document(warned, ".html").decode()
+    page = document(warned, ".html").decode()
     assert page.index("Age 37") < page.index("A total is") < page.index("people in 2020")
-    sheets = pd.read_excel(io.BytesIO(documents.document(warned, ".xlsx")), None)
+    sheets = pd.read_excel(io.BytesIO(document(warned, ".xlsx")), None)
     assert sheets["notes"]["note"].tolist()[:2] == warned.attrs["warnings"]
 
 
 def test_the_numbers_have_the_plans_effect_and_the_year_a_capacity_is_passed(run):
-    sheets = pd.read_excel(io.BytesIO(documents.document(run, ".xlsx")), None)
+    sheets = pd.read_excel(io.BytesIO(document(run, ".xlsx")), None)
     assert sheets["capacities"].values.tolist() == [["Households", "Birch", 10, 2020, 1]]
     effect = sheets["plan_effect"].set_index("year")["q0.5"]
     assert effect[2020] == 0 and effect[2030] > 1000
@@ -87,11 +92,11 @@ def test_the_numbers_have_the_plans_effect_and_the_year_a_capacity_is_passed(run
 
 def test_a_word_file_is_of_today_and_named_for_its_area(run):
     chosen = viewed(run, {"areas": "서울"})
-    word = docx.Document(io.BytesIO(documents.document(chosen, ".docx")))
+    word = docx.Document(io.BytesIO(document(chosen, ".docx")))
     assert abs(word.core_properties.created - datetime.datetime.now(datetime.UTC)) < datetime.timedelta(hours=1)
     assert word.settings.element.xpath("//w:compatSetting[@w:name='compatibilityMode']/@w:val") == ["15"]
     assert [len(row._tr.xpath("w:trPr/w:tblHeader")) for row in word.tables[0].rows[:2]] == [1, 0]
-    assert documents.file_name(chosen) == "cohortia-서울-your-plan-committee"
+    assert file_name(chosen) == "cohortia-서울-your-plan-committee"
 
 
 @pytest.mark.parametrize("name", ["headline", "answer", "needs", "plan", "report"])
@@ -102,14 +107,14 @@ def test_the_pages_year_holds_in_every_tab_or_a_message_says_that_it_cannot(run,
 
 
 def test_a_preview_is_not_called_untested(run):
-    assert "not finished" in brief_of(run.assign_attrs(complete=False, track_record="")).track_record
+    assert "not finished" in summary(run.assign_attrs(complete=False, track_record="")).record[0]
 
 
 def test_ages_that_the_counts_lack_are_marked_in_rows_charts_and_assumptions():
     totals = counts().groupby(["area", "year"], as_index=False)["count"].sum()
-    page = brief_of(cohortia.forecast(totals, end=2025, runs=2).dataset)
+    page = summary(cohortia.forecast(totals, end=2025, runs=2).dataset)
     assert [row[0] for row in page.rows if "(ages assumed)" not in row[0]] == ["People"]
-    assert "All ages are assumed" in page.pyramid.layout.meta["subtitle"]
+    assert "All ages are assumed" in page.picture[0].charts["By age and sex"]["layout"]["meta"]["subtitle"]
     assert "are assumed" in page.assumptions[0] and "own past counts" not in page.assumptions[0]
 
 
@@ -128,8 +133,8 @@ def test_a_forecast_whose_areas_have_no_past_says_that_it_is_untested():
 
 
 def test_counts_without_a_year_are_not_stated_as_this_years():
-    page = brief_of(cohortia.forecast(counts().query("year == 2020").drop(columns="year"), runs=2).dataset)
+    page = summary(cohortia.forecast(counts().query("year == 2020").drop(columns="year"), runs=2).dataset)
     year = datetime.date.today().year
-    assert f"people in counts of no stated year, taken as {year}," in page.finding
+    assert f"people in counts of no stated year, taken as {year}," in page.findings[0]
     assert page.header[1] == f"{year} (assumed)" and any("no year" in warning for warning in page.warnings)
-    assert "The year of the counts is assumed" in page.fan.layout.meta["subtitle"]
+    assert "The year of the counts is assumed" in page.picture[0].charts["People"]["layout"]["meta"]["subtitle"]

@@ -2,7 +2,6 @@
 
 import functools
 import io
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -25,6 +24,10 @@ class Canvas:
         self.renderer = RendererAgg(self.width, self.height, _DOTS_PER_INCH)
         Panel(self, (0, 0, 1, 1), (0, 1), (0, 1)).fill([0, 1, 1, 0], [0, 0, 1, 1], "white")
 
+    def width_of(self, words: str, size: float) -> float:
+        """In points."""
+        return _width(words, size) / _DOTS_PER_POINT
+
     def png(self) -> bytes:
         imsave(file := io.BytesIO(), self.renderer.buffer_rgba(), format="png", dpi=_DOTS_PER_INCH)
         return file.getvalue()
@@ -37,8 +40,14 @@ class Panel:
     xs: tuple[float, float]  # the values at its edges
     ys: tuple[float, float]
 
-    def line(self, x: Any, y: Any, color: str, points: float) -> None:
-        self.canvas.renderer.draw_path(self._pen(color, points), Path(self._dots(x, y)), Affine2D())
+    def line(self, x: Any, y: Any, color: str, points: float, dashes: tuple[float, ...] | None = None) -> None:
+        """A point between two gaps becomes a short stroke."""
+        pen, dots = self._pen(color, points), self._dots(x, y)
+        pen.set_dashes(0, dashes)
+        known = np.pad(np.isfinite(dots).all(axis=1), 1)
+        for dot in dots[known[1:-1] & ~known[:-2] & ~known[2:]]:
+            dots = np.vstack([dots, dot + _DOTS_PER_POINT * np.array([[np.nan, 0], [-1.5, 0], [1.5, 0]])])
+        self.canvas.renderer.draw_path(pen, Path(dots), Affine2D())
 
     def fill(self, x: Any, y: Any, color: str, opacity: float = 1.0) -> None:
         self.canvas.renderer.draw_path(self._pen(color, 0), Path(self._dots(x, y)), Affine2D(), to_rgba(color, opacity))
@@ -57,9 +66,8 @@ class Panel:
         """Level with `y`. `align` is the share of it that lies left of `x`, and `offset` is in points."""
         renderer, font = self.canvas.renderer, _font(size, weight)
         across, up = self._dots(x, y)[0] + _DOTS_PER_POINT * np.subtract(offset, (0, _HALF_A_DIGIT * size))
-        with warnings.catch_warnings(action="ignore"):  # of letters that the font lacks
-            across -= align and align * renderer.get_text_width_height_descent(words, font, False)[0]
-            renderer.draw_text(self._pen(color, 0), across, self.canvas.height - up, words, font, 0)
+        across -= align and align * _width(words, size)
+        renderer.draw_text(self._pen(color, 0), across, self.canvas.height - up, words, font, 0)
 
     def _dots(self, x: Any, y: Any) -> np.ndarray:
         left, bottom, width, height = self.box
@@ -77,3 +85,9 @@ class Panel:
 @functools.cache
 def _font(size: float, weight: str) -> FontProperties:
     return FontProperties(size=size, weight=weight)
+
+
+@functools.lru_cache(maxsize=1024)
+def _width(words: str, size: float) -> float:
+    """In dots."""
+    return RendererAgg(1, 1, _DOTS_PER_INCH).get_text_width_height_descent(words, _font(size, "normal"), False)[0]
