@@ -10,6 +10,8 @@ from engine.forecast.history import TOP_AGE, Integers, ObservedCounts, Reference
 from engine.forecast.parameters import DEFAULTS, Parameters
 from engine.graduation import split_bands
 
+_AREAS_AT_ONCE = 1000
+
 
 def single_ages(history: ObservedCounts, reference: Reference, p: Parameters = DEFAULTS) -> Array:
     """By date, area, sex and age. Every given count is kept; the reference only shapes what the counts don't tell."""
@@ -22,7 +24,7 @@ def single_ages(history: ObservedCounts, reference: Reference, p: Parameters = D
         counts = counts if len(guide) == 2 else counts.sum(axis=1, keepdims=True)
         if len(counts) > 1:  # the whole knows the place's own cohorts better than the reference does
             guide = graduated(counts.sum(axis=0, keepdims=True), ages, guide, p)[0] + guide / guide.mean()
-        return graduated(counts, ages, guide, p)
+        return np.concatenate([graduated(some, ages, guide, p) for some in in_blocks(counts)])
 
     by_sex = np.array([history.has_sexes(year) for year in history.years])
     for date in np.flatnonzero(by_sex).tolist():
@@ -34,6 +36,11 @@ def single_ages(history: ObservedCounts, reference: Reference, p: Parameters = D
             sexes = sexes + people[np.where(by_sex, np.abs(history.years - history.years[date]), np.inf).argmin()]
         people[date] = split(date, both) * sexes / sexes.sum(axis=-2, keepdims=True)
     return people
+
+
+def in_blocks(by_area: Array) -> list[Array]:
+    """Some areas at a time, for work whose intermediate arrays would fill the memory."""
+    return [by_area[first : first + _AREAS_AT_ONCE] for first in range(0, len(by_area), _AREAS_AT_ONCE)]
 
 
 def in_bands(people: Array, ages: Integers) -> Array:

@@ -11,6 +11,7 @@ from engine.areas.projection import Projection, Year
 from engine.areas.recorder import FLOWS
 from engine.arrays import page_out
 from engine.draws import Array, Draws
+from engine.forecast.ages import in_blocks
 from engine.forecast.fertility import estimate_fertility
 from engine.forecast.history import Events, Integers, Mask, ObservedCounts, Reference
 from engine.forecast.mortality import estimate_mortality
@@ -41,15 +42,19 @@ class Rates(NamedTuple):
 
     @classmethod
     def of(cls, people: Array, fertility: Array, risks: Array, boys: float) -> "Rates":
-        """Of one year. `people` are by area, sex and age at its end, and the schedules as `Schedule.at` gives them."""
-        people = people + _TRACE
+        """Of one year. `people` are by area, sex and age at its end, and are changed in place.
+
+        The schedules are as `Schedule.at` gives them.
+        """
+        people += _TRACE
         people[..., 0] = people[..., 1]  # the year's newborns are yet to come
         women, sexes = people[:, FEMALE], np.zeros(2)
         sexes[[FEMALE, MALE]] = 1.0 - boys, boys
         fertility, risks = fertility[0, :, 0, 0], np.broadcast_to(risks[0, :, 0], (risks.shape[1], *people.shape[1:]))
         usual_births = (women * fertility).sum(axis=0) / women.sum(axis=0) + _TRACE
-        usual_risks = (people * risks).sum(axis=0) / people.sum(axis=0)
-        values = [fertility.sum(axis=-1), life_expectancy(risks, at_year_end=True) @ sexes]
+        usual_risks = np.einsum("asx,asx->sx", people, np.broadcast_to(risks, people.shape)) / people.sum(axis=0)
+        lives = np.concatenate([life_expectancy(some, at_year_end=True) for some in in_blocks(risks)])
+        values = [fertility.sum(axis=-1), lives @ sexes]
         weights = [women @ usual_births, people.reshape(len(people), -1) @ usual_risks.ravel() + _TRACE]
         longer, shorter = (
             life_expectancy(1.0 - (1.0 - usual_risks) ** np.exp(log), at_year_end=True) @ sexes for log in (-0.25, 0.25)
@@ -60,7 +65,7 @@ class Rates(NamedTuple):
     @classmethod
     def in_year(cls, year: Year, at_risk: Array) -> "Rates":
         """On the expected course, under any scenario and plan."""
-        return cls.of(at_risk, year.chance_of_birth(), year.risk_of_death(), year.projection.boys)
+        return cls.of(at_risk.copy(), year.chance_of_birth(), year.risk_of_death(), year.projection.boys)
 
     @classmethod
     def joined(cls, years: Iterable["Rates"]) -> "Rates":
@@ -157,7 +162,7 @@ def _fitted_year(
     )
     births = (at_risk[:, FEMALE] * chances[0, :, 0, 0]).sum(axis=-1)
     at_risk[..., 0] = births[:, None] / 2
-    deaths = (at_risk * risks[0, :, 0]).sum(axis=(1, 2))
+    deaths = np.einsum("asx,asx->a", at_risk, np.broadcast_to(risks[0, :, 0], at_risk.shape))
     return Rates.of(at_risk, chances, risks, p.share_of_boys), np.array([births, deaths])
 
 

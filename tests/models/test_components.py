@@ -11,7 +11,7 @@ import cohortia
 from components.forecast.component_fans import component_fan, component_table
 from data.forecast.backtest import outcome_tables
 from data.forecast.component_backtest import component_scores
-from data.forecast.study import Specification
+from data.forecast.study import Specification, forecast_of
 from engine.areas.projection import Year
 from engine.areas.selection import AreaSelection
 from engine.draws import Draws
@@ -146,3 +146,11 @@ def test_a_backtest_prints_and_writes_its_components_but_none_from_totals_alone(
     assert "Life expectancy, years: areas, year 5 *" in repr(tried) and "Ages 0–4" in repr(tried)
     totals = cohortia.backtest(counts.groupby(["year", "area"]).sum(), country=COUNTRY, runs=4)
     assert "by_component" not in totals.summary()["scores"] and totals.table("component_outcomes").empty
+
+
+def test_the_past_is_the_same_in_any_blocks_of_areas(monkeypatch):
+    forecast = forecast_of(Specification(place_of([2015, 2020], ("campus", "plain", "retirement"), band=5), end=2021))
+    together = past_of(forecast.history, forecast.reference, DEFAULTS)
+    monkeypatch.setattr("engine.forecast.ages._AREAS_AT_ONCE", 2)
+    apart = past_of(forecast.history, forecast.reference, DEFAULTS)
+    assert apart.flows == approx(together.flows) and apart.fitted.values == approx(together.fitted.values)
