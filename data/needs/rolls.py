@@ -19,6 +19,7 @@ from engine.areas.rolls import MEAN_YEARS, School, entry_grades
 from engine.draws import Array
 from engine.plans.plan import Extent
 
+OF_ROLLS = ("rolls", "catchments", "grades")
 # Assumed limits.
 MOST_SCHOOLS = 2000
 OLDEST_PUPIL = 25
@@ -115,7 +116,7 @@ def read_rolls(tables: Mapping[str, Table], places: Catchments, study: Study, ye
             "count": counts_in(table, "count", 0),
         }
     )
-    repeated = rows.assign(grade=[parse_grade(grade) or grade for grade in grades]).drop(columns="count").duplicated()
+    repeated = rows.assign(grade=list(map(_identity, grades))).drop(columns="count").duplicated()
     table.report(
         repeated.to_numpy() & (place >= 0) & (rows["year"] >= 0).to_numpy(),
         "an earlier row is for the same school, year and grade. Keep one of them, or add them up.",
@@ -147,6 +148,7 @@ def read_rolls(tables: Mapping[str, Table], places: Catchments, study: Study, ye
         schools.append(School(name, tuple(labels[at]), at, *counted, entry, areas, catchments[name][areas]))
     _check_sizes(table, schools, children)
     said = [of_ages, *of_catchments, *_of_schools(table, schools, closed, growing, last, years.start)]
+    said += [note for name in OF_ROLLS if name in tables for note in tables[name].named(tables[name].notes)]
     return Rolls(schools, ages, said, closed, first_age)
 
 
@@ -154,9 +156,14 @@ def school_year(year: int) -> str:
     return f"{year}/{(year + 1) % 100:02}"
 
 
+def _identity(label: str) -> int | str:
+    """Spellings of one grade are alike. Classes before school, such as PK and TK, may share an age."""
+    return grade.step if (grade := parse_grade(label)) and grade.step >= 0 else label
+
+
 def _label(spellings: pd.Series) -> str:
     """Of the grades of one age, which are added up."""
-    return " and ".join({(parse_grade(text) or [text])[0]: text for text in spellings.unique()[::-1]}.values())
+    return " and ".join({_identity(text): text for text in spellings.unique()[::-1]}.values())
 
 
 def _names(table: Table, places: Places, place: np.ndarray) -> list[str]:

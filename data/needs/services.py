@@ -96,9 +96,8 @@ def services_of(tables: Mapping[str, Table], study: Study, rolls: Rolls | None =
         for name in own[:MOST_SERVICES]:
             elsewhere = rates[name].values[0] if name in rates else 0.0
             rates[name] = schedule_of(entries.where(names == name), places, study, elsewhere)
-    capacities, of_schools = [], []
-    if (table := tables.get("capacities")) is not None:
-        capacities, of_schools = _capacities(table, places, [HOUSEHOLDS, DWELLINGS, *rates, JOBS], rolls or Rolls())
+    table, needs = tables.get("capacities"), [HOUSEHOLDS, DWELLINGS, *rates, JOBS]
+    capacities, of_schools = ([], []) if table is None else _capacities(table, places, needs, rolls or Rolls())
     stages = [name for name in own if name in STAGES or _is_stage(name, rates[name])]
     rates = _with_own_stages(rates, stages, {name for name, *_ in capacities})
     stages = [name for name in rates if name in (*STAGES, *stages)]
@@ -117,7 +116,7 @@ def _with_own_stages(rates: dict[str, Schedule], own: list[str], with_capacity: 
 
     An assumed stage with a capacity stays.
     """
-    taken = {name: rates[name].values.any(axis=(0, 2, 3)) for name in own}  # by area and age
+    taken = {name: rates[name].values.max(axis=(0, 2, 3)) > 0 for name in own}  # by area and age
     kept = dict(rates)
     for name in [name for name in STAGES if own and name not in own and name not in with_capacity]:
         ages = rates[name].values.any(axis=(0, 1, 2, 3))

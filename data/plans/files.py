@@ -28,8 +28,8 @@ LONGEST_INLINE = 1200  # characters: with its escapes, a link must stay within w
 _BY_CONTENT = tuple(
     KINDS[name]
     for name in (
-        *("catchments", "rolls", "adjustments", "vacancy", "headship", "commuting", "unemployment", "occupants"),
-        *("dwellings", "households", "jobs", "targets"),
+        *("adjustments", "vacancy", "headship", "commuting", "unemployment", "occupants"),
+        *("dwellings", "households", "jobs", "targets", "catchments", "rolls"),
     )
 )
 _LED = re.compile(r"(?:jobs?|employment)[ _-]led", re.IGNORECASE)  # names a scenario, and no table
@@ -93,6 +93,9 @@ def own_tables(files: Mapping[str, bytes], found: Problems, expected: str | None
     files = {_by_name(name): content for name, content in files.items()}
     if not any(_is_named(name, content) for name, content in files.items()):
         files = {_by_content(name, content, read, expected): content for name, content in files.items()}
+    elif ROLLS.name not in map(table_key, files):  # an office's own file, beside the user's catchments
+        rolls = [name for name in files if named_in(name, _BY_CONTENT) == [ROLLS] and is_table(name, files[name])]
+        files = {as_table(ROLLS.name, name) if [name] == rolls else name: content for name, content in files.items()}
     own = _read(files, reading, found, read)
     if not own and not found:
         raise InputError(
@@ -162,8 +165,6 @@ def _by_content(name: str, content: bytes, read: Callable[[bytes, str], dict[str
     kind = KINDS[expected] if expected else told or DWELLINGS
     if not expected and kind is OCCUPANTS and not has_ages(grids.values()):
         kind = DWELLINGS  # a site's yield is its homes
-    if not expected and kind is ROLLS and (other := by_content(grids.values(), [OCCUPANTS])):
-        kind = other  # pupil yields
     if not expected and kind is TARGETS and "target" not in name.lower():
         kind = JOBS if by_content(grids.values(), _BY_CONTENT) is JOBS else kind  # a forecast may be of jobs
     return as_table((TARGETS if kind is DWELLINGS and has_ages(grids.values()) else kind).name, name)

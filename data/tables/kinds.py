@@ -113,7 +113,7 @@ ROLLS = Kind(
     "count",
     ("year", "grade"),
     ("headcount", "pupils", "roll", "number on roll", "nor", "enrolment", "enrollment", "students"),
-    words="roll rolls pupil* enrol* élèves schüler* alumnos elever leerlingen",
+    words="roll rolls grade pupil* enrol* élèves schüler* alumnos elever leerlingen",
 )
 CATCHMENTS = Kind("catchments", "rate", ("school", "area"), "share", for_all=True, words="catchment*", optional=True)
 

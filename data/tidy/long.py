@@ -24,7 +24,7 @@ from data.tidy.answers import choices_for
 from data.tidy.flat import SHEET
 from data.tidy.labels import AXES, SOME, across, is_for_all, split
 from data.tidy.melting import HEADER, of_the_kind, with_measure_named, with_values
-from data.tidy.schools import with_school_axes
+from data.tidy.schools import check_grade_totals, with_school_axes
 from data.tidy.table import LongTable
 from data.tidy.totals import without_totals
 
@@ -62,7 +62,10 @@ def long_table(flat: Table, kind: Kind, choices: Choices) -> LongTable:
     if own.unit:
         table.powers[kind.value] = np.full(len(table), UNITS[own.unit])
     apply_unit_column(table, kind.value, are_people=kind.value == "count")
-    return without_totals(_without_marks(table))
+    table = _without_marks(table)
+    if "grade" in kind.needed:
+        check_grade_totals(table)
+    return without_totals(table)
 
 
 def _with_free_labels(table: LongTable) -> LongTable:

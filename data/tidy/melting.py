@@ -32,6 +32,8 @@ def with_values(table: LongTable, choices: Choices) -> LongTable:
     rest = [column for column in headers.columns if column not in spread]
     totals = [column for column in rest if words.TOTAL.within(table.headers[column])]
     later = [column for column in rest if table.columns.index(column) > table.columns.index(spread[0])]
+    if "grade" in headers.axes and (unread := [table.headers[name] for name in later if name not in totals]):
+        table.leave(listed(unread), "no grade is named above it", doubtful=True)
     if kind.measure != "flow" or "year" not in headers.axes:
         return _melted(table.without(*totals, *later), headers, spread)
     if unread := [table.headers[name] for name in later if name not in totals and any(table.cells[name].texts)]:

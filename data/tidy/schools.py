@@ -3,11 +3,12 @@
 from collections.abc import Callable, Sequence
 
 import numpy as np
+import pandas as pd
 
 from data.lexicon import words
 from data.lexicon.grades import GRADE, parse_grade
 from data.lexicon.periods import find_period, parse_period, school_years
-from data.tidy.labels import SOME
+from data.tidy.labels import SOME, holds_values
 from data.tidy.table import LongTable
 
 _SCHOOL = words.Words(
@@ -26,6 +27,27 @@ def with_school_axes(table: LongTable) -> LongTable:
     if column := table.find("school") or next(iter(named), None):
         return _filled_down(table.renamed(column, "school"))
     return table
+
+
+def check_grade_totals(table: LongTable) -> None:
+    """A total over the grades must be met by the rows that have its school, area and year."""
+    grades = table.cells["grade"]
+    is_total = np.array([bool(text) and words.is_total(text) for text in grades.texts], bool)[grades.codes]
+    if not is_total.any():
+        return
+    # Other numbers, which differ from row to row, don't say whose a row is.
+    labels = [name for name in table.cells if name in ("school", "area", "year") or not holds_values(table, name)]
+    keys = [table.cells[name].codes for name in labels if name not in ("grade", table.kind.value)]
+    stated = table.values()
+    summed = pd.Series(np.where(is_total, np.nan, stated)).groupby(keys).transform("sum", min_count=1).to_numpy()
+    if len(missed := np.flatnonzero(is_total & (np.abs(stated - summed) > 0.002 * stated + 0.5))):
+        at, more = missed[0], len(missed) - 1
+        table.is_whole = False
+        table.warnings.append(
+            f"Row {table.rows[at]} has a total of {stated[at]:,.0f}, but its grades add up to {summed[at]:,.0f}."
+            + f" So it is with {more:,} more totals." * bool(more)
+            + " The grades were used."
+        )
 
 
 def _with_grades_and_years(table: LongTable) -> LongTable:

@@ -16,7 +16,8 @@ from numpy.typing import NDArray
 
 from engine.draws import Array
 
-Integers, Mask = NDArray[np.int64], NDArray[np.bool_]
+Integers = NDArray[np.int64]
+Mask = NDArray[np.bool_]
 
 # All are assumed, and none was fitted to any rolls.
 MEAN_YEARS = 3  # counted years behind a share or a ratio

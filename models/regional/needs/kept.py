@@ -54,6 +54,9 @@ def with_needs(result: xr.Dataset, plan: Plan, services: Services, tables: Colle
     headship += ", fitted to your households" * ("households" in tables)
     basis = {HOUSEHOLDS: headship, DWELLINGS: f"{headship}; {'your' if 'vacancy' in tables else 'assumed'} vacancy"}
     basis |= {name: "your rates" if name in services.own else "assumed rates" for name in services.rates}
+    for name in set(services.stages) - set(services.own):
+        if services.rates[name].values.shape[1] > 1:
+            basis[name] += ", in the areas without stages of yours"
     if plan.labour and JOBS not in needs:
         needs[JOBS], basis[JOBS] = (
             plan.labour.per_person,

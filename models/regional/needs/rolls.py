@@ -27,7 +27,7 @@ def with_rolls(
     """`trend` has the expected cells without the plan and the scenario, if there is either."""
     schools, years = rolls.schools, np.arange(rolls.schools[0].years[-1], int(result["year"][-1]) + 1)
     children, is_traced = children_of(result, schools, trend)
-    frames, rates, lines, runs, errors, unpaired = [], [], [], [], 0, []
+    frames, rates, lines, runs, errors, unpaired = list[pd.DataFrame](), [], [], [], 0, []
     for school, own in zip(schools, project(schools, children, result["run"].values, seed), strict=True):
         frames += _rows(school, own, years)
         rates.append(_rates(school, own))
@@ -58,7 +58,7 @@ def children_of(result: xr.Dataset, schools: list[School], trend: Array | None) 
     start, first = int(result["year"][0]), min(int(school.years[0]) for school in schools)
     ages = max(int(school.ages[-1]) for school in schools) + 1
     cells = result["benchmark_cells"].values
-    later, past, is_traced = cells[0].sum(axis=(1, 2), dtype=float), [], False
+    later, past, is_traced = cells[0].sum(axis=(1, 2), dtype=float), list[Array](), False
     singly = "area_observed" in result and np.array_equal(result["observed_age"][: ages + 1], np.arange(ages + 1))
     for year in range(start - 1, first - 1, -1):
         later = np.roll(later, -1, axis=1)
@@ -120,7 +120,7 @@ def _assumptions(rolls: Rolls, has_course: bool, is_traced: bool, unpaired: list
         )
     said.append("Capacity turns nobody away: a roll above it is the demand for places.")
     if errors is not None:
-        past = f"from {errors:,} past errors of these rolls, beside assumed ones" if errors else "which are assumed"
+        past = f"from their past errors ({errors:,}) and assumed ones" if errors else "which are assumed"
         said.append(
             f"The bands hold each run's children and the errors of shares and ratios, {past}. They leave out new "
             "schools and changed catchments, and take the schools' errors as independent."

@@ -123,7 +123,12 @@ def roll_figure(result: xr.Dataset) -> go.Figure | None:
     named = described(selection_in(result)).assign_attrs(interval_note=assumptions(result)[-1])
     place = schools[0] if len(schools) == 1 else f"{len(schools):,} schools of {named.attrs['place']}"
     note = "Each year stands for the school year that begins in it."
-    return fan_figure(named.assign_attrs(place=place), runs, "pupils on roll", "Pupils", lines, note=note, past=past)
+    about = estimate(runs.values[:, -1], "People")[0]
+    finding = f"{place}: about {about} pupils in {school_year(years[-1])}, from {runs.values[0, 0]:,.0f}"
+    if not np.isnan(room):
+        finding += f", with room for {room:,.0f}"
+    named = named.assign_attrs(place=place)
+    return fan_figure(named, runs, "school roll", "Pupils", lines, note=note, past=past, finding=finding)
 
 
 def _rolls_card(result: xr.Dataset) -> Any:
@@ -167,7 +172,7 @@ def _json(result: xr.Dataset) -> dict[str, Any]:
     schools: dict[str, dict[str, Any]] = {name: {"grades": {}} for name in result.attrs["school_areas"]}
     numbers, is_counted = table.iloc[:, 4:].to_numpy(), (table["basis"] == "counted").to_numpy()
     years, about = table["year"].to_numpy(), rates.to_dict("index")
-    for (school, grade), rows in table.groupby(["school", "grade"], sort=False).indices.items():  # type: ignore[misc]
+    for (school, grade), rows in table.groupby(["school", "grade"], sort=False).indices.items():
         mean, *levels = numbers[rows].T.tolist()
         own = {"years": years[rows].tolist(), "counted": is_counted[rows].tolist(), "mean": mean}
         own["quantiles"] = dict(zip(map(str, QUANTILES), levels, strict=True))
@@ -197,5 +202,10 @@ ROLL_OUTPUTS = (
     Output("rolls", table=lambda result: frame_in(result, "rolls"), json=_json, card=_rolls_card, **_SHOWN),
     Output("roll", figure=roll_figure, choices=[_SCHOOL], wide=True, **_SHOWN),
     Output("roll_rates", table=lambda result: frame_in(result, "roll_rates"), card=_grades_card, **_SHOWN),
-    Output("roll_assumptions", card=_assumed, **_SHOWN),
+    Output(
+        "roll_assumptions",
+        table=lambda result: pd.DataFrame({"assumption": assumptions(result)}),
+        card=_assumed,
+        **_SHOWN,
+    ),
 )

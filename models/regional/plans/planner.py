@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from data.counts import Question
-from data.needs.rolls import Rolls
+from data.needs.rolls import OF_ROLLS, Rolls
 from data.needs.services import LABOUR_FORCE, Services, services_of
 from data.once import read_once
 from data.plans import remarks
@@ -161,7 +161,7 @@ class Planner(Runner[Settings]):
         with np.errstate(invalid="ignore", divide="ignore"):  # a bad cell, already reported, is NaN
             plan = with_labour(plan, tables, study, services.rates[LABOUR_FORCE])
         problems.raise_if_any()
-        notes = [note for table in tables.values() for note in table.named(table.notes)]
+        notes = [note for name, table in tables.items() if name not in OF_ROLLS for note in table.named(table.notes)]
         warnings = [warning for table in tables.values() for warning in table.named(table.warnings)]
         previews = {name: table.preview() for name, table in tables.items() if isinstance(table, LongTable)}
         return Read(

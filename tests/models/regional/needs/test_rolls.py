@@ -1,6 +1,5 @@
 """Nobody is born, dies or moves, so every roll can be worked out by hand."""
 
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -182,6 +181,33 @@ def test_rolls_change_no_other_number_and_an_empty_table_none(run):
 def test_bad_input_gets_a_message(run, tables, message):
     with pytest.raises(InputError, match=message):
         run(**tables)
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("area,year,R,1,Total|Ash,2030,30,30,90", "a total of 90, but its grades add up to 60"),
+        ("area,year,grade,count|Ash,2030,R,30|Ash,2030,Total,90", "a total of 90, but its grades add up to 30"),
+        ("area,year,R,Mixed 1/2,3|Ash,2030,30,30,30", '"Mixed 1/2" (no grade is named above it)'),
+        ("area,year,R,1|Birch,2030,300,300", "only 100 children of their ages"),
+    ],
+)
+def test_a_doubtful_roll_gets_a_warning(run, text, warning):
+    assert warning in " ".join(run(rolls=text).dataset.attrs["warnings"])
+
+
+def test_a_scenario_reaches_grades_that_entered_before_it(tmp_path):
+    (plan := tmp_path / "rolls.csv").write_text("year,1,2,3\n2024,2000,2000,2000\n2025,2000,2000,2000\n")
+    usual, high = (
+        cohortia.forecast("example-region", end=2027, runs=2, seed=1, plan=plan, **more)
+        for more in ({}, {"scenario": "high-migration"})
+    )
+    children, pupils = [], []
+    for result in (usual, high):
+        children.append(float(result.dataset["benchmark_cells"].sel(year=2026, age=8).sum()))
+        pupils.append(rolls(result, "the whole")["3"][0])
+    assert pupils[1] > pupils[0]
+    assert pupils[1] / pupils[0] == pytest.approx(children[1] / children[0], rel=1e-4)
 
 
 def test_own_stages_replace_the_assumed_ones_but_other_services_do_not(run):
