@@ -5,6 +5,7 @@ from typing import Any, Literal, TypeAlias
 
 from pandas import DataFrame
 
+from cohortia._comparing import compare as compare
 from cohortia._fetching import fetch as fetch
 from cohortia._functions import template as template
 from cohortia._places import places as places
@@ -20,8 +21,9 @@ def country(country: str | int, *, revision: int = 2024, start: int = 1950, end:
         draws: Literal['expected', 'sorting', 'nearest', 'random'] = 'random',
         agents: int | Literal['all'] | None = None, design: str | None = None, step: int = 1,
         uncertainty: Literal['chance', 'forecast'] = 'chance', scenario: str | PathLike[str] | Mapping[str,
-        Any] | None = None, runs: int = 100, seed: int = 1, lives: str | PathLike[str] | None = None,
-        lives_run: int | None = None, out: str | PathLike[str] | None = None, progress: bool = True) -> Result:
+        Any] | None = None, runs: int = 100, seed: int = 1, report: str | PathLike[str] | None = None,
+        lives: str | PathLike[str] | None = None, lives_run: int | None = None, out: str | PathLike[str] | None = None,
+        progress: bool = True) -> Result:
     """Project one country from the UN's tables. Long runs show their `progress`.
 
     Args:
@@ -34,9 +36,10 @@ def country(country: str | int, *, revision: int = 2024, start: int = 1950, end:
         design: the order of events (default converted-rates; split-fertility with a step of 5)
         step: in years
         uncertainty: fixed rates, or a path per run
-        scenario: a file, its JSON, or medium, high, low, constant-fertility, replacement-fertility, zero-migration
+        scenario: a file, its JSON, or medium, high, low, constant-fertility, replacement-fertility, zero-migration, high-migration, low-migration, high-life-expectancy, low-life-expectancy, high-population, low-population
         runs: how many seeded runs
         seed: the same seed gives the same runs
+        report: write a committee's report: .docx, .html, .xlsx
         lives: write one run's persons: .csv, .parquet
         lives_run: which run --lives replays (default 1)
         out: write tidy tables, or the whole run: .csv, .xlsx, .parquet, .zip, .cohortia"""
@@ -44,13 +47,16 @@ def country(country: str | int, *, revision: int = 2024, start: int = 1950, end:
 def forecast(input: Input, *, role: str | Sequence[str] | Mapping[str, Any] | None = None,
         pick: str | Sequence[str] | Mapping[str, Any] | None = None, parent: str | Sequence[str] | None = None,
         keep: str | Sequence[str] | None = None, female: str | None = None, unit: str | None = None,
-        decimal: str | None = None, accept: str | Sequence[str] | None = None, country: str | None = None,
-        counts: str | None = None, plan: Input | None = None, plan_name: str | None = None, housing_weight: float = 1.0,
-        newcomers: Literal['outside', 'areas'] = 'outside', target_spread: Literal['keep', 'remove'] = 'keep',
-        start: int | None = None, end: int | None = None, bands: str | Sequence[str] | None = None, runs: int = 200,
-        seed: int = 1, cells: str | PathLike[str] | None = None, rates: str | PathLike[str] | None = None,
-        report: str | PathLike[str] | None = None, report_for: str | Sequence[str] | None = None,
-        out: str | PathLike[str] | None = None, progress: bool = True) -> Result:
+        decimal: str | None = None, accept: str | Sequence[str] | None = None, base_years: str | None = None,
+        country: str | None = None, counts: str | None = None, plan: Input | None = None, plan_name: str | None = None,
+        housing_weight: float = 1.0, newcomers: Literal['outside', 'areas'] = 'outside',
+        target_spread: Literal['keep', 'remove'] = 'keep', name: str | None = None, start: int | None = None,
+        end: int | None = None, bands: str | Sequence[str] | None = None, scenario: str | PathLike[str] | Mapping[str,
+        Any] | None = None, since: str | PathLike[str] | Result | None = None, runs: int = 200, seed: int = 1,
+        cells: str | PathLike[str] | None = None, rates: str | PathLike[str] | None = None,
+        area_needs: str | PathLike[str] | None = None, report: str | PathLike[str] | None = None,
+        report_for: str | Sequence[str] | None = None, out: str | PathLike[str] | None = None,
+        progress: bool = True) -> Result:
     """Forecast any set of areas from their past counts. Long runs show their `progress`.
 
     Args:
@@ -63,30 +69,36 @@ def forecast(input: Input, *, role: str | Sequence[str] | Mapping[str, Any] | No
         unit: what the numbers count: persons, hundreds, thousands, millions
         decimal: the decimal mark: point, comma
         accept: a table that is right as read, such as people or births
+        base_years: the years that migration is taken from, such as 2012-2019,2022-2024 (default: all)
         country: whose UN schedules to use (default: a ready place's own, or none)
         counts: of a ready place: pinned, or the id of fetched ones (default: the newest that `fetch --latest` has brought)
-        plan: a folder, workbook or file with any of dwellings, targets, adjustments, special, vacancy, household_size, households, headship, newcomers, services, capacities
+        plan: a folder, workbook or file with any of dwellings, occupants, lapse_rates, jobs, commuting, unemployment, targets, adjustments, special, vacancy, household_size, households, headship, newcomers, services, rolls, catchments, grades, capacities
         plan_name: for charts and the report
         housing_weight: of the dwellings against the trend, from 0 to 1
         newcomers: where those who fill new homes come from
         target_spread: whether targets bind the median alone, or every run
+        name: the place's name in charts, files and the report
         start: the year whose counts it starts from (default: the last observed)
         end: the last year (default: 30 years on)
         bands: to keep beside the planning bands, like 3-4,67+
+        scenario: a file, its JSON, or medium, high, low, constant-fertility, replacement-fertility, zero-migration, high-migration, low-migration, high-life-expectancy, low-life-expectancy, high-population, low-population
+        since: an earlier forecast of this place: show how it did against the counts since, and what changed
         runs: how many seeded runs
         seed: the same seed gives the same runs
         cells: write every cell's mean and variance: .csv, .parquet
         rates: write the estimates as tables that `cohortia areas` runs: .xlsx, .zip
+        area_needs: write the needs of every area in every year: .csv, .parquet
         report: write a committee's report: .docx, .html, .xlsx
-        report_for: an area or region to give a page, or "each" (default: one page for all)
+        report_for: an area or region to report on, or "each" for a page on every area
         out: write tidy tables, or the whole run: .csv, .xlsx, .parquet, .zip, .cohortia"""
 
 def backtest(input: Input, *, role: str | Sequence[str] | Mapping[str, Any] | None = None,
         pick: str | Sequence[str] | Mapping[str, Any] | None = None, parent: str | Sequence[str] | None = None,
         keep: str | Sequence[str] | None = None, female: str | None = None, unit: str | None = None,
-        decimal: str | None = None, accept: str | Sequence[str] | None = None, country: str | None = None,
-        counts: str | None = None, start: int | None = None, end: int | None = None, runs: int = 100, seed: int = 1,
-        outcomes: str | PathLike[str] | None = None, out: str | PathLike[str] | None = None,
+        decimal: str | None = None, accept: str | Sequence[str] | None = None, base_years: str | None = None,
+        country: str | None = None, counts: str | None = None, start: int | None = None, end: int | None = None,
+        runs: int = 100, seed: int = 1, outcomes: str | PathLike[str] | None = None,
+        component_outcomes: str | PathLike[str] | None = None, out: str | PathLike[str] | None = None,
         progress: bool = True) -> Result:
     """Forecast from your own past, and score that against what happened. Long runs show their `progress`.
 
@@ -100,6 +112,7 @@ def backtest(input: Input, *, role: str | Sequence[str] | Mapping[str, Any] | No
         unit: what the numbers count: persons, hundreds, thousands, millions
         decimal: the decimal mark: point, comma
         accept: a table that is right as read, such as people or births
+        base_years: the years that migration is taken from, such as 2012-2019,2022-2024 (default: all)
         country: whose UN schedules to use (default: a ready place's own, or none)
         counts: of a ready place: pinned, or the id of fetched ones (default: the newest that `fetch --latest` has brought)
         start: the launch (default: every one that the counts allow)
@@ -107,6 +120,7 @@ def backtest(input: Input, *, role: str | Sequence[str] | Mapping[str, Any] | No
         runs: how many seeded runs
         seed: the same seed gives the same runs
         outcomes: write every forecast beside its outcome: .csv, .parquet
+        component_outcomes: write the same for births, deaths, net migration, total fertility and life expectancy: .csv, .parquet
         out: write tidy tables, or the whole run: .csv, .xlsx, .parquet, .zip, .cohortia"""
 
 def areas(input: Input, *, role: str | Sequence[str] | Mapping[str, Any] | None = None,
@@ -122,9 +136,10 @@ def areas(input: Input, *, role: str | Sequence[str] | Mapping[str, Any] | None 
         plan: Input | None = None, plan_name: str | None = None, housing_weight: float = 1.0,
         newcomers: Literal['outside', 'areas'] = 'outside', target_spread: Literal['keep', 'remove'] = 'keep',
         runs: int = 100, seed: int = 1, cells: str | PathLike[str] | None = None,
-        report: str | PathLike[str] | None = None, report_for: str | Sequence[str] | None = None,
-        lives: str | PathLike[str] | None = None, lives_run: int | None = None, lives_area: str | None = None,
-        out: str | PathLike[str] | None = None, progress: bool = True) -> Result:
+        area_needs: str | PathLike[str] | None = None, report: str | PathLike[str] | None = None,
+        report_for: str | Sequence[str] | None = None, lives: str | PathLike[str] | None = None,
+        lives_run: int | None = None, lives_area: str | None = None, out: str | PathLike[str] | None = None,
+        progress: bool = True) -> Result:
     """Project many areas and groups. Long runs show their `progress`.
 
     Args:
@@ -152,7 +167,7 @@ def areas(input: Input, *, role: str | Sequence[str] | Mapping[str, Any] | None 
         fertility_range: your own 80% interval of fertility in the last year, as factors
         mortality_range: your own 80% interval of mortality in the last year, as factors
         migration_range: your own 80% interval of migration in the last year, as factors
-        plan: a folder, workbook or file with any of dwellings, targets, adjustments, special, vacancy, household_size, households, headship, newcomers, services, capacities
+        plan: a folder, workbook or file with any of dwellings, occupants, lapse_rates, jobs, commuting, unemployment, targets, adjustments, special, vacancy, household_size, households, headship, newcomers, services, rolls, catchments, grades, capacities
         plan_name: for charts and the report
         housing_weight: of the dwellings against the trend, from 0 to 1
         newcomers: where those who fill new homes come from
@@ -160,8 +175,9 @@ def areas(input: Input, *, role: str | Sequence[str] | Mapping[str, Any] | None 
         runs: how many seeded runs
         seed: the same seed gives the same runs
         cells: write every cell's mean and variance: .csv, .parquet
+        area_needs: write the needs of every area in every year: .csv, .parquet
         report: write a committee's report: .docx, .html, .xlsx
-        report_for: an area or region to give a page, or "each" (default: one page for all)
+        report_for: an area or region to report on, or "each" for a page on every area
         lives: write one run's persons, with a row for each stay in an area: .csv, .parquet
         lives_run: which run --lives replays (default 1)
         lives_area: an area or region: --lives keeps those who ever live there

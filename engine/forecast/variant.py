@@ -23,6 +23,7 @@ from engine.summaries import FEMALE
 
 _TRACE = 1e-9  # of a person in each cell, so that an age without people has a rate
 _WIDEST_LOG_FACTOR = 12.0
+_TOLERANCE = 1e-3  # of the migration that is asked for
 _MOST_NET_RATE = 0.5  # a year; assumed, as beyond any place's record
 
 
@@ -72,7 +73,7 @@ def expected(projection: Projection, areas: Integers, wanted: Courses | None = N
             year.factors = projection.factors * own
         exchange(year)
         met[:, step] = _tfr(by_age), _life(risks, boys), year.net_migration[0, areas].sum()
-        if abs(met[2, step] - migration) > 0.5 + 1e-3 * abs(migration):
+        if abs(met[2, step] - migration) > 0.5 + _TOLERANCE * abs(migration):
             raise _out_of_reach("migration", migration, year)
         daughters = (1.0 - boys) * (np.cumprod(1.0 - risks[FEMALE]) * by_age[0]).sum()
         replacement[step] = met[0, step] / max(daughters, _TRACE)

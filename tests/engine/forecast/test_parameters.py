@@ -17,12 +17,15 @@ from engine.forecast.parameters import DEFAULTS, METHOD_VERSION, TABLE
 from tests.histories import place_of
 
 ROOT = Path(__file__).parents[3]
-METHOD = [*sorted((ROOT / "engine/forecast").glob("*.py")), ROOT / "data/forecast/national.py"]
-AROUND_IT = sorted(set((ROOT / "data/forecast").glob("*.py")) - set(METHOD))
+ENGINE = set((ROOT / "engine/forecast").glob("*.py"))
+# These show, score or vary a forecast that is already made.
+AFTERWARD = {"components", "kept_components", "component_backtest", "linking", "revision", "variant"}
+METHOD = sorted({path for path in ENGINE if path.stem not in AFTERWARD} | {ROOT / "data/forecast/national.py"})
+AROUND_IT = sorted((ENGINE | set((ROOT / "data/forecast").glob("*.py"))) - set(METHOD))
 # These define units, outputs and the simple methods. None is a choice of the forecast's.
 DEFINITIONS = {
-    *("METHOD_VERSION", "TOP_AGE", "DECADE", "QUANTILES", "BAND_YEARS", "_GROUP_STARTS", "_OPEN_BAND_STARTS"),
-    *("_TREND_YEARS", "_MAX_BANDS_A_STEP", "_MOTHERS", "_MOTHERS_OF_OLDER_CHILDREN"),
+    *("METHOD_VERSION", "TOP_AGE", "DECADE", "BOUNDS", "BAND_YEARS", "_GROUPS", "_OPEN_BAND_STARTS"),
+    *("_TREND_YEARS", "_MAX_BANDS_A_STEP", "_MOTHERS", "_MOTHERS_OF_OLDER_CHILDREN", "_AREAS_AT_ONCE"),
 }
 
 
@@ -66,7 +69,8 @@ def test_no_tuned_number_stands_in_a_formula(path):
 def test_the_formulas_use_every_parameter_and_no_other():
     source = "".join(path.read_text(encoding="utf-8") for path in METHOD)
     used = set(re.findall(r"\b(?:p|self\.parameters)\.(\w+)", source)) - {"replace"}
-    assert used | set(re.findall(r'"(\w+_\w+)": ', source)) == set(TABLE)
+    covariates = re.findall(r'"(\w+_\w+)": ', (ROOT / "engine/forecast/uncertainty.py").read_text(encoding="utf-8"))
+    assert used | set(covariates) == set(TABLE)
 
 
 def test_every_parameter_has_a_unit_a_meaning_and_an_origin():
