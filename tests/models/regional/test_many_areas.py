@@ -59,7 +59,7 @@ def test_arrays_on_disk_and_blocks_of_areas_change_nothing(monkeypatch):
     printed, needs = summary(MODEL.outputs, result)["areas"], dict(tables(MODEL.outputs, result))["needs"]
     for area in result["area"].values[[0, 5, -1]].tolist():
         assert printed[area] == population_series(result, areas=[area])
-        own = needs_of(AreaSelection(result, [area])).sel(year=result["pyramid_year"].values).median("run")
+        own = needs_of(AreaSelection(result, [area])).median("run")
         rows = needs[needs["area"] == area].set_index(["need", "year"])["q0.5"]
         assert rows.to_dict() == pytest.approx(own.to_series().to_dict())
 
