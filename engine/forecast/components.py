@@ -23,6 +23,7 @@ from engine.summaries import FEMALE, MALE
 
 RATES = ("total_fertility", "life_expectancy")
 COMPONENTS = (*FLOWS, *RATES)
+_SECANT = 0.25  # in the log of the hazard, to either side: about as far as areas and runs differ
 RECORDED_SHARE = 0.99  # of a sum's people, whose events must be recorded for the sum to be called so; assumed
 _TRACE = 1e-9
 
@@ -57,10 +58,13 @@ class Rates(NamedTuple):
         values = [fertility.sum(axis=-1), lives @ sexes]
         weights = [women @ usual_births, people.reshape(len(people), -1) @ usual_risks.ravel() + _TRACE]
         longer, shorter = (
-            life_expectancy(1.0 - (1.0 - usual_risks) ** np.exp(log), at_year_end=True) @ sexes for log in (-0.25, 0.25)
+            life_expectancy(1.0 - (1.0 - usual_risks) ** np.exp(log), at_year_end=True) @ sexes
+            for log in (-_SECANT, _SECANT)
         )
         by_area = np.array([np.broadcast_to(each, len(people)) for each in values])
-        return cls(by_area[:, None], np.array(weights)[:, None], np.array([max(2.0 * (longer - shorter), 1.0)]))
+        return cls(
+            by_area[:, None], np.array(weights)[:, None], np.array([max((longer - shorter) / (2 * _SECANT), 1.0)])
+        )
 
     @classmethod
     def in_year(cls, year: Year, at_risk: Array) -> "Rates":
