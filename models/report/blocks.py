@@ -118,7 +118,7 @@ def of_card(node: Any) -> Iterator[Block]:
         return
     elif node.type == "Table":
         header, *rows = (
-            [_words(cell) for cell in row.props["children"]]
+            [_words(cell).strip() for cell in row.props["children"]]
             for part in node.props["children"]
             for row in part.props["children"]
         )
@@ -135,7 +135,7 @@ def of_card(node: Any) -> Iterator[Block]:
 def _words(node: Any) -> str:
     if isinstance(node, html.Element):
         return "\n" * (node.type == "Small") + _words(node.props["children"])
-    return "".join(map(_words, node)).strip("\n") if isinstance(node, list | tuple) else str(node or "")
+    return "".join(map(_words, node)) if isinstance(node, list | tuple) else str(node or "")
 
 
 def height(block: Block) -> float:

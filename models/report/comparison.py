@@ -128,7 +128,7 @@ def _range(ends: list[tuple[float, float]], name: str) -> str:
     """Of the runs' last values, each with its year."""
     values, years = np.array(ends, dtype=float).T
     written = dict.fromkeys(number(value, whole=name in FLOWS) for value in (values.min(), values.max()))
-    return " to ".join(written) + (f" in {int(years[0])}" if np.ptp(years) == 0 else " at the runs' ends")
+    return " to ".join(written) + (f" in {int(years[0])}" if (years == int(years[0])).all() else " at the end")
 
 
 def _sources(comparison: Comparison) -> list[Block]:

@@ -118,7 +118,8 @@ def _lines(place: _Place, title: str, chart: Chart, labels: dict[str, str]) -> N
     ahead = min(np.nanmin(_points(trace)[0]) for trace in traces if np.nanmax(_points(trace)[0]) == last)
     past = [trace for trace in traces if np.nanmax(_points(trace)[0]) <= ahead + 1 < last and not trace.get("fill")]
     after = place.room_for(labels[trace["name"]] for trace in traces if trace not in past)
-    panel = place.panel((first, max(last, first + 1)), ys, place.room_for(label for _, label in up), max(after, 12))
+    xs = (first, last) if last > first else (first - 2.5, last + 2.5)
+    panel = place.panel(xs, ys, place.room_for(label for _, label in up), max(after, 12))
     for level, _ in up:
         panel.line(panel.xs, [level, level], MUTED if level == 0 else GRID, 0.6)
     years = _ticks(panel.xs, max(int(panel.box[2] * PAGE_WIDTH / 32), 2))
