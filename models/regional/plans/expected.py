@@ -6,7 +6,9 @@ import numpy as np
 
 from components.areas.choice import place_name, places_of, selection_of
 from components.formatting import count
+from data.needs.rolls import school_year
 from data.plans.remarks import empty_homes
+from engine.areas.rolls import School
 from models.regional.plans.effect import finding
 from models.regional.plans.planner import Planner
 from models.regional.plans.settings import PlanSettings
@@ -22,8 +24,10 @@ def expected_effect(planner: Planner[Any], settings: PlanSettings, tokens: list[
     planned, trend = (float(each[year - start, areas].sum()) for each in (solved.people, solved.trend_people))
     implied = count(float(solved.trend_dwellings[: year - start, areas].sum()) / (year - start))
     place = place_name(picked)
+    rolls = _rolls_line(planner.read(settings).rolls.schools)
     if not planner.read(settings).plan:
-        return f"There is no plan yet. The trend implies {implied} dwellings a year in {place} up to {year}."
+        trend_line = f"The trend implies {implied} dwellings a year in {place} up to {year}."
+        return " ".join(filter(None, ("There is no plan yet.", trend_line, rolls)))
     said = [f"Expected: {finding(place, year, planned - trend, trend)}. The trend implies {implied} dwellings a year."]
     if solved.job_migrants is not None and not np.isnan(solved.job_migrants[:, areas]).all():
         said.append(
@@ -35,4 +39,11 @@ def expected_effect(planner: Planner[Any], settings: PlanSettings, tokens: list[
                 solved.empty_homes[year - start, areas], picked.result["area_name"].values[areas].tolist(), year
             )
         )
-    return " ".join(filter(None, said))
+    return " ".join(filter(None, (*said, rolls)))
+
+
+def _rolls_line(schools: list[School]) -> str:
+    if not schools:
+        return ""
+    pupils, year = sum(np.nansum(school.counted[-1]) for school in schools), school_year(schools[0].years[-1])
+    return f"The rolls have {pupils:,.0f} pupils in {year}; their forecast is on the tab Needs."
