@@ -33,6 +33,6 @@ def test_from_a_places_name_to_a_report_on_a_housing_plan(visit, shared_data):
     name, content = visit.settle().download(page.get_by_role("button", name="Word file"))
     word = docx.Document(io.BytesIO(content))
     text = "\n".join(paragraph.text for paragraph in word.paragraphs)
-    assert name.endswith(".docx") and len(word.inline_shapes) == 1
-    assert re.search(r"Midlothian has 99,880 people in 2024.*Local plan: Midlothian has [\d,]+ .*more people", text)
+    assert name.endswith(".docx") and len(word.inline_shapes) == 5
+    assert re.search(r"Midlothian has 99,880 people in 2024.*\nLocal plan: Midlothian has [\d,]+ .*more people", text)
     assert "10,000 net dwellings" in text and "the capacity of 7,500 is likely to be passed" in text
