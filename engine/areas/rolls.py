@@ -185,8 +185,8 @@ def _error_paths(
     alike, key = np.where(school.is_entry, 0.0, GRADES_ALIKE), zlib.crc32(school.name.encode())
 
     def normal(step: int, kinds: int) -> Array:
-        drawn = np.random.default_rng([seed, key, step]).standard_normal((runs.max() + 1, kinds, len(rates) + 1))
-        return drawn[runs].swapaxes(0, 1)
+        drawn = np.random.default_rng([seed, key, step]).standard_normal((runs.max() // 2 + 1, kinds, len(rates) + 1))
+        return drawn[runs // 2].swapaxes(0, 1) * (1 - 2 * (runs % 2))[:, None]  # in antithetic pairs, as a forecast's
 
     of_mean = normal(0, 1)[0, :, 1:] / np.sqrt(np.maximum(years, 1))  # chance in the counted years
     lasting = np.zeros(of_mean.shape)
