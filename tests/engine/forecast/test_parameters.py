@@ -24,7 +24,8 @@ METHOD = sorted({path for path in ENGINE if path.stem not in AFTERWARD} | {ROOT 
 AROUND_IT = sorted((ENGINE | set((ROOT / "data/forecast").glob("*.py"))) - set(METHOD))
 # These define units, outputs and the simple methods. None is a choice of the forecast's.
 DEFINITIONS = {
-    *("METHOD_VERSION", "TOP_AGE", "DECADE", "BOUNDS", "BAND_YEARS", "_GROUPS", "_OPEN_BAND_STARTS"),
+    *("METHOD_VERSION", "TOP_AGE", "DECADE", "QUANTILES", "BAND_YEARS", "_GROUP_STARTS", "_OPEN_BAND_STARTS"),
+    *("BOUNDS", "_GROUPS"),
     *("_TREND_YEARS", "_MAX_BANDS_A_STEP", "_MOTHERS", "_MOTHERS_OF_OLDER_CHILDREN", "_AREAS_AT_ONCE"),
 }
 
