@@ -47,10 +47,11 @@ def total(result: xr.Dataset, name: str) -> xr.DataArray:
     return _derived(name, result.__getitem__)
 
 
-def by_group(result: xr.Dataset, name: str, attribute: str) -> xr.DataArray:
-    """By run, time and group. The coordinate `group_label` names the groups."""
+def by_group(result: xr.Dataset, name: str, attribute: str | None = None) -> xr.DataArray:
+    """By run, time and group, of one attribute or of all. The coordinate `group_label` names the groups."""
     groups = result[[key for key in result if str(key).startswith("group_")]]
-    groups = groups.isel(group=result["group_attribute"].values == attribute)
+    if attribute is not None:
+        groups = groups.isel(group=result["group_attribute"].values == attribute)
 
     def counts(count: str) -> xr.DataArray:
         kind = "stock" if count in STOCKS else "flow"

@@ -1,7 +1,6 @@
 """A household result as JSON and as tidy tables."""
 
 from functools import partial
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -42,12 +41,13 @@ def _totals_table(result: xr.Dataset) -> pd.DataFrame:
 
 
 def _breakdown_table(result: xr.Dataset) -> pd.DataFrame:
-    groups = []
-    for name, attribute in product(named.available(result), named.attributes(result)):
-        values = named.by_group(result, name, attribute)
-        values = values.assign_coords(group=values["group_label"].values).transpose("run", "group", ...)
-        groups.append(_over_runs(values, quantity=name, attribute=attribute))
-    return pd.concat(groups, ignore_index=True)
+    quantities = []
+    for name in named.available(result):
+        values = named.by_group(result, name).transpose("run", "group", ...)
+        rows = _over_runs(values.assign_coords(group=values["group_label"].values), quantity=name)
+        rows.insert(1, "attribute", values["group_attribute"].values.repeat(values.shape[-1]))
+        quantities.append(rows)
+    return pd.concat(quantities, ignore_index=True)
 
 
 def _effects_table(result: xr.Dataset) -> pd.DataFrame:
