@@ -4,7 +4,7 @@ from typing import Literal
 
 from data import uploads
 from data.areas.study import Study
-from data.counts import Choices
+from data.counts import NO_CHOICES, Choices
 from data.neighbourhoods.examples import EXAMPLES
 from data.neighbourhoods.migration import forecast_from_census, has_migration, with_drawn_migration, with_migration
 from data.neighbourhoods.read import DEFAULT_SPAN, Neighbourhoods, read_neighbourhoods
@@ -32,9 +32,11 @@ class NeighbourhoodSettings(ProjectionSettings):
     group: str | None = group_setting()
 
     def neighbourhoods(self) -> Neighbourhoods:
-        order = "age-last" if self.input in EXAMPLES else self.order or "age-last"
+        if self.input in EXAMPLES:  # no setting changes how they are read
+            return _read(self.input, "age-last", None, None, NO_CHOICES, None)
+        order = self.order or "age-last"
         first = _read(self.input, order, self.reconcile_to, self.group, self.choices, None)
-        if self.start in (None, first.study.start) or first.synthesiser.census.year is None or self.input in EXAMPLES:
+        if self.start in (None, first.study.start) or first.synthesiser.census.year is None:
             return first
         return _read(self.input, order, self.reconcile_to, self.group, self.choices, self.start)
 
