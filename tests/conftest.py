@@ -89,7 +89,8 @@ def pytest_collection_modifyitems(config, items):
             item.add_marker(pytest.mark.hosting)
         if item.get_closest_marker("hosting"):
             group = next((name for name, fixtures in _HOSTS.items() if fixtures & {*item.fixturenames}), None)
-            ranks[item] = 1, group != "hosted"
+            # Real data come last, when the test of `fetch` has converted them in another process.
+            ranks[item] = 1, 2 if group != "hosted" else "shared_data" in item.fixturenames
         elif "browser" in item.fixturenames:
             group, ranks[item] = None, (2, 0)
         elif lanes:

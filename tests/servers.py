@@ -76,8 +76,8 @@ def serving(home, root=ROOT, processes=1, prepared=True, **environment):
             process.kill()
 
 
-def launch_chromium(playwright):
+def launch_chromium(playwright, *flags):
     """The system's Chromium if there is one, and otherwise Playwright's own."""
     names = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")  # the first is the lightest
     path = next(filter(None, map(shutil.which, names)), None)
-    return playwright.chromium.launch(executable_path=path, args=_QUIET_CHROMIUM)
+    return playwright.chromium.launch(executable_path=path, args=[*_QUIET_CHROMIUM, *flags])

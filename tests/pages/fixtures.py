@@ -12,6 +12,11 @@ from tests.servers import launch_chromium, serving, share_converted, skip_outsid
 
 expect.set_options(timeout=60_000)
 _WORKERS = min(max(cores() // 2, 1), 4)  # the other cores are the browsers'
+# A test leaves its page too soon for V8's optimising to pay, and has memory to spare for fewer collections.
+_SHORT_VISITS = (
+    "--js-flags=--no-turbofan --invocation-count-for-maglev=10000 --no-flush-bytecode --single-threaded-gc"
+    " --min-semi-space-size=64 --max-semi-space-size=64 --initial-old-space-size=512"
+)
 
 
 @pytest.fixture(scope="session")
@@ -40,7 +45,7 @@ def server(tmp_path_factory, worker_id):
 def browser():
     with sync_playwright() as playwright:
         try:
-            chromium = launch_chromium(playwright)
+            chromium = launch_chromium(playwright, _SHORT_VISITS)
         except Error:
             skip_outside_ci("needs Chromium: install it, or run `playwright install chromium`")
         yield chromium
