@@ -2,7 +2,7 @@
 
 import re
 
-from data.lexicon.text import fold
+from data.lexicon.text import fold, per_label
 
 # Other names for the standard columns, the likeliest first. Spaces and letter case don't count.
 SYNONYMS = {
@@ -51,6 +51,7 @@ UNIT_IN_TITLE = re.compile(
 )
 
 
+@per_label
 def parse_header(header: str) -> tuple[str, int | None]:
     """The column's name, and the power of ten of its unit if it states one."""
     name, power = fold(header.replace("_", " ")), None
