@@ -139,7 +139,7 @@ def _united_nations(settings: CountrySettings, inputs: Inputs) -> dict[str, tupl
     }
 
 
-def _past_courses(settings: CountrySettings, inputs: Inputs) -> dict[str, tuple[object, Array]]:
+def _past_courses(settings: CountrySettings, inputs: Inputs) -> dict[str, tuple[object, np.ndarray]]:
     first = annual.first_shown(settings.start, settings.end)
     edges = np.array([year for year in GRID_YEARS if first <= year <= settings.start])
     if len(edges) < 2:

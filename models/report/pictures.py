@@ -115,8 +115,10 @@ def _lines(place: _Place, title: str, chart: Chart, labels: dict[str, str]) -> N
     margin = max(0.07 * (high - low), 0.005 * abs(high)) or 1.0
     ys = (max(low - margin, 0) if low >= 0 else low - margin, high + margin)
     up = _labelled(_ticks(ys, 6, whole=ys[1] - ys[0] > 5))
-    ahead = min(np.nanmin(_points(trace)[0]) for trace in traces if np.nanmax(_points(trace)[0]) == last)
-    past = [trace for trace in traces if np.nanmax(_points(trace)[0]) <= ahead + 1 < last and not trace.get("fill")]
+    ahead = max(np.nanmin(_points(trace)[0]) for trace in traces if np.nanmax(_points(trace)[0]) == last)
+    past = [
+        trace for trace in traces if np.nanmax(_points(trace)[0]) <= min(ahead + 1, last - 1) and not trace.get("fill")
+    ]
     after = place.room_for(labels[trace["name"]] for trace in traces if trace not in past)
     xs = (first, last) if last > first else (first - 2.5, last + 2.5)
     panel = place.panel(xs, ys, place.room_for(label for _, label in up), max(after, 12))

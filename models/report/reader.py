@@ -5,8 +5,7 @@ import re
 from collections.abc import Iterable
 
 _VERBS = (
-    "add|ask|check|choose|edit|fill|give|keep|label|leave|name|open|pick|press|put|remove|replace|run|save|say|see|set|"
-    "shorten|swap|try|upload|use|write"
+    "add|ask|check|choose|correct|enter|fill|give|keep|label|leave|name|remove|replace|say|see|try|upload|use|write"
 )
 # An order: "Use more runs", "If they merged, say how", "To stop it, give it the count 0", "...: leave it out".
 _ORDER = rf"""(?:{_VERBS}) (?!by |of |out,)(?-i:[a-z0-9"“-])"""

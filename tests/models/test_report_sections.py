@@ -132,7 +132,7 @@ def test_a_run_from_one_date_leaves_sections_out_and_keeps_its_warnings_facts(ea
         ("Fill in their tables on the Plan tab.", ""),
         ("The UN's figure, which `country` follows, is 3%.", "The UN's figure is 3%."),
         ("Size follows from your headship rates.", "Size follows from the author's headship rates."),
-        ("Check Point and St. Kilda have nobody. Run-down homes stay.", None),
+        ("Check Point and St. Kilda have nobody. Open space: assumed rates.", None),
     ],
 )
 def test_a_remark_keeps_its_facts_and_loses_its_advice(remark, kept):
