@@ -6,6 +6,7 @@ Choices and switches take their values from the declarations. Any other setting 
 import contextlib
 import functools
 import itertools
+import pkgutil
 import re
 from pathlib import Path
 
@@ -113,6 +114,34 @@ VALUES = {
     "persons": HOUSEHOLDS | {"agents": [200, 1]},
 }
 
+# The product keeps its last two or three readings, but the search for cases goes back and forth among dozens.
+READERS = (
+    "models.areas.studies._study",
+    "models.forecast.inputs._place",
+    "models.forecast.inputs._forecast",
+    "models.neighbourhoods.settings._read",
+    "models.neighbourhoods.settings._migrating",
+    "models.synthesis.sources.census_of",
+)
+
+
+def remembering(read):
+    """Refusals too."""
+
+    @functools.cache
+    def outcome(*arguments):
+        try:
+            return read(*arguments)
+        except InputError as refusal:
+            return refusal
+
+    def again(*arguments):
+        if isinstance(found := outcome(*arguments), InputError):
+            raise found.with_traceback(None)
+        return found
+
+    return again
+
 
 def values_of(model):
     given, found = EVERY | VALUES[model.kind], {}
@@ -155,6 +184,8 @@ def draw_everything(model, result, turn):
 )
 def test_every_pair_of_values_gives_a_result_or_a_message(model, fixed, request, monkeypatch):
     values, turns = values_of(model) | fixed, itertools.count()
+    for reader in READERS:
+        monkeypatch.setattr(reader, remembering(pkgutil.resolve_name(reader)))
     if "revision" in values:
         request.getfixturevalue("shared_data")
         monkeypatch.setattr("models.atlas.run.countries", lambda revision: wpp.countries(revision)[:2])
