@@ -29,7 +29,8 @@ class Canvas:
         return _width(words, size) / _DOTS_PER_POINT
 
     def png(self) -> bytes:
-        imsave(file := io.BytesIO(), self.renderer.buffer_rgba(), format="png", dpi=_DOTS_PER_INCH)
+        quick = {"compress_level": 3}  # half the usual time, for a sixth more bytes
+        imsave(file := io.BytesIO(), self.renderer.buffer_rgba(), format="png", dpi=_DOTS_PER_INCH, pil_kwargs=quick)
         return file.getvalue()
 
 
