@@ -86,7 +86,7 @@ def test_the_numbers_have_the_plans_effect_and_the_year_a_capacity_is_passed(run
     sheets = pd.read_excel(io.BytesIO(document(run, ".xlsx")), None)
     assert sheets["capacities"].values.tolist() == [["Households", "Birch", 10, 2020, 1]]
     effect = sheets["plan_effect"].set_index("year")["q0.5"]
-    assert effect[2020] == 0 and effect[2030] > 1000
+    assert effect[2020] == 0 and effect[2023] > 1000 and effect[2030] > 0  # later the trend builds on, and the plan not
     assert "Households, Birch" in card(run, "needs") and "Households, Birch" not in card(run, "needs", areas="Ash")
 
 
