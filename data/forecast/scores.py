@@ -20,28 +20,25 @@ def scores(outcomes: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:
     and five-year age. The forecast also has the share of outcomes that its bands held, and their mean interval score:
     the width, plus a penalty for each miss (Gneiting and Raftery 2007), so that less is better.
     """
-    observed, parts = outcomes["observed"], []
-    for method, column in COLUMN_OF.items():
-        error = 100 * (outcomes[column] / observed - 1)
-        rows = outcomes[list(by)].assign(
-            bias=error, error=error.abs(), cell_error=100 * outcomes.get(f"cells_{column}", np.nan)
-        )
+    observed, methods = outcomes["observed"].to_numpy(), np.array(list(COLUMN_OF))
+    unknown = np.full(len(outcomes), np.nan)
+    with np.errstate(divide="ignore", invalid="ignore"):  # an area may have nobody
+        bias = 100 * (outcomes[list(COLUMN_OF.values())].to_numpy().T / observed - 1)
+        cells = 100 * np.array([outcomes.get(f"cells_{column}", unknown) for column in COLUMN_OF.values()])
+        measures = {"error": abs(bias), "bias": bias, "cell_error": cells, "mean_error": abs(bias)}
+        banded, interval_scores = np.where(methods == "forecast", 100.0, np.nan)[:, None], {}
         for level in (80, 95):
-            low, high = outcomes[f"low_{level}"], outcomes[f"high_{level}"]
-            missed = (low - observed).clip(lower=0) + (observed - high).clip(lower=0)
-            banded = 100.0 if method == "forecast" else np.nan
-            rows[f"held_{level}"] = banded * (missed == 0)
-            rows[f"interval_score_{level}"] = banded * (high - low + 200 / (100 - level) * missed) / observed
-        groups = rows[error.notna()].groupby(list(by), observed=True)
-        means = ["error", "held_80", "held_95", "interval_score_80", "interval_score_95"]
-        medians = groups[["error", "bias", "cell_error"]].median()
-        summary = medians.join(groups[means].mean().rename(columns={"error": "mean_error"}))
-        summary.insert(0, "cases", groups.size())
-        summary.insert(0, "method", method)
-        parts.append(summary.reset_index())
-    return pd.concat([part for part in parts if len(part)] or parts[:1]).sort_values(
-        list(by), kind="stable", ignore_index=True
-    )
+            low, high = outcomes[f"low_{level}"].to_numpy(), outcomes[f"high_{level}"].to_numpy()
+            missed = np.maximum(low - observed, 0) + np.maximum(observed - high, 0)
+            measures[f"held_{level}"] = banded * (missed == 0)
+            interval_scores[f"interval_score_{level}"] = banded * (high - low + 200 / (100 - level) * missed) / observed
+    method, row = scored = np.nonzero(~np.isnan(bias))
+    keys = {name: outcomes[name].array.take(row) for name in by} | {"method": method}
+    columns = {name: values[scored] for name, values in (measures | interval_scores).items()}
+    groups = pd.DataFrame(keys | columns).groupby(list(keys), observed=True)
+    medians, means = list(columns)[:3], list(columns)[3:]
+    table = pd.concat([groups.size().rename("cases"), groups[medians].median(), groups[means].mean()], axis=1)
+    return table.reset_index().assign(method=lambda table: methods[table["method"]])
 
 
 def score_tables(outcomes: pd.DataFrame) -> dict[str, pd.DataFrame]:
