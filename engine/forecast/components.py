@@ -148,7 +148,7 @@ def past_of(
         _with_records(own, events, years, own + _TRACE) for own, events in zip(expected, records, strict=False)
     )
     migration = _with_records(_change(counts, years) - births[0] + deaths[0], records[2], years, sizes)
-    flows, recorded, whole_recorded = map(np.array, zip(births, deaths, migration, strict=True))
+    flows, recorded, whole_recorded = (np.array(each) for each in zip(births, deaths, migration, strict=True))
     factors = (flows[: len(RATES)] + _TRACE * ~recorded[: len(RATES)]) / (expected + _TRACE)
     return Past(years, flows, recorded, whole_recorded, sizes, Rates.joined(rates), factors)
 
