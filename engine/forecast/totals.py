@@ -55,7 +55,7 @@ def _kriged(past: GrowthPredictors, steps: int, p: Parameters) -> Array:
 
 def _trend(past: GrowthPredictors, steps: int, p: Parameters) -> Array:
     """Each area's gains go on in a straight line, and its losses at their rate."""
-    years = min(np.ptp(past.years), p.share_trend_years)
+    years = min(int(np.ptp(past.years)), p.share_trend_years)
     of_whole = np.diff(np.maximum(past.years, past.years[-1] - years)) @ past.whole_growth / years
     growth = of_whole + past.recent_mean(past.differentials, years)
     gains = np.maximum(-np.expm1(-growth * years) / years, 0.0)
