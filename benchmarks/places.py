@@ -13,6 +13,7 @@ import pandas as pd
 import cohortia
 from benchmarks.forecast.countries import checks_folder
 from benchmarks.timing import is_quick
+from data import computed
 from data.places import national
 from data.places.catalogue import PLACES
 
@@ -71,6 +72,7 @@ def verdict(key):
 
 
 def main():
+    computed.cache().clear()
     found, start = {}, time.process_time()
     for key in SAMPLE if is_quick(__doc__) else PLACES:
         try:

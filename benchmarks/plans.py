@@ -15,6 +15,7 @@ import pandas as pd
 
 from benchmarks.scored_places import scored_place
 from benchmarks.timing import is_quick
+from data import computed
 from data.forecast.study import Specification, forecast_of
 from data.plans.occupants import USUAL
 from data.plans.read import read_plan
@@ -121,6 +122,7 @@ def cost(key, runs):
     plans |= {"targets by area, sex and five-year age": targets(5), "and by single age": targets(1)}
     chosen = {name: settings(tables) for name, tables in ({"": {}} | plans).items()}
     print(f"\n{study.title}, {len(areas):,} areas, {runs} runs of {study.end - study.start} years")
+    computed.cache().clear()
     for name in plans:
         _, expected = timed(expected_effect, PLANNER, chosen[name], None, None)
         without, planned = in_turns(chosen[""], chosen[name])

@@ -2,11 +2,13 @@
 
 The release is checked out from git into a temporary folder, unless --release names one that holds it. Each side has a
 home of its own, and first does a small run that is not counted, to convert the data and compile the loops.
+No command finds an estimate or a backtest that an earlier one kept.
 """
 
 import argparse
 import io
 import os
+import shutil
 import subprocess
 import sys
 import tarfile
@@ -48,6 +50,7 @@ class Side(NamedTuple):
     home: Path
 
     def python(self, *words: object) -> tuple[Cost, str]:
+        shutil.rmtree(self.home / "computed", ignore_errors=True)
         environment = os.environ | {"COHORTIA_HOME": str(self.home), "PYTHONPATH": str(self.checkout)}
         environment.setdefault("COHORTIA_DATA", str(BESIDE_CHECKOUT))
         with tempfile.TemporaryFile("w+") as printed:

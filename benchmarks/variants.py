@@ -4,6 +4,7 @@ import pandas as pd
 
 from benchmarks.plans import timed
 from benchmarks.timing import is_quick
+from data import computed
 from models.forecast.editor import courses
 from models.forecast.inputs import resolved
 from models.forecast.run import PLANNER
@@ -35,6 +36,7 @@ def main(areas, runs):
         return resolved(ForecastSettings.parse(given | more))
 
     run_now(settings(runs=2, end=2025), threads=1)  # reads the counts, and loads the compiled loops
+    computed.cache().clear()
     _, first = timed(lambda: run_now(settings(), threads=1))
     print(f"{areas} areas, {runs} runs of 30 years, in processor time. The principal forecast: {first:.1f} s")
     for name, scenario in EDITS.items():

@@ -7,6 +7,7 @@ import numpy as np
 from benchmarks.areas import THREADS, peak_megabytes
 from benchmarks.forecast.countries import place
 from benchmarks.timing import is_quick
+from data import computed
 from data.forecast.study import Specification, forecast_of
 from engine.areas.simulate import simulate
 from models.forecast.settings import ForecastSettings
@@ -40,6 +41,7 @@ def further_run(country, every):
 
 
 def whole_forecast(name, runs):
+    computed.cache().clear()
     wall, processor = time.perf_counter(), time.process_time()
     run_now(ForecastSettings.parse({"input": name, "runs": runs}), threads=THREADS)
     print(
