@@ -57,6 +57,11 @@ class Counts:
     def first(self, rows: int) -> "Counts":
         return replace(self, table=self.table.head(rows))
 
+    def to_show(self) -> "Counts":
+        """In half the memory, to be held once the table has been used: without its rows' origins."""
+        table = self.table.astype(dict.fromkeys(("year", "age", "age_to"), np.int32))
+        return replace(self, table=table, rows=np.zeros(0, int), sheets=np.zeros(0, int))
+
     def remarks(self) -> list[str]:
         return [*self.notes, *(f"Left out: {what} ({why})." for what, why in self.left_out)]
 

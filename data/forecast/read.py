@@ -74,7 +74,7 @@ def read_place(files: Mapping[str, bytes], choices: Choices = NO_CHOICES) -> Pla
         tables=(*place.tables, *read, *map_read),
         notes=(*place.notes, *map_notes),
         rate_files=files_with(RATE_TABLES),
-        counts=counts,
+        counts=counts.to_show(),
         choices=choices,
     )
 

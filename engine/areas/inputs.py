@@ -103,6 +103,15 @@ def _unchanged_anywhere() -> Array:
     return np.ones((1, 1, 1))
 
 
+def _product(one: Array, other: Array) -> Array:
+    """A factor of 1 makes no copy of the other, which may hold every run, step and area."""
+    for unit, rest in ((one, other), (other, one)):
+        is_plain = rest.dtype == float and rest.flags.c_contiguous and rest.flags.writeable
+        if is_plain and unit.shape == (1,) * rest.ndim and unit.item() == 1.0:
+            return rest
+    return one * other
+
+
 @dataclass(frozen=True, eq=False)
 class Factors:
     """Multipliers on the inputs by run and step; an axis of length one holds for all. Mortality's is on the hazard."""
@@ -127,7 +136,7 @@ class Factors:
         return [(part.name, getattr(self, part.name)) for part in fields(self)]
 
     def __mul__(self, other: "Factors") -> "Factors":
-        return Factors(**{name: values * getattr(other, name) for name, values in self._items()})
+        return Factors(**{name: _product(values, getattr(other, name)) for name, values in self._items()})
 
     def rows(self, rows: slice) -> "Factors":
         """The factors of some of the runs."""

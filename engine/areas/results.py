@@ -81,6 +81,7 @@ def _add_cells(sums: np.ndarray, squares: np.ndarray, part: xr.Dataset) -> None:
         # As floats, so that one compiled loop serves all the types that parts come in.
         cell_sum, spread = (values[year].astype(float).ravel() for values in own)
         _add(sums[year].ravel(), squares[year].ravel(), cell_sum, spread, part.sizes["run"])
+        del cell_sum, spread  # or two years' would be held at once
         page_out(sums, squares, *own)
 
 

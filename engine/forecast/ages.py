@@ -1,5 +1,6 @@
 """Counts in any bands, with or without sex, as people by sex and single age."""
 
+import functools
 from itertools import pairwise
 
 import numpy as np
@@ -82,10 +83,17 @@ def _smooth(counts: Array, edges: Integers, guide: Array, p: Parameters) -> Arra
     guide, starts, widths = guide[..., edges[0] : edges[-1]], edges[:-1] - edges[0], np.diff(edges)
     # A spline rings beside a peak, which would be learnt as migration. So the guide is bent toward the counts first.
     usual = in_bands(guide, starts) * (counts.sum(axis=-1) / guide.sum(axis=-1))[..., None]
-    between = [np.interp(np.arange(widths.sum()), starts + (widths - 1) / 2, unit) for unit in np.eye(len(widths))]
-    guide = guide * np.exp(np.log((counts + 1.0) / (usual + 1.0)) @ gaussian_filter1d(between, 1.0, mode="nearest"))
+    guide = guide * np.exp(np.log((counts + 1.0) / (usual + 1.0)) @ _between(tuple(widths.tolist())))
     smooth_guide = np.maximum(split_bands(in_bands(guide, starts), widths), p.graduation_floor * guide)
     return guide * (split_bands(counts, widths) / smooth_guide + 1e-12)
+
+
+@functools.lru_cache(maxsize=64)
+def _between(widths: tuple[int, ...]) -> Array:
+    """By band and single age: the weights that join the bands' middles smoothly."""
+    middles = np.cumsum(widths) - (np.array(widths) + 1) / 2
+    lines = [np.interp(np.arange(sum(widths)), middles, unit) for unit in np.eye(len(widths))]
+    return gaussian_filter1d(lines, 1.0, mode="nearest")
 
 
 def _pupils(counts: Array, ages: Integers, guide: Array, band: int, p: Parameters) -> Array:

@@ -102,7 +102,11 @@ class ObservedCounts:
         return self.people.shape[2] == 2 and year not in self.sexless
 
     def at_dates(self, dates: Dates) -> Self:
-        return replace(self, years=self.years[dates], people=self.people[dates])
+        """The first dates share their people with the whole history, of which a country's small areas have many."""
+        years = self.years[dates]
+        if self.people.flags.c_contiguous and np.array_equal(years, self.years[: len(years)]):
+            dates = slice(len(years))
+        return replace(self, years=years, people=self.people[dates])
 
     def counted_in(self, year: int) -> Mask:
         return self.totals[list(self.years).index(year)] > 0
@@ -117,8 +121,11 @@ class ObservedCounts:
 
     def until(self, year: int) -> Self:
         """All that was known at one of the dates: no later count or event, and only the areas counted then."""
-        history = self.of_areas(self.counted_in(year)).with_events(lambda events: events.before(year))
-        return history.at_dates((self.years <= year) & history.totals.any(axis=1))
+        kept = self.counted_in(year)
+        as_it_is = kept.all() and self.people.flags.c_contiguous  # a sum's last digits depend on the order in memory
+        history = self.with_events(lambda events: events.of_areas(kept)) if as_it_is else self.of_areas(kept)
+        history = history.with_events(lambda events: events.before(year))
+        return history.at_dates((self.years <= year) & self.totals[:, kept].any(axis=1))
 
 
 class UnPath(NamedTuple):
