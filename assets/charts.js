@@ -1,6 +1,7 @@
 // Sets a figure's words to fit a width. The page, its downloads and the report all draw through `fit`.
 window.cohortiaCharts = (() => {
   const EDGE = 12;
+  const LABEL = 14; // the height of a line's name
   const MUTED = "#586574";
   const ruler = document.createElement("canvas").getContext("2d");
   const escaped = (text) => String(text).replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
@@ -60,8 +61,38 @@ window.cohortiaCharts = (() => {
     });
   }
 
+  // The lowest and the highest of each of a line's segments, as far as it lies between `from` and `to`.
+  function heightsBetween(points, from, to) {
+    return points.flatMap(([x1, y1], at) => {
+      const [x0, y0] = points[Math.max(at - 1, 0)];
+      if (x1 < from || x0 > to) return [];
+      const cut = x1 > x0 ? [Math.max(from, x0), Math.min(to, x1)].map((x) => y0 + ((y1 - y0) * (x - x0)) / (x1 - x0)) : [y0, y1];
+      return [[Math.min(...cut), Math.max(...cut)]];
+    });
+  }
+
+  // The left and the middle of a name, in pixels: above or below its own line, clear of the `taken` ones, and near both
+  // to that line and to its middle.
+  function clearOf(own, taken, size, width, height) {
+    const middle = (own[0][0] + own.at(-1)[0]) / 2;
+    const places = own.filter((_, at) => at % Math.ceil(own.length / 40) === 0).flatMap(([at, level]) =>
+      [0.5, 0, 1].flatMap((share) => {
+        const x = Math.max(Math.min(at - share * size, width - size), 0);
+        const heights = [level, ...heightsBetween(own, x, x + size).flat()];
+        const others = taken.flatMap((points) => heightsBetween(points, x, x + size));
+        return [Math.max(...heights) + LABEL / 2 + 2, Math.min(...heights) - LABEL / 2 - 2].map((y) => {
+          const crossed = others.some(([least, most]) => least < y + LABEL / 2 && most > y - LABEL / 2);
+          const outside = y < LABEL / 2 || y > height + 4; // there is a margin above
+          const far = Math.max(...heights) - Math.min(...heights) + 0.2 * Math.abs(x + size / 2 - middle);
+          return { x, y, cost: 1e4 * outside + 1e3 * crossed + far };
+        });
+      }));
+    const { x, y } = places.reduce((best, place) => (place.cost < best.cost ? place : best));
+    return [x, y];
+  }
+
   // Names stand beside the lines' ends, pushed apart where they would overlap. This fixes the axes, to know where that is.
-  function labelDirectly(data, layout, height, room) {
+  function labelDirectly(data, layout, width, height, room) {
     const lines = ends(data);
     const [xs, ys] = [0, 1].map((axis) => lines.flatMap(({ points }) => points.map((point) => point[axis])));
     if (!xs.length) return;
@@ -77,12 +108,16 @@ window.cohortiaCharts = (() => {
     const named = lines.filter(({ trace }) => trace.name && trace.showlegend !== false);
     const font = (color) => ({ size: 11, color: readable(color) });
     const early = named.filter(({ x }) => x < last - 0.2 * (last - first));
-    for (const { trace, points, color } of early) {
-      const [x, y] = points[Math.floor((points.length - 1) / 2)];
-      const [rises, above] = [points.at(-1)[1] > points[0][1], y < high - 0.1 * (high - low)];
-      const xanchor = x - first < 0.1 * (last - first) ? "left" : rises === above ? "right" : "left";
-      const place = { x, y, xanchor, yanchor: above ? "bottom" : "top", yshift: above ? 4 : -4 };
-      layout.annotations.push({ text: trace.name, font: font(color), showarrow: false, ...place });
+    const [across, up] = [width / (last - first), height / (high - low)];
+    const inPixels = ({ points }) => points.map(([x, y]) => [(x - first) * across, (y - low) * up]);
+    const taken = lines.filter(({ trace }) => !trace.fill).map(inPixels);
+    for (const line of early) {
+      ruler.font = `11px ${layout.font.family}`;
+      const size = ruler.measureText(unescaped(line.trace.name)).width + 6;
+      const [x, y] = clearOf(inPixels(line), taken, size, width, height);
+      taken.push([[x, y - LABEL / 2], [x + size, y + LABEL / 2]], [[x, y + LABEL / 2], [x + size, y - LABEL / 2]]);
+      const place = { x: first + x / across, y: low + y / up, xanchor: "left", yanchor: "middle" };
+      layout.annotations.push({ text: line.trace.name, font: font(line.color), showarrow: false, ...place });
     }
     const labels = named.filter((line) => !early.includes(line)).map(({ trace, y, color }) => {
       const text = wrap(unescaped(trace.meta ?? trace.name), `11px ${layout.font.family}`, room - 10);
@@ -142,7 +177,7 @@ window.cohortiaCharts = (() => {
     const belowAxis = layout.margin.b ?? (layout.xaxis?.title ? 52 : 32);
     const bottom = belowAxis + 14 * note.length + 6;
     if (height) meta.plot_height = height - top - bottom;
-    if (meta.direct) labelDirectly(data, layout, meta.plot_height, right);
+    if (meta.direct) labelDirectly(data, layout, width - left - right, meta.plot_height, right);
     const words = (lines, size, color, y, yshift) => ({
       text: lines.join(" <br>"), font: { size, color }, align: "left", showarrow: false, borderpad: 0,
       xref: "paper", x: 0, xanchor: "left", xshift: EDGE - left, yref: "paper", y, yanchor: "top", yshift,

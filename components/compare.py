@@ -16,9 +16,11 @@ from components.figure import Caption, source_line
 from components.formatting import in_a_row, is_count, sentence_case, signed, slug, span
 from components.pyramid import pyramid_figure, widest_bar
 from engine.answers import Answer, Query, answer, paired_difference
+from engine.areas.selection import UNNAMED_PLACE
 from engine.errors import InputError
 from engine.summaries import interval
 
+_ONE_PLACE = 1.25  # assumed: two tables of one place differ by less than this factor in one year
 _MOST_ABREAST = 4  # with more runs, their differences stand below them
 _SHARED = "Only what all the runs share"
 
@@ -79,6 +81,29 @@ def difference_card(
     return [*notices(message), cards.table_card(heading, header, rows, note, *pairing(runs), label="Differences")]
 
 
+def of_one_place(one: xr.Dataset, other: xr.Dataset) -> bool:
+    """Uploads share a title and a user may rename a place, so areas go by their labels and their people."""
+    have_areas = ["area_name" in each and "area_segments" in each for each in (one, other)]
+    if not any(have_areas):
+        return one.attrs["place"] == other.attrs["place"]
+    if all(have_areas) and not any(np.isin(one[key], other[key]).any() for key in ("area", "area_name")):
+        return False
+    year = max(each["year"].values[0] for each in (one, other))
+    few, many = sorted(float(each["population"].sel(year=year, method="nearest").mean()) for each in (one, other))
+    return many <= _ONE_PLACE * few
+
+
+def place_of(runs: Sequence[Named]) -> str:
+    """One place goes by the first name that it was given, whatever its other runs call it."""
+    names = list(dict.fromkeys(run.result.attrs["place"] for run in runs))
+    return min(names, key=lambda name: name == UNNAMED_PLACE) if _are_of_one_place(runs) else " and ".join(names)
+
+
+def _are_of_one_place(runs: Sequence[Named]) -> bool:
+    first, *others = (run.whole or run.result for run in runs)
+    return all(of_one_place(other, first) for other in others)
+
+
 def own_assumptions(runs: Sequence[Named]) -> list[list[str]]:
     """What each run's place, method and assumptions have that not all of the others share."""
 
@@ -89,6 +114,8 @@ def own_assumptions(runs: Sequence[Named]) -> list[list[str]]:
     every = [described(run.result.attrs) for run in runs]
     if len({run.result.attrs["kind"] for run in runs}) > 1:  # versions are each model's own
         every = [[*lines[:2], *lines[3:]] for lines in every]
+    if _are_of_one_place(runs):
+        every = [lines[1:] for lines in every]
     return [[line for line in lines if not all(line in others for others in every)] for lines in every]
 
 
@@ -154,7 +181,10 @@ def are_paired(run: Named, baseline: Named) -> bool:
 
 def difference(run: Named, baseline: Named, values: np.ndarray, base: np.ndarray) -> np.ndarray:
     """Where runs are not paired, a shared seed must not make them seem so. Neighbouring runs mirror each other."""
-    return paired_difference(values if are_paired(run, baseline) else np.roll(values, 2, axis=0), base)
+    if are_paired(run, baseline):
+        return paired_difference(values, base)
+    every = np.arange(max(len(values), len(base)))  # the fewer runs are used again, so that none of the more is lost
+    return paired_difference(values[(every - 2) % len(values)], base[every % len(base)])
 
 
 def differences_of(runs: Sequence[Named], answers: Sequence[Answer]) -> list[xr.DataArray]:
@@ -201,6 +231,6 @@ def _caption(runs: Sequence[Named], fans: Sequence[tuple[str, xr.DataArray]], wh
         return joint.join(dict.fromkeys(run.result.attrs.get(name, "") for run in runs))
 
     years = np.concatenate([per_run["year"].values for _, per_run in fans])
-    title = f"{distinct('place', ' and ')}: {what}, {years.min():.0f}–{years.max():.0f}"
+    title = f"{place_of(runs)}: {what}, {years.min():.0f}–{years.max():.0f}"
     note = f"{distinct('interval_note', ' ')} Cohortia, {distinct('method', '; ')}. Source: {distinct('source', '; ')}."
     return Caption(what, title, unit, note, slug(f"{title} compared"), source_line(distinct("source", "; ")))

@@ -14,14 +14,13 @@ import xarray as xr
 from components import compare
 from components.answers import COVERAGE, estimate_in, nearest_year, shown_years
 from components.areas.choice import chosen_result, common_choices, selection_of
-from components.compare import Named, are_paired, difference
+from components.compare import Named, are_paired, difference, of_one_place
 from components.formatting import in_a_row, is_count, number, sentence_case, span
 from engine.answers import AGE_RANGES, FLOWS, Answer, Query
 from engine.errors import InputError
 from engine.summaries import QUANTILES, interval, quantiles
 
 MOST_COMPARED = 6
-_ONE_PLACE = 1.25  # assumed: two tables of one place differ by less than this factor in one year
 _BOUNDS = {"median": 0.5, "low_80": 0.1, "high_80": 0.9, "low_95": 0.025, "high_95": 0.975}
 
 
@@ -58,7 +57,7 @@ class Comparison:
 
     @property
     def place(self) -> str:
-        return " and ".join(dict.fromkeys(run.result.attrs["place"] for run in self.shown))
+        return compare.place_of(self.shown)
 
     @cached_property
     def years(self) -> np.ndarray:
@@ -91,7 +90,9 @@ class Comparison:
             notes = [span(ends[0], ends[1], abs(gap), whole)] * (high > low)
             notes += ["not paired"] * (not are_paired(run, self.runs[0]))
             detail = f" ({'; '.join(notes)})" * bool(notes)
-            said.append(f"“{run.name}” gives {estimate_in(found, self.year)[0]}, which is {words}{detail}.")
+            # The median of the differences is not the difference of the medians.
+            link = "and run by run" if gaps.sizes["run"] > 1 else "which is"
+            said.append(f"“{run.name}” gives {estimate_in(found, self.year)[0]}, {link} {words}{detail}.")
         return said
 
     @property
@@ -111,7 +112,7 @@ class Comparison:
     @property
     def elsewhere(self) -> str:
         """What to say where the runs are not of one place."""
-        others = [f"“{run.name}”" for run in self.runs[1:] if not _of_one_place(run.result, self.runs[0].result)]
+        others = [f"“{run.name}”" for run in self.runs[1:] if not of_one_place(run.result, self.runs[0].result)]
         verb = "are" if others[1:] else "is"
         return f"{in_a_row(others)} {verb} of another place than “{self.runs[0].name}”." * bool(others)
 
@@ -192,7 +193,7 @@ class Comparison:
         return compare.differences_of(self.shown, self._answers)
 
     def _rows(self) -> Iterator[pd.DataFrame]:
-        whole = pd.DataFrame({"level": ["whole"], "area": "", "name": self.runs[0].result.attrs["place"]})
+        whole = pd.DataFrame({"level": ["whole"], "area": "", "name": compare.place_of(self.runs)})
         for quantity in ("population", *AGE_RANGES, *FLOWS):
             try:
                 found = compare.answers_of(self.runs, Query(quantity))
@@ -228,15 +229,3 @@ class Comparison:
         for run, own in zip(self.runs[1:], people[1:], strict=True):
             gaps = bounds(difference(run, base, own, people[0]), "difference_")
             yield rows.assign(run=run.name, **bounds(own), **gaps, paired="yes" if are_paired(run, base) else "no")
-
-
-def _of_one_place(one: xr.Dataset, other: xr.Dataset) -> bool:
-    """Uploads share a title and a user may rename a place, so areas go by their labels and their people."""
-    have_areas = ["area_name" in each and "area_segments" in each for each in (one, other)]
-    if not any(have_areas):
-        return one.attrs["place"] == other.attrs["place"]
-    if all(have_areas) and not any(np.isin(one[key], other[key]).any() for key in ("area", "area_name")):
-        return False
-    year = max(each["year"].values[0] for each in (one, other))
-    few, many = sorted(float(each["population"].sel(year=year, method="nearest").mean()) for each in (one, other))
-    return many <= _ONE_PLACE * few

@@ -1,8 +1,11 @@
 """Files that a user names in a command or a script."""
 
+import hashlib
+import io
 import os
 import sys
 import tempfile
+import zipfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -71,6 +74,33 @@ def write_output(path: Path, content: bytes) -> None:
             file.write(content)
     except OSError as error:
         raise InputError(f"{path} could not be written: {error.strerror}. Choose another place.") from None
+
+
+def write_template_file(path: Path, content: bytes) -> None:
+    """A workbook or a zip, which replaces only an unchanged template. Its comment is a checksum, to tell one by."""
+    packed = io.BytesIO(content)
+    with zipfile.ZipFile(packed, "a") as archive:
+        archive.comment = checksum = _checksum(archive)
+    if path.is_file() and path.stat().st_size and not _is_template(path, checksum):
+        raise InputError(
+            f"{path} is there already, and is no unchanged template, so its content would be lost. "
+            "Give the template another name, or delete that file."
+        )
+    write_output(path, packed.getvalue())
+
+
+def _is_template(path: Path, new: bytes) -> bool:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return _checksum(archive) in (archive.comment, new)
+    except (OSError, ValueError, NotImplementedError, zipfile.BadZipFile):
+        return False
+
+
+def _checksum(archive: zipfile.ZipFile) -> bytes:
+    """Of all parts but the one in which a workbook says when it was made."""
+    parts = sorted((part.filename, part.CRC) for part in archive.infolist() if part.filename != "docProps/core.xml")
+    return hashlib.sha256(repr(parts).encode()).hexdigest().encode()
 
 
 def read_input(path: Path) -> bytes:

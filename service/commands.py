@@ -9,7 +9,7 @@ from typing import Any
 import xarray as xr
 from tqdm import tqdm
 
-from data.files import check_outputs, paths_in, write_output
+from data.files import check_outputs, paths_in, write_output, write_template_file
 from data.tables import write_tables
 from engine.errors import InputError
 from models.catalogue import model_for
@@ -173,7 +173,7 @@ def write_template(model: Model[Any], path: Path, values: Mapping[str, Any]) -> 
     if not model.source or not model.source.template:
         raise InputError(f"{model.name} has no template.")
     check_outputs([(path, BUNDLES)], input_paths(model, values))
-    write_output(path, model.source.template(path.suffix, values))
+    write_template_file(path, model.source.template(path.suffix, values))
 
 
 def _run(settings: RunSettings, shown: bool) -> xr.Dataset:

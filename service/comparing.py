@@ -48,6 +48,8 @@ def for_areas(comparison: Comparison, names: Iterable[str]) -> Comparison:
     """By their names or codes."""
     if (names := list(names)) and not comparison.choices:
         raise InputError(f"These runs have no areas in common, so there is no {names[0]!r} to choose. Leave it out.")
+    if "each" in names and "each" not in comparison.choices.values():
+        raise InputError("A comparison has no page for each area. Name the areas, or find them all in --out.")
     areas = [key_of(str(name), comparison.choices, "areas") for name in names]
     return replace(comparison, areas=areas) if areas else comparison
 

@@ -126,7 +126,8 @@ def record(place: str, start: int, own: pd.DataFrame, areas: pd.DataFrame) -> st
 
 def record_card(place: str, own: pd.DataFrame, areas: pd.DataFrame) -> html.Element | None:
     columns: dict[str, pd.Series] = {}
-    if len(own := own.set_index("year")):
+    if len(own):
+        own = own.set_index("year")
         columns["Forecast"], columns["Counted"] = (own[name].map("{:,.0f}".format) for name in ("forecast", "observed"))
         columns["Error"] = _errors(own).map(lambda error: percent_change(error, 1))
         if own["low_80"].notna().any():

@@ -49,18 +49,18 @@ def notes(place: Place, history: ObservedCounts, estimate: Estimate, country: Co
             else f"their trend up to {history.launch}"
         )
         own = any(events and events.by_age is not None for events in (history.births, history.deaths))
-        ages = "Where none are given, their" if own else "Their"
-        yield f"{ages} ages are those of {country.place.name} ({country.source}), and they follow {course}."
+        ages = "Where no ages are given, fertility" if own else "Fertility"
+        yield f"{ages} and mortality have the ages of {country.place.name} ({country.source}), and follow {course}."
     if not history.has_sexes(history.launch):
         yield "The counts have no sexes, so each age is divided as in the national or model population."
-    if has_ages and (len(history.ages) <= history.ages[-1] or history.ages[-1] < 100):
+    if has_ages and len(history.ages) <= history.ages[-1]:
         yield "Age bands are split into single ages by a smooth curve, with a step at 18. Each band keeps its count."
-    trends, errors = estimate.corrections
-    if max(abs(trends - 1), abs(errors - 1)) > _NOTABLE_CORRECTION:
-        yield (
-            f"Going by forecasts from these counts' earlier dates, the areas' trends are carried on {trends:.2f} times "
-            f"as far as usual, and their errors are {errors:.2f} times as wide."
-        )
+    elif has_ages and history.ages[-1] < 100:
+        yield f"The open band {history.ages[-1]}+ is split into single ages, and keeps its count."
+    words = "trends are carried on {:.2f} times as far as usual", "errors are {:.2f} times as wide as usual"
+    corrections = zip(words, estimate.corrections, strict=True)
+    if notable := [said.format(factor) for said, factor in corrections if abs(factor - 1) > _NOTABLE_CORRECTION]:
+        yield f"Going by forecasts from these counts' earlier dates, the areas' {', and their '.join(notable)}."
 
 
 def _by_age(events: Events, age: str) -> str:

@@ -55,6 +55,7 @@ def un_notes(
             reason += f" The path is that of WPP {reference.path.revision}, the revision that was out in {start}."
     level = f" from {np.interp(start, latest.years, latest.totals):,.0f} people, where the counts have {people:,.0f}"
     yield (
-        f"From {start} to {end} the whole changes by {ours:+.1%}. The UN's medium projection of {DEFAULT_REVISION} for "
-        f"{country.place.name}, which `country` follows, changes by {theirs:+.1%}{level * (not is_part)}. {reason}"
+        f"From {start} to {end}, before any scenario or plan, the whole changes by {ours:+.1%}. The UN's medium "
+        f"projection of {DEFAULT_REVISION} for {country.place.name}, which `country` follows, changes by "
+        f"{theirs:+.1%}{level * (not is_part)}. {reason}"
     )

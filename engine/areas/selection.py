@@ -11,6 +11,8 @@ from engine.areas.recorder import FLOWS
 from engine.draws import Array
 from engine.errors import InputError
 
+UNNAMED_PLACE = "The whole area"
+
 
 def holds(result: xr.Dataset, band: Band) -> bool:
     """Whether the runs kept the band. If not, a replay of the same seeds with the band among their own will."""

@@ -47,6 +47,21 @@ def test_the_template_runs_as_the_example_does_and_its_command_repeats_it(capsys
     assert printed(capsys, *shlex.split(command)[2:]) == output
 
 
+@pytest.mark.parametrize("name", ["t.xlsx", "t.zip"])
+def test_a_template_replaces_only_an_unchanged_template(capsys, tmp_path, name):
+    file = tmp_path / name
+    assert main(["households", "--template", str(file)]) == main(["areas", "--template", str(file)]) == 0
+    with zipfile.ZipFile(file, "a") as archive:
+        archive.comment = b""  # as the page gives it
+    assert main(["areas", "--template", str(file)]) == 0
+    with zipfile.ZipFile(file, "a") as archive:
+        archive.writestr("notes.csv", "mine")
+    for content in (file.read_bytes(), b"my own work"):
+        file.write_bytes(content)
+        assert main(["areas", "--template", str(file)]) == 2
+        assert "no unchanged template" in capsys.readouterr().err and file.read_bytes() == content
+
+
 def test_a_town_starts_from_a_countrys_rates(capsys, tmp_path):
     file = tmp_path / "town.xlsx"
     assert (

@@ -26,10 +26,10 @@ def test_differences_are_taken_run_by_run_for_any_area(by_hand):
     compared = cohortia.compare({"Base": by_hand[0], "More": by_hand[1]})
     rows = compared.table().query("run == 'More' and year == 2024 and quantity == 'population'").set_index("name")
     found = rows[["difference_low_80", "difference_median", "difference_high_80"]]
-    for name in ("The whole area", "Coast", "Cove"):
+    for name in ("Renamed", "Coast", "Cove"):
         assert found.loc[name].tolist() == pytest.approx([13, 25, 37])
     assert found.loc["Ash"].tolist() == [0, 0, 0] and set(rows["paired"]) == {"yes"}
-    assert "which is 25 more (13 to 37)." in repr(compared) and "More in Cove." in repr(compared)
+    assert "and run by run 25 more (13 to 37)." in repr(compared) and "More in Cove." in repr(compared)
     assert compared.summary(areas="cove")["runs"][1]["difference"]["quantiles"]["0.5"][-1] == 25
     assert "not paired" not in compared.figure("differences", areas="Ash").layout.title.subtitle.text
 
@@ -38,6 +38,22 @@ def test_differences_are_taken_run_by_run_for_any_area(by_hand):
 def test_runs_that_share_no_random_numbers_are_not_called_paired(by_hand, change):
     compared = cohortia.compare(by_hand[0], cohortia.Result(by_hand[1].dataset.assign_attrs(change)))
     assert compared.summary()["runs"][1]["paired"] is False and "not paired" in repr(compared)
+
+
+def test_one_place_has_one_name_which_is_no_assumption(by_hand):
+    compared = cohortia.compare(*by_hand)
+    assert compared.summary()["place"] == "Renamed" and "The whole area" not in repr(compared)
+    assert "The whole area" not in compared.figure().to_json()
+    assert compared.summary()["runs"][1]["assumptions"] == ["More in Cove."]
+
+
+def test_a_difference_without_pairs_rests_on_all_the_runs_of_both(by_hand):
+    data = by_hand[0].dataset
+    flat = data.assign(population=data["population"] * 0 + 56_000.0)
+    other = flat.assign(population=flat["population"] + np.array([[-10], [-10], [30], [50]])).assign_attrs(seed=2)
+    runs = cohortia.Result(flat.isel(run=[0, 1])), cohortia.Result(other)
+    assert cohortia.compare(*runs).summary()["runs"][1]["difference"]["mean"][-1] == 15
+    assert cohortia.compare(*runs[::-1]).summary()["runs"][1]["difference"]["mean"][-1] == -15
 
 
 def test_the_command_compares_files_of_the_second_release(tmp_path, capsys):

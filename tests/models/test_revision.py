@@ -65,6 +65,12 @@ def test_a_run_of_the_second_release_differs_by_the_method_alone(capsys, tmp_pat
     assert "what changed" in cohortia.load(out).figure("revision", areas=["Cove"]).layout.title.subtitle.text
 
 
+def test_a_revision_with_no_count_since_has_a_report(tmp_path):
+    forecast(since=earlier(), plan=HOMES).report(tmp_path / "report.html")
+    text = (tmp_path / "report.html").read_text("utf-8")
+    assert "has no count after 2020" in text and "The plan adds" in text
+
+
 def test_an_old_plan_and_the_method_are_told_apart_without_the_old_inputs():
     old = cohortia.load(STORED / "forecast-plan.cohortia")
     lost = old.dataset.assign_attrs(settings=old.dataset.attrs["settings"] | {"input": "upload-" + "0" * 32})
