@@ -92,6 +92,11 @@ def main():
     for method, prefix in (("no change", ""), ("Hamilton-Perry", ""), ("Hamilton-Perry", "cells: ")):
         show_ratios(by_series(launches).loc["all"], method, prefix)
 
+    for ahead in (1, 2):
+        soon = [(each, launch, launch + ahead) for each, launch, _ in tried if launch + ahead in each.history.years]
+        print(f"\nAfter {ahead} year{'s' * (ahead > 1)}:")
+        show_bands(by_series(pd.concat([scored(*one, runs) for one in soon], ignore_index=True)))
+
     print("\nWithout the UN's revisions of 2012 to 2017, which the product lacks:")
     without = pd.concat([scored(*one, runs // 10, with_un=False) for one in tried], ignore_index=True)
     show_ratios(by_series(without).loc["all"], "trend")

@@ -105,8 +105,9 @@ def fit_region_share(cases, p):
 
 def fit(cases):
     found = fit_differentials(cases)
-    found |= fit_errors(cases, DEFAULTS.replace(**found))
-    return found | fit_region_share(cases, DEFAULTS.replace(**found))
+    p = DEFAULTS.replace(random_walk_years=1)  # or else the errors of five years alone would decide the walk's share
+    found |= fit_errors(cases, p.replace(**found))
+    return found | fit_region_share(cases, p.replace(**found))
 
 
 def _by_outcome(cases, by_case):

@@ -134,7 +134,7 @@ class Stack:
     def bounds(self, p: Parameters, level: float) -> Array:
         return (
             whole_error(self.whole, p)[:, None]
-            * horizon_scale(HORIZONS.astype(float), p)
+            * horizon_scale(HORIZONS.astype(float), p.replace(random_walk_years=1))
             * stdtrit(p.tail_df, (1 + level) / 2)
         )
 

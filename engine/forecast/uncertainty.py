@@ -63,7 +63,8 @@ def annual_error(covariates: Covariates, p: Parameters) -> Array:
 def horizon_scale(horizons: Array, p: Parameters) -> Array:
     """What turns the annual error into the error after so many years."""
     decades = np.minimum(horizons, np.sqrt(horizons * p.error_horizon_years)) / DECADE
-    return DECADE * np.sqrt((1.0 - p.random_walk_share) * decades**2 + p.random_walk_share * decades)
+    walked = decades * np.minimum(horizons / p.random_walk_years, 1.0)
+    return DECADE * np.sqrt((1.0 - p.random_walk_share) * decades**2 + p.random_walk_share * walked)
 
 
 def calibrate(past: GrowthPredictors, p: Parameters) -> Corrections:

@@ -18,6 +18,7 @@ _PARAMETERS = DEFAULTS.replace(
     single_date_young=0.00681,
     error_size_power=0.35,
     random_walk_share=0.0576,
+    random_walk_years=1,
     region_share=0.111,
     tail_df=5,
     fertility_error_floor=2.3 * 0.0144,

@@ -48,8 +48,8 @@ def test_the_error_of_an_area_with_a_past():
 
 
 def test_the_error_grows_as_a_drift_and_a_random_walk():
-    """At 45 years, z = √(45 × 20) / 10 = 3."""
-    assert horizon_scale(np.array([1, 10, 45]), ROUND) == approx([1.378, 10, 28.983], abs=1e-3)
+    """After one year a fifth of the walk counts. At 45 years, z = √(45 × 20) / 10 = 3."""
+    assert horizon_scale(np.array([1, 5, 10, 45]), ROUND) == approx([1.049, 5.244, 10, 28.983], abs=1e-3)
 
 
 def corrections(forecast, outcome):
