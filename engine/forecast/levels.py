@@ -15,6 +15,8 @@ from engine.draws import Array
 from engine.forecast.history import Integers
 from engine.forecast.parameters import Parameters
 
+_AREAS_AT_ONCE = 200  # each has a matrix of all its years by all its years
+
 
 class Evidence(NamedTuple):
     """Events observed and expected, by row and area. Nothing is expected where nothing was observed."""
@@ -85,12 +87,17 @@ class Levels(NamedTuple):
 def kriged(evidence: Evidence, variation: Variation, years: Array, launch: int, p: Parameters) -> Kriged:
     """Gaussian-process regression of each column's ratios on time, around 1."""
     gaps, is_counted = _gap(evidence) ** 2, evidence.loading > 0
-    among = covariances(evidence, variation, p) + gaps[:, None, None] * np.outer(is_counted, is_counted)
     lasting, passing = variation.lasting**2, (variation.passing * variation.scale) ** 2
     fading = np.exp(-np.abs(years[:, None] - evidence.years) / variation.years)
     at_launch = lasting + passing[:, None] * fading[launch]
     sides = np.stack([evidence.departures.T, at_launch], axis=-1)
-    weights, explained = np.moveaxis(np.linalg.solve(among, sides), -1, 0)
+    solved = np.empty(sides.shape)
+    for first in range(0, len(sides), _AREAS_AT_ONCE):
+        some = slice(first, first + _AREAS_AT_ONCE)
+        among = covariances(evidence._replace(expected=evidence.expected[:, some]), variation.of(some), p)
+        among += gaps[some, None, None] * np.outer(is_counted, is_counted)
+        solved[some] = np.linalg.solve(among, sides[some])
+    weights, explained = np.moveaxis(solved, -1, 0)
     levels = np.maximum(1.0 + lasting * weights.sum(axis=1) + passing * (fading @ weights.T), p.min_level)
     bias = variation.bias**2 * (weights @ evidence.loading) + gaps * (weights @ is_counted)
     return Kriged(levels, bias, np.sqrt(np.maximum(lasting + passing - (explained * at_launch).sum(axis=1), 0.0)))
