@@ -223,7 +223,10 @@ def pairing(runs: Sequence[Named]) -> list[str]:
         False: "not paired with the baseline: they differ in model, version, view, design, areas, start or seed, "
         "and share no paths. The difference holds the uncertainty of both.",
     }
-    return [f"{who(paired)} {text}" for paired, text in words.items() if who(paired)]
+    said = [f"{who(paired)} {text}" for paired, text in words.items() if who(paired)]
+    sizes = {run.result.sizes["run"] for run in runs if are_paired(run, runs[0])}
+    uneven = "Their numbers of runs differ, so a paired difference rests only on the first runs, which both have."
+    return said + [uneven] * (len(sizes - {1}) > 1)
 
 
 def _caption(runs: Sequence[Named], fans: Sequence[tuple[str, xr.DataArray]], what: str, unit: str) -> Caption:

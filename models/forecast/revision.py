@@ -198,7 +198,7 @@ def _outcomes(earlier: Earlier, forecast: Forecast, match: AreaMatch, projected:
     regions, frames = np.array(study.regions or [""] * len(study.names)), []
     groups = [("whole", study.title, np.ones(len(regions), bool))]
     groups += [("region", name, regions == name) for name in arrays["regions"].tolist()]
-    kept = np.flatnonzero(match.earlier >= 0)
+    kept, same_ground = np.flatnonzero(match.earlier >= 0), _same_ground(earlier, forecast, match)
     for year, counts in zip(history.years.tolist(), history.totals, strict=True):
         if not earlier.start < year <= earlier.end or year in projected:
             continue
@@ -208,10 +208,31 @@ def _outcomes(earlier: Earlier, forecast: Forecast, match: AreaMatch, projected:
         bounds = np.hstack([arrays["group_bounds"][:, step], arrays["area_bounds"][:, step, match.earlier[kept]]])
         frame = pd.DataFrame(labels, columns=["level", "area", "name", "observed"])
         frame.insert(3, "year", year)
-        frames.append(frame.assign(**dict(zip(BOUNDS, bounds, strict=True))).query("observed > 0"))
+        frames.append(frame.assign(**dict(zip(BOUNDS, bounds, strict=True)))[same_ground].query("observed > 0"))
     outcomes = pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
     has_bands = earlier.about["settings"]["runs"] > 1
     return outcomes if has_bands else outcomes.assign(**dict.fromkeys(BOUNDS.keys() - {"forecast"}, np.nan))
+
+
+def _same_ground(earlier: Earlier, forecast: Forecast, match: AreaMatch) -> np.ndarray:
+    """For the whole, each region and each area of both runs: whether areas that came or went left its bounds alone."""
+    history, arrays, kept = forecast.history, earlier.arrays, np.flatnonzero(match.earlier >= 0)
+    if not len(match.added) and not len(match.gone):
+        return np.ones(1 + len(arrays["regions"]) + len(kept), bool)
+    counted = (history.totals[:, match.added] > 0).sum(axis=1)
+    date = int(np.where(counted == counted.max(), np.abs(history.years - earlier.start), np.inf).argmin())
+    year = int(np.clip(history.years[date], earlier.start, earlier.end))
+    old, new = arrays["expected"][year - earlier.start], history.totals[date]
+    regions = np.array(forecast.study.regions or [""] * len(new))
+    groups: list[tuple[Any, Any]] = [(True, True)]
+    groups += [(arrays["area_region"] == name, regions == name) for name in arrays["regions"].tolist()]
+    same = []
+    for before, after in ((old * had, new * has) for had, has in groups):
+        # Merged, split or renamed areas leave the total as it was. Others move it by their people.
+        gap, moved = after.sum() - before.sum(), after[match.added].sum() - before[match.gone].sum()
+        same.append(abs(gap) <= abs(gap - moved) or abs(moved) < _SAME_WHOLE * after[match.added].sum())
+    own, theirs = new[kept], old[match.earlier[kept]]
+    return np.array([*same, *((own == 0) | ((own <= _SAME_AREA * theirs) & (theirs <= _SAME_AREA * own)))])
 
 
 def _notes(earlier: Earlier, forecast: Forecast, match: AreaMatch, is_exact: bool) -> list[str]:
@@ -219,6 +240,8 @@ def _notes(earlier: Earlier, forecast: Forecast, match: AreaMatch, is_exact: boo
     notes = [f"Only this forecast has {listed(added)}."] if added else []
     notes += [f"Only the earlier one has {listed(gone)}."] if gone else []
     notes += ["The people of an area that came or went count as a change of base."] * bool(notes)
+    if not _same_ground(earlier, forecast, match).all():
+        notes.append("Where that moved the boundary of the whole, a region or an area, the earlier run is not scored.")
     if not is_exact:
         where = "the base" if earlier.about["method_version"] == METHOD_VERSION else "the method"
         notes.append(

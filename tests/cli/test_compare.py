@@ -47,6 +47,12 @@ def test_one_place_has_one_name_which_is_no_assumption(by_hand):
     assert compared.summary()["runs"][1]["assumptions"] == ["More in Cove."]
 
 
+def test_pairs_that_leave_runs_over_say_so(by_hand):
+    fewer = cohortia.Result(by_hand[0].dataset.isel(run=[0, 1]))
+    assert "numbers of runs differ" in repr(cohortia.compare(by_hand[0], fewer))
+    assert "numbers of runs differ" not in repr(cohortia.compare(*by_hand))
+
+
 def test_a_difference_without_pairs_rests_on_all_the_runs_of_both(by_hand):
     data = by_hand[0].dataset
     flat = data.assign(population=data["population"] * 0 + 56_000.0)

@@ -99,6 +99,26 @@ def test_the_earlier_run_is_scored_on_the_counts_since():
     assert rows.loc["Cove", "error_percent"] == pytest.approx(100 * (median / counted - 1))
 
 
+FLAT = COUNTS.drop(columns="region")
+DALE = COUNTS.query("area == 'Cove'").assign(area="Dale")
+DALE.iloc[:, 4:] //= 3
+
+
+@pytest.mark.parametrize(
+    ("counts", "scored"),
+    [
+        (FLAT.query("area != 'Birch'"), {"Ash", "Cove"}),
+        (pd.concat([COUNTS, DALE]), {"Inland", "Ash", "Birch", "Cove"}),
+        (FLAT.replace("Birch", "Ash").groupby(["year", "area", "sex"]).sum(), {"The whole area", "Cove"}),
+        (COUNTS.replace({"area": {"Birch": "Beech"}}), {"The whole area", "Inland", "Coast", "Ash", "Cove"}),
+    ],
+)
+def test_the_earlier_run_is_scored_only_within_its_own_boundaries(counts, scored):
+    new = forecast(counts, since=earlier(2015))
+    assert set(new.table("earlier_outcomes")["name"]) == scored
+    assert ("is not scored" in repr(new)) == (len(scored) < 5)
+
+
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
