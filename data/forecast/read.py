@@ -31,6 +31,7 @@ from data.tidy.events import positions_of, read_events
 from data.tidy.moves import read_moves
 from data.tidy.naming import with_names
 from data.tidy.table import Preview
+from engine.areas.selection import UNNAMED_PLACE
 from engine.errors import InputError
 from engine.forecast.history import Events
 
@@ -63,9 +64,7 @@ def read_place(files: Mapping[str, bytes], choices: Choices = NO_CHOICES) -> Pla
     events |= read_moves({name: grids for name, (_, grids) in beside.items()}, counts, choices)
     whole = set(counts.names if len(counts.areas) == 1 else counts.regions)  # such as the total that was left out
     title = (
-        whole.pop()
-        if len(whole) == 1 and whole.isdisjoint({"", "all"}) and not is_total(min(whole))
-        else "The whole area"
+        whole.pop() if len(whole) == 1 and whole.isdisjoint({"", "all"}) and not is_total(min(whole)) else UNNAMED_PLACE
     )
     place = place_of(counts, title, "Your own counts", changes, boundaries=boundaries, events=events)
     read = [TableRead(name, table.name, f"{len(table):,} rows") for name, table in tables.items()]
