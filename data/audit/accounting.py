@@ -1,7 +1,7 @@
 """Is every number of the file kept, a sum of kept ones, or named as another measure?"""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import compress
 from pathlib import PurePath
@@ -50,6 +50,7 @@ class _Ledger:
         self.reading, self.kept, self.labels = reading, reading.kept, Labels(reading)
         self.strays: list[tuple[str, float]] = []  # counts that their rows don't hold, each with its place
         self.unread: dict[str, float] = {}  # label -> the sum of its numbers
+        self.passed_over: list[str] = []  # places of single numbers
         self.rivals: list[str] = []  # headers
         self.missed: list[tuple[float, str]] = []  # totals that nothing adds up to, each with its place
         self.totals_met = 0
@@ -59,7 +60,7 @@ class _Ledger:
     @cached_property
     def sums(self) -> np.ndarray:
         parts = [part for areas in (self.kept, self.reading.left_out) if areas for part in _sums_of(areas)]
-        parts += [] if self.reading.is_population else _subtotals(self.kept)
+        parts += [] if self.reading.is_population else _subtotals(self.kept, self.reading.groupings)
         return np.sort(np.abs(np.concatenate([part[part != 0] for part in parts] + [np.zeros(1)])))
 
     def enter(self, grid: Grid, sheet: int) -> None:
@@ -128,16 +129,22 @@ class _Ledger:
         counted = np.flatnonzero(holds_counts)
         is_used = (spare > 0).sum(axis=0) <= SPARE * trace.is_kept.sum(axis=0)
         unused = np.flatnonzero(~is_used & spare.any(axis=0))
-        if not len(unused):
+        partly = np.flatnonzero(holds_counts & spare.any(axis=0) & (not self.reading.is_population))
+        if not len(unused) and not len(partly):
             return
         headers = header_fields(grid, top, holds_counts, trace.mark)
+        is_named = np.array([any(self.reading.names(field[at]) for field in headers) for at in range(len(is_used))])
+        self._cells(grid, rows, trace, spare, partly[~is_named[partly]])
+        if not len(unused):
+            return
         said, labels = self.labels.judged(headers, is_used & holds_counts, unused, by_value=True)
+        within = counted if self.reading.is_population else np.union1d(counted, unused[is_named[unused]])
         for at, label, text in zip(unused.tolist(), said, labels, strict=True):
             if label not in (Label.UNREAD, Label.LOST) or text in self.reading.axes:
                 continue
             beside = _beside(counted, at)
             is_lost = label == Label.LOST
-            is_like = (is_lost and len(beside) > 1) or _is_like(trace.numbers, at, beside, is_lost)
+            is_like = (is_lost and len(_beside(within, at)) > 1) or _is_like(trace.numbers, at, beside, is_lost)
             if not is_like or self._are_sums(spare[:, at], label):
                 continue
             if is_lost:
@@ -145,6 +152,13 @@ class _Ledger:
             else:
                 self.rivals.append(text)
         self._totals(grid, rows, spare[:, unused[said == Label.TOTAL]])
+
+    def _cells(self, grid: Grid, rows: np.ndarray, trace: Traced, spare: np.ndarray, columns: np.ndarray) -> None:
+        """Numbers that were passed over, although their row and their column were both read."""
+        for at in columns.tolist():
+            is_alone = (trace.numbers == trace.numbers[:, [at]]).sum(axis=1) == 1  # else another column may be the one
+            if (is_alone & trace.is_kept[:, at]).any() and not self._are_sums(spare[:, at], Label.LOST):
+                self.passed_over.append(f"column {at + 1} of {self._place(grid, rows[np.argmax(spare[:, at] > 0)])}")
 
     def _rows(self, grid: Grid, used: np.ndarray, trace: Traced, holds_counts: np.ndarray, most: int) -> None:
         """The rows from which nothing was kept."""
@@ -205,6 +219,8 @@ class _Ledger:
                 f"Nothing was read from {place}, which has {quoted(text)} in the place of a number."
                 + f" It is so in {more:,} more of the rows." * bool(more)
             )
+        if self.passed_over:
+            yield Finding(f"The number in {self.passed_over[0]} was not read, unlike others of its row and column.")
         if self.rivals:
             yield Finding(
                 f"The numbers under {listed(dict.fromkeys(self.rivals), 3)} look like counts of {of}, but were not "
@@ -227,13 +243,14 @@ def _sums_of(areas: Areas) -> Iterator[np.ndarray]:
     yield from (areas.totals.sum(axis=0), areas.totals.sum(keepdims=True))  # of a flow, over its years
 
 
-def _subtotals(areas: Areas) -> list[np.ndarray]:
+def _subtotals(areas: Areas, groupings: Sequence[np.ndarray]) -> list[np.ndarray]:
     """Of each run of rows and of each region, by year and over the years."""
     rows, position = np.unique(areas.sheets.astype(np.int64) * 2**32 + areas.rows, return_inverse=True)
     runs = np.cumsum(np.diff(rows, prepend=0) > 1)[position]
     regions = pd.factorize(np.array(areas.regions, object))[0][areas.table["area"].cat.codes]
     counts, years = areas.table["count"], areas.table["year"].to_numpy()
-    return [counts.groupby(by).sum().to_numpy() for by in (runs, [runs, years], regions)]
+    groups = [[group[areas.table["area"].cat.codes], years] for group in groupings]
+    return [counts.groupby(by).sum().to_numpy() for by in (runs, [runs, years], regions, *groups)]
 
 
 def _indices(grid: Grid, numbers: np.ndarray) -> np.ndarray:

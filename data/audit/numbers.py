@@ -102,4 +102,4 @@ def are_headers(numbers: np.ndarray) -> np.ndarray:
     last = np.maximum.accumulate((numbers != 0) * np.arange(numbers.shape[1]), axis=1)  # an age may span columns
     steps = np.diff(np.take_along_axis(numbers, last, axis=1), axis=1)
     rise = (steps > 0).sum(axis=1) > np.maximum(RISES * (steps < 0).sum(axis=1), 1)
-    return are_years | rise & (numbers <= OLDEST).all(axis=1)
+    return are_years | rise & ((numbers <= OLDEST) & (numbers % 1 == 0)).all(axis=1)

@@ -13,6 +13,8 @@ from data.lexicon.sexes import SEXES
 from data.tables.grid import Grid
 from data.tables.problems import listed, quoted
 
+ROUNDINGS = 3_000_000  # every step that offices round to divides it
+
 
 @dataclass(frozen=True, eq=False)
 class Areas:
@@ -94,7 +96,9 @@ class Areas:
     def step(self) -> float:
         """What the counts are rounded to, such as 1, 5 or 1,000."""
         some = self.table["count"].to_numpy()[:: len(self.table) // 2000 + 1]
-        return max(float(np.gcd.reduce(some.astype(np.int64))), 1.0) if (some % 1 == 0).all() else 1.0
+        if (some % 1 != 0).any() or not some.any():
+            return 1.0
+        return float(np.gcd.reduce(some.astype(np.int64), initial=ROUNDINGS))  # a lone count is not rounded to itself
 
     def named(self, areas: Iterable[int]) -> str:
         return listed((self.names[area] for area in areas), 3)
@@ -121,6 +125,7 @@ class FinishedReading:
     are_rates: bool = False
     has_all: bool = True  # that the file's totals cover, as the file parts it
     row_by_row: bool = False  # so that a row with the labels of kept ones is kept too, unless it is a sum
+    groupings: Sequence[np.ndarray] = ()  # each gives the kept areas' groups, for which the file may have totals
     redated: bool = False  # the years that were kept need not be those that the file names
     told: str = ""  # the account of all else that was left out, with the file's labels in quotes
     withheld: Sequence[str] = ()  # the places that are listed without any number

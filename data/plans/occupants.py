@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from data.lexicon.dwellings import TYPES
 from data.lexicon.text import fold
 from data.lexicon.words import Words, share
 from data.plans.entries import Places, entries_of, refuse_repeats
@@ -33,25 +34,25 @@ class Usual(NamedTuple):
 # a retirement flat is no flat.
 USUAL = {
     "flats": Usual(
-        Words("flat flats flatted apartment* maisonette* studio* condo* multifamily appartement* wohnungen pisos"),
+        TYPES["flats"],
         1.8,
         {0: 42, 5: 20, 11: 12, 17: 11, 21: 52, 26: 100, 30: 95, 35: 62, 42: 32, 52: 18, 65: 10, 80: 4, 95: 0},
     ),
     "family houses": Usual(
-        Words("house houses family detached semi terrace* townhouse* maison maisons *häuser casas"),
+        TYPES["family houses"],
         2.8,
         {0: 100, 4: 88, 10: 58, 17: 32, 21: 26, 26: 56, 32: 100, 37: 94, 43: 62, 52: 32, 65: 13, 80: 4, 95: 0},
     ),
     "student rooms": Usual(
-        Words("student* pbsa halls dormitor* étudiant*"),
+        TYPES["student rooms"],
         1.0,
         {17: 0, 18: 70, 19: 100, 21: 70, 23: 32, 26: 10, 31: 0},
         0.53,
         True,
     ),
-    "care homes": Usual(Words("care nursing ehpad pflege*"), 1.0, {64: 0, 75: 22, 87: 100, 93: 70, 102: 0}, 0.7, True),
+    "care homes": Usual(TYPES["care homes"], 1.0, {64: 0, 75: 22, 87: 100, 93: 70, 102: 0}, 0.7, True),
     "retirement homes": Usual(
-        Words("retire* sheltered senior* elderly older"),
+        TYPES["retirement homes"],
         1.3,
         {54: 0, 65: 30, 74: 80, 81: 100, 88: 65, 100: 0},
         0.62,

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -32,7 +33,8 @@ def audit_table(table: LongTable, areas: KnownAreas, choices: Choices) -> None:
     has_all = table.is_whole and not has_regions and {"group", *table.parts} & table.cells.keys() <= {"site"}
     reading = FinishedReading(
         table.grids,
-        _series(table, rows),
+        series := _series(table, rows),
+        groupings=_groupings(table, series),
         of=kind.name.replace("_", " "),
         are_rates=kind.measure == "rate",
         has_all=has_all,
@@ -79,6 +81,13 @@ def _series(table: LongTable, rows: pd.DataFrame) -> Areas:
     sheets = np.zeros(len(at), int) if table.sheets is None else table.sheets[at]
     counts = rows.assign(area=pd.Categorical.from_codes(key, pd.RangeIndex(len(first))))
     return Areas(counts, names, codes, outer, table.rows[at], sheets)
+
+
+def _groupings(table: LongTable, series: Areas) -> list[np.ndarray]:
+    """A roll may have totals over its schools, its areas or its grades."""
+    axes = [table.cells[name].codes for name in table.kind.axes if name in table.cells and name not in _OF_PEOPLE]
+    first = np.unique(series.table["area"].cat.codes, return_index=True)[1]
+    return [combined(*kept)[first] for size in range(1, len(axes)) for kept in combinations(axes, size)]
 
 
 def _finest(

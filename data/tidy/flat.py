@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from data.counts import NO_CHOICES, Question
+from data.counts import Choices, Question
 from data.counts.files import label_of
 from data.counts.layout import find_layout
 from data.counts.panels import stacked_panels
@@ -15,6 +15,8 @@ from data.counts.stacking import NOT_THE_DATE
 from data.counts.unfolding import header_facets, row_facets
 from data.counts.units import NOT_THE_UNIT
 from data.lexicon import words
+from data.lexicon.grades import parse_grade
+from data.lexicon.marks import NOBODY
 from data.lexicon.periods import YEAR, find_period, parse_period
 from data.lexicon.units import power_of
 from data.tables import Table, TableError
@@ -24,7 +26,7 @@ from data.tables.kinds import DWELLINGS, Kind
 from data.tables.layout import find_table, first_rows
 from data.tables.problems import quoted
 from data.tidy.areas import SITE
-from data.tidy.labels import AXES, FROM_LAYOUT, LEVELS, across, holds_values, is_value, split, value_column
+from data.tidy.labels import AXES, FROM_LAYOUT, LEVELS, across, holds_values, is_value, rank_of, split, value_column
 
 SHEET = "sheet"
 A_YEAR = re.compile(r"annual|yearly|\b(?:per|a|each) (?:year|annum)\b|\bd?pa\b", re.IGNORECASE)
@@ -56,18 +58,18 @@ def flat_table(grids: Sequence[Grid], kind: Kind) -> Table:
 def _flat(grid: Grid, kind: Kind) -> Table:
     """As it is written, unless it has what only the reader of counts unfolds: stacked headers, headings or gaps."""
     try:
-        written = _with_title(find_table(_with_merged_labels(grid), with_totals=True), kind)
+        written = _with_title(_without_unit_row(find_table(_with_merged_labels(grid), with_totals=True), kind), kind)
         if "component" in kind.axes or _is_flat(written, kind):
             return written
     except TableError:
-        if (unfolded := _unfolded(grid, kind)) is not None and _stands(unfolded, kind):
+        if (unfolded := _unfolded(grid, kind)) is not None and _stands(unfolded, kind) and not _spills(unfolded, kind):
             return unfolded
         raise
     unfolded = _unfolded(grid, kind)
     if unfolded is None or not _stands(unfolded, kind):
         return written
     # Where it finds no more labels, a row that it passed over is a fault, to be reported.
-    is_same = unfolded.columns == written.columns and _is_told_apart(written, kind) and not _has_heading(written)
+    is_same = unfolded.columns == written.columns and _is_told_apart(written, kind) and not _has_heading(written, kind)
     if is_same and len(unfolded) < len(written):
         return written
     for name in [name for name in unfolded.columns if name in written.cells and is_same]:
@@ -80,6 +82,26 @@ def _with_merged_labels(grid: Grid) -> Grid:
     """A label that is merged down its rows is theirs. A number is not."""
     spans = [span for span in grid.merged if span[1] == span[3] and not is_value(grid.columns[span[1]][span[0]])]
     return replace(replace(grid, merged=spans).unmerged(), merged=grid.merged) if spans else grid
+
+
+def _without_unit_row(table: Table, kind: Kind) -> Table:
+    """Below the header, a row of nothing but units, with a dash where there is none."""
+    named = value_column(table, kind)
+    cells = {name: text for name in table.columns if (text := table.cell(name, 0))}
+    unit = cells.get(named or "", "")
+    is_unit = not is_value(unit) and parse_header(unit)[0] == "value" and parse_header(unit)[1] is not None
+    if len(table) < 2 or {text in NOBODY or (name == named and is_unit) for name, text in cells.items()} != {True}:
+        return table
+    if named and is_unit and parse_header(table.headers[named])[1] is None:
+        table = replace(table, headers=table.headers | {named: f"{table.headers[named]} {unit}"})
+    table.notes.append(f"Row {table.rows[0]} was taken for the units.")
+    return table.take(np.arange(1, len(table)))
+
+
+def _spills(table: Table, kind: Kind) -> bool:
+    """Whether numbers without a header follow the named ones, as when a decimal comma has cut a cell in two."""
+    *_, before, last = [None, *(name for name in table.columns if name != "unit")]
+    return bool(last and re.fullmatch(r"column \d+", last) and before and before == value_column(table, kind))
 
 
 def _values_of(table: Table, kind: Kind) -> list[str]:
@@ -106,7 +128,8 @@ def _has_axes(table: Table, kind: Kind) -> bool:
         for text in column.texts[:5]
         if not is_value(text) or FROM_LAYOUT.fullmatch(name)
     ]
-    said = {*split(texts, kind.needed).axes, *across(table, kind).axes, *map(words.axis_named, table.headers.values())}
+    headers = [header for header in table.headers.values() if not ("grade" in kind.axes and parse_grade(header))]
+    said = {*split(texts, kind.needed).axes, *across(table, kind).axes, *map(words.axis_named, headers)}
     return bool(values) and all(axis in said or table.find(axis) for axis in kind.needed if axis != "sex")
 
 
@@ -114,9 +137,7 @@ def _is_flat(table: Table, kind: Kind) -> bool:
     if not _has_axes(table, kind) or not _is_told_apart(table, kind):
         return False
     values = _values_of(table, kind)
-    if any(text and not is_value(text) for text in (table.cell(column, 0) for column in values)):
-        return False  # the header may go on
-    if _has_heading(table):
+    if _header_may_go_on(table, kind, values) or _has_heading(table, kind):
         return False
     if any(re.fullmatch(r"column \d+", name) and holds_values(table, name) for name in table.columns[1:]):
         return False
@@ -130,14 +151,26 @@ def _is_flat(table: Table, kind: Kind) -> bool:
     return (has_value.all() or len(values) == 1) and not (has_sites and table.cells[labels[0]].equals("").any())
 
 
-def _has_heading(table: Table) -> bool:
+def _header_may_go_on(table: Table, kind: Kind, values: list[str]) -> bool:
+    """Below the kind's own name for its values, a word beside ordinary labels is a bad cell, to be reported."""
+    said = [text for column in values if (text := table.cell(column, 0)) and not is_value(text)]
+    if not said or values != [value_column(table, kind)]:
+        return bool(said)
+    labels = [text for name in table.columns if name not in (*values, "unit") and (text := table.cell(name, 0))]
+    states_unit = parse_header(said[0])[1] is not None or power_of(said[0]) is not None
+    is_header = (states_unit and not said[0][0].isdigit()) or rank_of(said[0], kind) is not None
+    is_header |= said[0].startswith(("(", "[")) or words.is_neutral(said[0]) or bool(split(said, kind.axes).axes)
+    return is_header or not labels or any(map(words.axis_named, labels))
+
+
+def _has_heading(table: Table, kind: Kind) -> bool:
     """Whether the first row is one label, of another sort than those below it."""
     first, *others = [name for name in table.columns if name != "unit"]
     if len(table) < 2 or not others or any(table.cell(name, 0) for name in others):
         return False
-    return not (table.find("area") == first and len(others) == 1) and (
-        not is_value(table.cell(first, 0)) or len(others) > 1
-    )
+    # Where each row is one label and its value, the label alone has lost its value.
+    is_list = len(others) == 1 and (table.find("area") == first or (len(kind.axes) == 1 and not kind.needed))
+    return not is_list and (not is_value(table.cell(first, 0)) or len(others) > 1)
 
 
 def _stands(table: Table, kind: Kind) -> bool:
@@ -156,10 +189,14 @@ def _has_blocks(table: Table, kind: Kind) -> bool:
 
 
 def _unfolded(grid: Grid, kind: Kind) -> Table | None:
+    # A grade's age is a value, where any other table's is a label.
+    choices = Choices(
+        role=tuple(f"{name}=count" for name in (kind.value, *kind.other_names) if words.axis_named(name) == "age")
+    )
     try:
-        layout = find_layout(grid, NO_CHOICES)
+        layout = find_layout(grid, choices)
         if stacked := stacked_panels(grid, layout):
-            grid, layout = stacked, find_layout(stacked, NO_CHOICES)
+            grid, layout = stacked, find_layout(stacked, choices)
     except (TableError, Question):
         return None
     headers: dict[str, str] = {}

@@ -15,10 +15,10 @@ from data.tables.kinds import Kind
 from data.tables.problems import listed, quoted
 from data.tidy.areas import SITE, KnownAreas, of_the_place, with_area
 from data.tidy.audit import audit_table
-from data.tidy.long import long_table, without_withheld
+from data.tidy.long import long_table, with_free_labels, without_withheld
 from data.tidy.melting import HEADER, of_the_kind
 from data.tidy.table import LongTable
-from data.tidy.totals import without_totals
+from data.tidy.totals import without_summed_rates, without_totals
 
 PARTS = words.Words("type types tenure phase status source category size bedrooms ref reference")
 
@@ -29,7 +29,7 @@ def tidied(flat: Table, kind: Kind, areas: KnownAreas, choices: Choices, all_nee
     table = of_the_place(table if "area" not in table.cells else without_totals(table, "area"), areas, all_needed)
     if "component" in kind.axes:
         return table
-    table = without_withheld(table)
+    table = without_withheld(with_free_labels(table))  # the column of areas is no rival now
     has_sites = kind.has_sites
     if has_sites and (sites := [name for name in table.others if _names_sites(table, name)]):
         table = table.renamed(max(sites, key=lambda name: len(table.cells[name].texts)), "site")
@@ -37,6 +37,7 @@ def tidied(flat: Table, kind: Kind, areas: KnownAreas, choices: Choices, all_nee
     while column := _needed(table):
         table = _settled(table, column, has_sites)
     audit_table(table, areas, choices)
+    table = without_summed_rates(table)
     return table if has_sites or not table.parts else _added_up(table)
 
 

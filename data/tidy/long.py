@@ -10,6 +10,7 @@ from data.counts.choices import UNITS, picks
 from data.counts.numbers import bare_number
 from data.lexicon import words
 from data.lexicon.ages import parse_age
+from data.lexicon.dwellings import TYPES
 from data.lexicon.marks import NOBODY, WITHHELD
 from data.lexicon.periods import parse_period
 from data.lexicon.sexes import NO_SEX, parse_sexes
@@ -47,7 +48,7 @@ def long_table(flat: Table, kind: Kind, choices: Choices) -> LongTable:
     table = _with_axes(_with_roles(table, own), own)
     if "component" in kind.axes:
         return table
-    flat_columns, table = table.columns, _with_free_labels(with_values(table, own))
+    flat_columns, table = table.columns, with_free_labels(with_values(table, own))
     for column in table.others:
         is_header = column.startswith(HEADER) and column not in flat_columns
         if own.role_of(column) == "add" and is_header:
@@ -68,13 +69,19 @@ def long_table(flat: Table, kind: Kind, choices: Choices) -> LongTable:
     return without_totals(table)
 
 
-def _with_free_labels(table: LongTable) -> LongTable:
+def with_free_labels(table: LongTable) -> LongTable:
     """Such as "Dwelling type", or else the one column that is left, as when each type heads a column of values."""
     for axis in [axis for axis in table.kind.axes if axis in LABELLED and axis not in table.cells]:
         named = [column for column in table.others if LABELLED[axis].within(table.headers[column])]
+        if axis == "type" and not named:
+            named = [column for column in table.others if _names_types(table.cells[column])]
         if len(found := named or [column for column in table.others if column != "unit"]) == 1:
             table = table.renamed(found[0], axis)
     return table
+
+
+def _names_types(cells: Column) -> bool:
+    return words.share(any(said.within(text) for said in TYPES.values()) for text in cells.texts[:SOME]) > 0.5
 
 
 def _names_measures(header: str) -> bool:

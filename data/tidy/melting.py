@@ -10,6 +10,7 @@ from data.lexicon import words
 from data.lexicon.periods import parse_period
 from data.tables.grid import Column
 from data.tables.headers import parse_header
+from data.tables.numerals import is_number
 from data.tables.problems import listed, quoted, refusal
 from data.tidy.labels import Headers, across, is_other_measure, rank_of, value_column
 from data.tidy.table import LongTable
@@ -80,6 +81,9 @@ def _melted(table: LongTable, headers: Headers, spread: list[str]) -> LongTable:
     header = " ".join(level.texts[0] for level in levels if len(level.texts) == 1).strip()
     long = long.with_column(table.kind.value, Column.of(texts[row, position]), header or table.kind.value)
     if len(spread) == 1 and not headers.axes:
+        if is_number(header) and not (header.isdecimal() and len(header) > 2):  # which may be a year or a code
+            cause = f"the number {quoted(header)} heads a column. Add a first row that names the columns."
+            raise refusal(table.name, cause)
         table.notes.append(f"The column {quoted(header)} was taken for the {table.kind.name}.")
     periods = {parse_period(headers.axes["year"][column]) for column in spread if "year" in headers.axes}
     return replace(long, across=tuple(sorted(filter(None, periods))))

@@ -51,6 +51,34 @@ def without_totals(table: LongTable, only: str | None = None) -> LongTable:
     return kept
 
 
+def without_summed_rates(table: LongTable) -> LongTable:
+    """A row "Total" among rates is the rate of all that have no row, unless it only adds up the others."""
+    kind = table.kind
+    axis = next((axis for axis in ("area", "status") if axis in table.cells), None)
+    if kind.measure != "rate" or not kind.for_all or axis is None:
+        return table
+    cells = table.cells[axis]
+    is_total = np.array([SUM.within(text) and words.is_total(text) for text in cells.texts], bool)[cells.codes]
+    if not is_total.any() or is_total.all():
+        return table
+    others = [table.cells[name].codes for name in kind.axes if name in table.cells and name != axis]
+    stated = table.values()
+    parts = pd.Series(np.where(is_total, np.nan, stated)).groupby(others or np.zeros(len(table), int))
+    summed, highest = (parts.transform(how).to_numpy() for how in ("sum", "max"))
+    is_met = np.isclose(stated, summed, rtol=0.002, atol=0)
+    first = table.rows[is_total][0]
+    # No mean lies above all of its parts.
+    if is_met[is_total].all() and (stated > highest)[is_total].any():
+        more = len(np.unique(table.rows[is_total])) - 1
+        table.leave(
+            f"Row {first}" + f" and {more:,} more" * bool(more), f"the sum of the other rows, and no {kind.value}"
+        )
+        return table.take(np.flatnonzero(~is_total))
+    label = quoted(cells[int(is_total.argmax())])
+    table.notes.append(f"{label} in row {first} is read as the {kind.value} of every {axis} without a row of its own.")
+    return table
+
+
 def _says_total(table: LongTable, name: str) -> np.ndarray:
     cells = table.cells[name]
     if name == "sex":

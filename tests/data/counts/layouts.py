@@ -81,9 +81,13 @@ NAMES = [
     "Marlow",
 ]
 YEARS = ("{}", "{}", "{}-01-01", "31.12.{}", "{}Q3", "mid-{}")
-# Axes without words of their own, which only a column's header can name. The second member has twice the first's.
+# Axes without words of their own, which only a column's header can name. The second member has twice the first's,
+# or a grade three times, so that no two cells of a school are alike.
 OWN_AXES = {"service": ("Nursery", "Care home"), "component": ("mortality", "arrivals")}
 OWN_AXES |= dict.fromkeys(("origin", "destination"), ("Ashby", "Brill"))
+OWN_AXES |= {"type": ("Flats", "Houses"), "status": ("Permitted", "Allocated")}
+OWN_AXES |= {"school": ("Oak Primary", "Elm Academy"), "grade": ("Reception", "Year 1")}
+MAY_RUN_ACROSS = {"occupants": "type", "rolls": "grade"}
 PERIODS = ("{}", "{}", "FY{}", "{}*")
 
 
@@ -133,7 +137,7 @@ def render(seed, kind=PEOPLE):
         axes["further"] = further
     thousands, mark = draw.random() < 0.15 and kind.measure != "rate", draw.choice(["", "", " ", ","])
 
-    own = {name: (name, list(enumerate(OWN_AXES[name], 1))) for name in kind.axes if name in OWN_AXES}
+    own = {name: (name, list(zip(factors_of(name), OWN_AXES[name], strict=True))) for name in kind.axes if name in OWN_AXES}
 
     def cell(at):
         count = at.get("further", int)(people(at.get("area"), at.get("year", -1), at.get("sex"), at.get("age")))
@@ -152,8 +156,13 @@ def render(seed, kind=PEOPLE):
     in_files = [name for name in outer[:1] if name in ("year", "sex") and draw.random() < 0.5]
     headings = [name for name in outer if name not in in_files]
     inner = [name for name in order if name not in outer]
-    across = inner[: draw.randrange(min(len(inner), 3)) * (not is_plain)]
+    across = inner[: draw.randrange(min(len(inner), 3) or 1) * (not is_plain)]
     down = [*inner[len(across) :], *own]
+    if (turned := MAY_RUN_ACROSS.get(kind.name)) and len(across) < 2 and draw.random() < 0.5:
+        across.insert(draw.randint(0, len(across)), turned)
+        down.remove(turned)
+    elif turned:
+        draw.shuffle(down)
     axes |= own
     once, repeat_header, percent = (draw.random() < chance for chance in (0.3, 0.5, 0.2))
     once &= not is_plain  # there an empty cell means all
@@ -198,6 +207,10 @@ def render(seed, kind=PEOPLE):
             rows, footer, separator=";"
         )
     return Rendered(files, people, list(years) * dated, sexed, answers | {"=area", "point"})
+
+
+def factors_of(axis):
+    return 1, 3 if axis == "grade" else 2
 
 
 def value_of(kind):

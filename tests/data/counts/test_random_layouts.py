@@ -18,7 +18,7 @@ from data.tidy.events import read_events
 from data.tidy.flat import flat_table
 from data.tidy.further import tidied
 from data.tidy.rows import keys_of
-from tests.data.counts.layouts import NAMES, OWN_AXES, render, value_of
+from tests.data.counts.layouts import NAMES, OWN_AXES, factors_of, render, value_of
 from tests.data.counts.people import assert_read, lines, read
 
 SEEDS = range(int(os.environ.get("LAYOUTS", 80)))
@@ -84,7 +84,7 @@ def cells_of(kind, table):
         values, own = long.values(value_of(kind)), np.ones(len(long))
         for axis in OWN_AXES.keys() & kind.axes:
             labels = long.cells[axis]
-            own *= np.array([OWN_AXES[axis].index(text) + 1 for text in labels.texts])[labels.codes]
+            own *= np.array([factors_of(axis)[OWN_AXES[axis].index(text)] for text in labels.texts])[labels.codes]
         assert (own == 1).sum() * 2 ** len(OWN_AXES.keys() & kind.axes) == len(long)
         year, sex = (keys.get(axis, np.full(len(long), none)) for axis, none in (("year", 0), ("sex", BOTH)))
         return np.column_stack([keys["area"], year, sex, lower, upper, values / own]).round(9)
@@ -94,6 +94,7 @@ def cells_of(kind, table):
 
 
 ONCE_MISREAD = {91: "dwellings", 539: "dwellings", 740: "households", 904: "targets", 536: "headship"}
+ONCE_MISREAD |= {1000: "occupants", 1008: "occupants", 1010: "rolls", 1016: "rolls", 1038: "rolls", 1043: "grades"}
 
 
 @pytest.mark.parametrize("seed", sorted({*SEEDS, *ONCE_MISREAD}))
