@@ -155,4 +155,4 @@ def test_a_saved_forecast_keeps_every_table_and_figure(run, tmp_path):
 def test_an_area_of_a_ready_place_is_picked_by_name(shared_data):
     run = cohortia.forecast("lapland", runs=2, end=2027)
     assert run.dataset.sizes["area"] == 19 and run.summary()["population"]["mean"][0] == 5_652_881
-    assert "\n\nLapland\n" in repr(run) and "Lapland: " in run.figure().layout.title.text
+    assert "\n\nLapland\n" in repr(run) and run.figure().layout.title.subtitle.text.startswith("Lapland: ")

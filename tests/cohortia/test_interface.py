@@ -45,7 +45,7 @@ def test_a_function_gives_what_its_command_does(command, first, keywords, capsys
     ]
     assert main([command, *first, *flags, "--json", "--out", str(tmp_path / "out.xlsx")]) == 0
     assert run.summary() == json.loads(capsys.readouterr().out)
-    assert set(pd.ExcelFile(tmp_path / "out.xlsx").sheet_names) == set(run.tables) - {"cells"}
+    assert set(pd.ExcelFile(tmp_path / "out.xlsx").sheet_names) == set(run.tables) - {"cells", "area_needs"}
     assert run.tables[0] in run._repr_html_() and len(run.table())
     for name in run.figures:
         try:

@@ -186,9 +186,13 @@ def test_recorded_counts_in_older_borders_are_not_taken(offices, shared_data):
     refused("united-kingdom", "which the pinned copy lacks. The borders may have changed")
 
 
+def in_fives(people, ages):
+    return np.add.reduceat(people, np.flatnonzero(np.array(ages) % 5 == 0), axis=-1)
+
+
 def test_the_census_bureaus_newest_vintage_replaces_all_years_since_the_census(offices):
     table = offices.table = carried_on("montana", 1, back=4)
-    table.people = np.round(table.people * 1.02)
+    table.people = np.round(in_fives(table.people, table.ages) * 1.02)  # the pinned copy has finer bands
     expected = table.people.copy()
     # The pinned copy has these two counties only as a sum.
     both = table.people[:, table.codes.index("30113")]
@@ -198,7 +202,7 @@ def test_the_census_bureaus_newest_vintage_replaces_all_years_since_the_census(o
     table.add("30067", "Park County", park)
 
     place = taken("montana", table)
-    assert place.history.people[-6:].tolist() == expected.tolist()
+    np.testing.assert_allclose(in_fives(place.history.people[-6:], place.history.ages), expected)
     assert place.history.years[-6:].tolist() == list(range(2020, 2026))
     assert "has revised 2024" in place.notes[0] and "more than the pinned copy" in place.notes[0]
 
