@@ -116,6 +116,8 @@ class Model(Generic[Settings]):
     source: Source | None = None
     planner: "Planner[Any] | None" = None  # where its settings hold a plan
     further_sources: Mapping[str, Source] = field(default_factory=dict)  # of settings that name an input too
+    # Where its settings have `since`: the files to keep of an earlier run, from its result, its inputs and its name.
+    earlier: Callable[[xr.Dataset, Mapping[str, bytes], str], dict[str, bytes]] | None = None
     side_runs: Sequence[SideRun] = ()
     path: str = "/"  # of the page that shows its runs
     page: Page | None = None

@@ -8,7 +8,7 @@ from dash import Input, State, callback, html, set_props
 from components import cards, controls
 from data import limits
 from engine.errors import InputError
-from models.forecast.earlier import earlier_run
+from models.forecast.earlier import earlier_run, kept_of
 from models.form import Form
 from pages.visitor import visitor
 from service import results, run_file, saved
@@ -51,13 +51,13 @@ class EarlierRun:
         if contents:
             set_props(f"{self._id}-file", {"contents": None})  # so that the same file can be chosen again
             run = run_file.read(controls.uploaded(contents, name)[name], name, limits.RESULT_MEGABYTES)
-            self._choose(stored_earlier(run, name))
+            self._choose(stored_earlier(kept_of, run, name))
 
     def _take_saved(self, entry_id: str | None) -> None:
         if entry_id:
             set_props(f"{self._id}-saved", {"value": None})
             entry = saved.own_run(visitor(), entry_id)
-            self._choose(stored_earlier(with_inputs_at_hand(results.load(entry.run)), f"“{entry.name}”"))
+            self._choose(stored_earlier(kept_of, with_inputs_at_hand(results.load(entry.run)), f"“{entry.name}”"))
 
     def _choose(self, since: str) -> None:
         set_props(self._id, {"data": controls.options(_labels(since)), "value": since})

@@ -110,10 +110,10 @@ def _store_inputs(model: Model[Any], values: dict[str, Any]) -> None:
         values["input"] = stored_input(model.source, values)
     if model.planner and "plan" in values:
         values["plan"] = given_plan(values["plan"])
-    if values.get("since"):
+    if model.earlier and values.get("since"):
         from service.other_runs import stored_earlier
 
-        values["since"] = stored_earlier(values["since"])
+        values["since"] = stored_earlier(model.earlier, values["since"])
     for name in model.further_sources.keys() & values.keys():
         values[name] = stored_input(model.further_sources[name], {"input": values[name]})
 

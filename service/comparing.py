@@ -10,6 +10,7 @@ from components.comparison import MOST_COMPARED, Comparison, named
 from data.files import check_outputs, paths_in, write_output
 from data.tables.writing import SUFFIXES, write_tables
 from engine.errors import InputError
+from models.comparing import document as document
 from models.outputs import DOCUMENTS
 from service.other_runs import opened
 from service.views import key_of
@@ -52,14 +53,6 @@ def for_areas(comparison: Comparison, names: Iterable[str]) -> Comparison:
         raise InputError("A comparison has no page for each area. Name the areas, or find them all in --out.")
     areas = [key_of(str(name), comparison.choices, "areas") for name in names]
     return replace(comparison, areas=areas) if areas else comparison
-
-
-def document(comparison: Comparison, suffix: str) -> bytes:
-    """The report, with one of the REPORTS."""
-    from models.report import documents
-    from models.report.comparison import report  # it brings the regional engine
-
-    return documents.document(report(comparison), suffix)
 
 
 def describe(comparison: Comparison) -> str:

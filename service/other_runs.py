@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 import xarray as xr
@@ -10,7 +11,6 @@ from data.files import read_input
 from data.uploads import is_upload, packed_files
 from engine.errors import InputError
 from models.catalogue import parse_settings
-from models.forecast.earlier import kept_of
 from service import run_file, uploads
 from service.run_file import Run
 
@@ -23,7 +23,9 @@ def opened(given: object) -> Run:
     return run_file.read(read_input(Path(given)), str(given))
 
 
-def stored_earlier(given: object, name: str = "") -> str:
+def stored_earlier(
+    kept_of: Callable[[xr.Dataset, Mapping[str, bytes], str], dict[str, bytes]], given: object, name: str = ""
+) -> str:
     """The setting `since`, from a run, its file, or the id that a run's command has."""
     if is_upload(given):
         return str(given)

@@ -5,6 +5,7 @@ from data.places.catalogue import PLACES
 from models.areas.settings import AreaSettings
 from models.forecast import principal_runs
 from models.forecast.component_outputs import COMPONENT_OUTPUTS
+from models.forecast.earlier import kept_of
 from models.forecast.inputs import resolved
 from models.forecast.outputs import AREAS, OUTPUTS
 from models.forecast.revision_outputs import REVISION_OUTPUTS, with_revision
@@ -40,6 +41,7 @@ MODEL = Model(
     describe=with_revision(with_plan(with_scenario(describe))),
     is_quick=PLANNER.is_quick,
     planner=PLANNER,
+    earlier=kept_of,
     path="/regions",
     page=Page(
         "Regions",
