@@ -6,7 +6,7 @@ from engine.areas.projection import Year
 from engine.areas.recorder import FLOWS
 from engine.draws import Array
 from engine.forecast.backtest import QUANTILES
-from engine.forecast.components import RATES, Members, Rates, summed
+from engine.forecast.components import RATES, Members, VitalRates, summed
 from engine.forecast.history import Integers
 from engine.streams import generator
 
@@ -21,14 +21,14 @@ class ComponentTally:
     """
 
     def __init__(self, years: Integers, members: Members) -> None:
-        self._members, self._rates = members, dict[int, Rates]()
+        self._members, self._rates = members, dict[int, VitalRates]()
         self._runs: dict[int, list[Array]] = {year: [] for year in years.tolist()}
 
     def __call__(self, year: Year) -> None:
         if year.year not in self._runs:
             return
         if year.draws.kind == "expected":
-            self._rates[year.year] = Rates.in_year(year, year.people[0, :, 0])
+            self._rates[year.year] = VitalRates.in_year(year, year.people[0, :, 0])
             return
         flows, paths = np.stack([getattr(year, flow)[..., 0] for flow in FLOWS], axis=1), year.factors
         events = np.maximum(flows[:, : len(RATES)], _FEWEST_EVENTS)

@@ -34,7 +34,7 @@ def summed(values: Array, members: Members) -> Array:
     return (values.reshape(-1, values.shape[-1]) @ members).reshape(*values.shape[:-1], -1)
 
 
-class Rates(NamedTuple):
+class VitalRates(NamedTuple):
     """Total fertility, and life expectancy at birth of both sexes. Areas are pooled by indirect standardisation."""
 
     values: Array  # rate, year, area
@@ -42,7 +42,7 @@ class Rates(NamedTuple):
     disparity: Array  # by year: the years of life lost as the log of mortality rises by 1 (Keyfitz 1977)
 
     @classmethod
-    def of(cls, people: Array, fertility: Array, risks: Array, boys: float) -> "Rates":
+    def of(cls, people: Array, fertility: Array, risks: Array, boys: float) -> "VitalRates":
         """Of one year. `people` are by area, sex and age at its end, and are changed in place.
 
         The schedules are as `Schedule.at` gives them.
@@ -67,12 +67,12 @@ class Rates(NamedTuple):
         )
 
     @classmethod
-    def in_year(cls, year: Year, at_risk: Array) -> "Rates":
+    def in_year(cls, year: Year, at_risk: Array) -> "VitalRates":
         """On the expected course, under any scenario and plan."""
         return cls.of(at_risk.copy(), year.chance_of_birth(), year.risk_of_death(), year.projection.boys)
 
     @classmethod
-    def joined(cls, years: Iterable["Rates"]) -> "Rates":
+    def joined(cls, years: Iterable["VitalRates"]) -> "VitalRates":
         values, weights, disparity = zip(*years, strict=True)
         return cls(np.concatenate(values, axis=1), np.concatenate(weights, axis=1), np.concatenate(disparity))
 
@@ -86,14 +86,14 @@ class Rates(NamedTuple):
         return np.stack([children, np.where(np.isfinite(life), life, np.nan)], axis=-3)
 
 
-def expected_rates(projection: Projection, cells: Array) -> Rates:
+def expected_rates(projection: Projection, cells: Array) -> VitalRates:
     """`cells` are the expected course's people, by year, area, group, sex and age."""
     rates = []
     for people, number in zip(cells, range(projection.start, projection.end), strict=False):
         year = Year(projection, projection.factors, Draws("expected"), people[None], number)
-        rates.append(Rates.in_year(year, aged(people[:, 0].astype(float))))
+        rates.append(VitalRates.in_year(year, aged(people[:, 0].astype(float))))
         page_out(cells)
-    return Rates.joined(rates)
+    return VitalRates.joined(rates)
 
 
 def rate_factors(paths: Factors, shape: tuple[int, int, int]) -> Array:
@@ -110,7 +110,7 @@ class Past(NamedTuple):
     recorded: Mask  # the same
     whole_recorded: Mask  # flow, year: where only the sum of the areas is
     sizes: Array  # by area
-    fitted: Rates
+    fitted: VitalRates
     factors: Array  # rate, year, area: the births and deaths in `flows`, over those at the fitted rates
 
     def pooled(self, members: Members) -> tuple[Array, Mask]:
@@ -150,16 +150,16 @@ def past_of(
     migration = _with_records(_change(counts, years) - births[0] + deaths[0], records[2], years, sizes)
     flows, recorded, whole_recorded = (np.array(each) for each in zip(births, deaths, migration, strict=True))
     factors = (flows[: len(RATES)] + _TRACE * ~recorded[: len(RATES)]) / (expected + _TRACE)
-    return Past(years, flows, recorded, whole_recorded, sizes, Rates.joined(rates), factors)
+    return Past(years, flows, recorded, whole_recorded, sizes, VitalRates.joined(rates), factors)
 
 
 def _fitted_year(
     counts: PreparedCounts, fertility: Schedule, mortality: Schedule, year: int, p: Parameters
-) -> tuple[Rates, Array]:
+) -> tuple[VitalRates, Array]:
     """Also each area's births and deaths at those rates."""
     if year < counts.history.years[0] - p.backdated_years:  # nobody is known to have been at risk
         unknown = np.full((len(RATES), 1, len(counts.history.areas)), np.nan)
-        return Rates(unknown, unknown, np.full(1, np.nan)), unknown[:, 0]
+        return VitalRates(unknown, unknown, np.full(1, np.nan)), unknown[:, 0]
     at_risk, chances, risks = (
         expected_events(counts, year, lambda people, *_: people),
         *(schedule.at(year) for schedule in (fertility, mortality)),
@@ -167,7 +167,7 @@ def _fitted_year(
     births = (at_risk[:, FEMALE] * chances[0, :, 0, 0]).sum(axis=-1)
     at_risk[..., 0] = births[:, None] / 2
     deaths = np.einsum("asx,asx->a", at_risk, np.broadcast_to(risks[0, :, 0], at_risk.shape))
-    return Rates.of(at_risk, chances, risks, p.share_of_boys), np.array([births, deaths])
+    return VitalRates.of(at_risk, chances, risks, p.share_of_boys), np.array([births, deaths])
 
 
 def _change(counts: PreparedCounts, years: Integers) -> Array:

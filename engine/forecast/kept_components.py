@@ -15,7 +15,7 @@ from engine.areas.recorder import FLOWS
 from engine.areas.results import RATE_ERRORS
 from engine.areas.selection import AreaSelection
 from engine.arrays import page_out
-from engine.forecast.components import COMPONENTS, RATES, Past, Rates, rate_factors
+from engine.forecast.components import COMPONENTS, RATES, Past, VitalRates, rate_factors
 
 # A factor's log is kept on a scale that is finest near 0: to 0.1% there, and to 0.4% at a factor of 1.2. It reaches
 # from a twelfth to twelvefold. Stored results are read by these two numbers.
@@ -34,7 +34,7 @@ def with_rate_errors(part: xr.Dataset, paths: Factors) -> xr.Dataset:
     return part.assign({RATE_ERRORS: (("run", "rate", "step", "area"), codes)})
 
 
-def rate_variables(rates: Rates, prefix: str = "expected", time: str = "step") -> dict[str, Any]:
+def rate_variables(rates: VitalRates, prefix: str = "expected", time: str = "step") -> dict[str, Any]:
     return {
         f"{prefix}_rates": (("rate", time, "area"), rates.values.astype(np.float32)),
         f"{prefix}_rate_weights": (("rate", time, "area"), rates.weights.astype(np.float32)),
@@ -85,9 +85,9 @@ def past_in(selection: AreaSelection, name: str) -> tuple[np.ndarray, np.ndarray
     return years[known], values[known], recorded[known]
 
 
-def _rates(result: xr.Dataset, prefix: str, rows: Any) -> Rates:
+def _rates(result: xr.Dataset, prefix: str, rows: Any) -> VitalRates:
     values, weights = (result[f"{prefix}_{part}"].values[..., rows] for part in ("rates", "rate_weights"))
-    return Rates(values, weights, result[f"{prefix}_disparity"].values)
+    return VitalRates(values, weights, result[f"{prefix}_disparity"].values)
 
 
 def _rows(selection: AreaSelection) -> Any:

@@ -22,7 +22,7 @@ _MIGRANTS = rogers_castro(np.arange(TOP_AGE + 1.0)) / rogers_castro(np.arange(TO
 Rates = Callable[[int], tuple[Array, Array]]  # in a year: fertility by age, and the risk of death by sex and age
 
 
-class Course(NamedTuple):
+class GrowthCourse(NamedTuple):
     """A population's growth as it has been, and as its cohorts would make it. All are the log's, a year."""
 
     latest: Array
@@ -35,8 +35,8 @@ class Course(NamedTuple):
 class WholePredictors(NamedTuple):
     """Steps are the last axis, so that a fit can stack many launches before it."""
 
-    own: Course
-    nation: Course
+    own: GrowthCourse
+    nation: GrowthCourse
     differential: Array  # by step: the forecast of its growth less the nation's
     differential_error: Array
     path: Array  # by step: the UN's growth, or NaN
@@ -100,7 +100,7 @@ def chosen_growth(whole: WholePredictors, has_base_years: bool, known: Sequence[
     return np.concatenate([known, growth[len(known) :]])[: len(growth)]
 
 
-def extrapolated(course: Course, p: Parameters) -> Array:
+def extrapolated(course: GrowthCourse, p: Parameters) -> Array:
     """From the latest growth to that of the cohorts, averaged with the trend. A small turn lasts, and a surge fades."""
     natural, lasting = course.natural, _fading(course.natural, p.turn_years)
     cohorts = natural + _in_a_line(p.migration_damping * np.arcsinh(course.migration / p.migration_damping), natural)
@@ -113,7 +113,7 @@ def extrapolated(course: Course, p: Parameters) -> Array:
 def whole_error(whole: WholePredictors, p: Parameters) -> Array:
     """The annual error: a nation's, and that of its differential as far as it is a part of one."""
 
-    def variance(course: Course) -> Array:
+    def variance(course: GrowthCourse) -> Array:
         of_migration, of_volatility = p.whole_error_migration, p.whole_error_volatility
         parts = (of_migration * course.migration) ** 2 + (of_volatility * course.volatility) ** 2
         return p.whole_error_floor**2 + (p.whole_error_natural * course.natural[..., :1]) ** 2 + parts
@@ -132,7 +132,7 @@ def _subnational(size: float, nation: float | None, p: Parameters) -> float:
     return max(1.0 - size / nation / p.nation_share, 0.0) if nation else 1.0
 
 
-def _course(annual: Array, migration: Array, people: Array, rates: Rates, ahead: range, p: Parameters) -> Course:
+def _course(annual: Array, migration: Array, people: Array, rates: Rates, ahead: range, p: Parameters) -> GrowthCourse:
     """`annual` growth and its part that is `migration` run back from the launch."""
     spans = np.array(p.trend_years)
     usual, past = (migration.cumsum()[spans - 1] / spans).mean(), annual[: spans[1]]
@@ -141,7 +141,7 @@ def _course(annual: Array, migration: Array, people: Array, rates: Rates, ahead:
     latest += np.average(rates(ahead[0] - 1)[1] - rates(ahead[0])[1], weights=people)  # a pandemic is no turn
     trend = -np.expm1(-past.sum()) / len(past) if past.sum() > 0 else past.mean()
     volatility = np.resize(annual, (len(annual) // p.volatility_years, p.volatility_years)).mean(axis=1).std()
-    return Course._make([*np.array([[latest], [trend], [usual], [volatility]]), natural])
+    return GrowthCourse._make([*np.array([[latest], [trend], [usual], [volatility]]), natural])
 
 
 def _natural_growth(years: Integers, people: Array, rates: Rates) -> Array:

@@ -48,7 +48,7 @@ class Text(NamedTuple):
     text: str
 
 
-class Table(NamedTuple):
+class TextTable(NamedTuple):
     header: list[str]
     rows: list[list[str]]
 
@@ -72,7 +72,7 @@ class Picture(NamedTuple):
     height: float = 165
 
 
-Block = Text | Table | Picture
+Block = Text | TextTable | Picture
 Page = list[Block]  # it begins on a new sheet, and may run on
 
 
@@ -122,7 +122,7 @@ def of_card(node: Any) -> Iterator[Block]:
             for part in node.props["children"]
             for row in part.props["children"]
         )
-        yield Table(header, rows)
+        yield TextTable(header, rows)
     elif node.type == "H2":
         yield Text("subheading", _words(node))
     elif node.type in ("P", "Li"):

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from components.formatting import in_a_row
-from models.report.blocks import PAGE_HEIGHT, Block, Page, Picture, Table, Text, height, texts
+from models.report.blocks import PAGE_HEIGHT, Block, Page, Picture, Text, TextTable, height, texts
 
 ASSUMED, RECORD, COMPONENTS = "What is assumed", "How good past forecasts were", "Births, deaths and migration"
 BY_YEAR, SOURCES = "The figures by year", "Sources and method"
@@ -56,7 +56,7 @@ class Summary:
             *texts("body", self.findings),
             *(one._replace(height=_PICTURE_HEIGHT) if isinstance(one, Picture) else one for one in self.picture),
             Text("subheading", self.heading),
-            Table(self.header, self.rows),
+            TextTable(self.header, self.rows),
             *texts("note", self.note),
             *texts("subheading", [ASSUMED] * bool(self.assumptions)),
             *texts("bullet", self.assumptions),
@@ -91,7 +91,7 @@ class Report:
         rest = [
             *texts("warning", whole.warnings[len(short.warnings) :]),
             *texts("body", whole.findings[len(short.findings) :]),
-            *[Table(whole.header, whole.rows)] * (short.rows != whole.rows),
+            *[TextTable(whole.header, whole.rows)] * (short.rows != whole.rows),
             *texts("note", whole.note * (short.rows != whole.rows or not short.note)),
         ]
         yield list(_numbered({"The summary, continued": rest, **self.sections}))

@@ -11,7 +11,7 @@ from engine.answers import FLOWS, people_aged
 from models.country import charts, un_record
 from models.country.course_charts import assumption_figure
 from models.report import contents, parts
-from models.report.blocks import Block, Table, Text, illustration, of_card, texts
+from models.report.blocks import Block, Text, TextTable, illustration, of_card, texts
 from models.report.contents import Report, Summary
 from models.report.parts import PEOPLE
 from models.report.reader import all_for_readers
@@ -78,7 +78,7 @@ def _courses(result: xr.Dataset) -> list[Block]:
     edges = [*result["period"].values.tolist(), int(result["year"][-1])]
     rows = [[f"{since}–{until}", *row] for (since, until), row in zip(itertools.pairwise(edges), rows, strict=True)]
     note = "Children per woman; years at birth, of both sexes; and people a year."
-    return [Text("subheading", "The assumptions by period"), Table(["Period", *header], rows), Text("note", note)]
+    return [Text("subheading", "The assumptions by period"), TextTable(["Period", *header], rows), Text("note", note)]
 
 
 def headline(result: xr.Dataset) -> tuple[str, list[str]]:

@@ -9,7 +9,7 @@ from components import html
 from components.figure import INK, MUTED
 from components.report import html_file
 from data.tables import write_tables
-from models.report.blocks import CELL_PADDING, INDENT, LEADING, MARGIN, PAGE_WIDTH, STYLES, Table, Text
+from models.report.blocks import CELL_PADDING, INDENT, LEADING, MARGIN, PAGE_WIDTH, STYLES, Text, TextTable
 from models.report.contents import Report
 
 _TAGS = {"title": "H1", "heading": "H2", "subheading": "H3", "bullet": "Li"}
@@ -55,7 +55,7 @@ def _elements(page: Iterable[object]) -> list[html.Element]:
         if isinstance(block, Image):
             data = base64.b64encode(block.png.result()).decode()
             elements.append(html.Img(alt=block.words, src=f"data:image/png;base64,{data}"))
-        elif isinstance(block, Table):
+        elif isinstance(block, TextTable):
             elements.append(_table(block))
         elif isinstance(block, Text):
             element = getattr(html, _TAGS.get(block.style, "P"))(block.text, className=block.style)
@@ -65,7 +65,7 @@ def _elements(page: Iterable[object]) -> list[html.Element]:
     return elements
 
 
-def _table(table: Table) -> html.Element:
+def _table(table: TextTable) -> html.Element:
     header = [
         html.Th(name, scope="col", style={"width": f"{100 * width / PAGE_WIDTH:.1f}%", "boxSizing": "border-box"})
         for name, width in zip(table.header, table.widths(), strict=True)

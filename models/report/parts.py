@@ -14,7 +14,7 @@ from components.fan import interval_kind
 from components.formatting import count, growth, number, percent_change, span
 from engine.answers import FLOWS
 from engine.summaries import interval, quantile_columns
-from models.report.blocks import Block, Table, Text, captioned, texts
+from models.report.blocks import Block, Text, TextTable, captioned, texts
 from models.report.contents import today
 from models.report.reader import all_for_readers, for_readers
 
@@ -82,7 +82,7 @@ def people_by_year(result: xr.Dataset, quantities: Quantities, last: int) -> lis
         wide = span(low, high, median, True) if band else ""
         rows.append([str(year), start, "", "", ""] if year == years[0] else [str(year), later, band, wide, change])
     kept = [at for at in range(len(header)) if any(row[at] for row in rows)]
-    table = Table([header[at] for at in kept], [[row[at] for at in kept] for row in rows])
+    table = TextTable([header[at] for at in kept], [[row[at] for at in kept] for row in rows])
     ages = {name: runs for name, runs in quantities.items() if name != PEOPLE}
     assumed = " (assumed)" * ("ages" in result.attrs.get("assumed", ()))
     note = "Medians of the runs, which need not add up exactly."
@@ -100,7 +100,7 @@ def by_year(heading: str, quantities: Quantities, years: list[int], unit: str, n
         return []
     abreast = -(-len(names) // -(-len(names) // _MOST_COLUMNS))
     tables = [
-        Table(["Year", *some], [[str(year), *(cell(quantities[name], year) for name in some)] for year in years])
+        TextTable(["Year", *some], [[str(year), *(cell(quantities[name], year) for name in some)] for year in years])
         for some in (names[at : at + abreast] for at in range(0, len(names), abreast))
     ]
     has_bands = any("\n" in text for table in tables for row in table.rows for text in row)
@@ -126,7 +126,7 @@ def components_of_change(result: xr.Dataset, last: int) -> list[Block]:
         rows.append([f"{since}–{until}", count(births), count(deaths), *changes])
     header = ["Period", "Births", "Deaths", "Natural change", "Net migration", "Total change"]
     note = "People a year: means of the runs, each rounded on its own."
-    return [Text("subheading", "Components of change"), Table(header, rows), Text("note", note)]
+    return [Text("subheading", "Components of change"), TextTable(header, rows), Text("note", note)]
 
 
 def assumption_cells(courses: Mapping[str, xr.DataArray]) -> tuple[list[str], list[list[str]]]:

@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from components.figure import GRID, INK, MUTED
 from components.formatting import MINUS
-from models.report.blocks import PAGE_WIDTH, Page, Picture, Table, Text
+from models.report.blocks import PAGE_WIDTH, Page, Picture, Text, TextTable
 from models.report.canvas import Canvas, Panel
 
 # In points.
@@ -54,7 +54,7 @@ class _Place(NamedTuple):
         return max((self.canvas.width_of(label, _LABEL_SIZE) for label in labels), default=0) + 5
 
 
-def illustrated(pages: Iterable[Page]) -> Iterator[list[Text | Table | Image]]:
+def illustrated(pages: Iterable[Page]) -> Iterator[list[Text | TextTable | Image]]:
     """With an image in the place of each picture."""
     with ThreadPoolExecutor(1) as pool:  # one page's are compressed while the next is drawn
         earlier = None

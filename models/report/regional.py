@@ -31,7 +31,7 @@ from models.regional.plans import consequences, effect, planner
 from models.regional.view import areas_with_pages, chosen_in, selection_in, year_in
 from models.regional.words import year_note
 from models.report import contents, parts
-from models.report.blocks import Block, Table, Text, captioned, illustration, of_card, texts
+from models.report.blocks import Block, Text, TextTable, captioned, illustration, of_card, texts
 from models.report.contents import Report, Summary
 from models.report.parts import PEOPLE
 from models.report.reader import all_for_readers, for_readers
@@ -166,7 +166,7 @@ def _variant(selection: AreaSelection) -> list[Block]:
         *texts("bullet", all_for_readers(result.attrs["scenario_assumptions"])),
         *captioned({PEOPLE: chart}),
         Text("subheading", f"The assumptions for {place}"),
-        Table(["Year", *header], [[str(step), *cells] for step, cells in zip(steps, rows, strict=True)]),
+        TextTable(["Year", *header], [[str(step), *cells] for step, cells in zip(steps, rows, strict=True)]),
         Text("note", "On the expected course, before any plan."),
     ]
 
@@ -204,7 +204,7 @@ def _rolls(result: xr.Dataset) -> list[Block]:
     header, rows, note = schools.rolls_table(result)
     return [
         *texts("body", _full_schools(result)),
-        Table(header, rows),
+        TextTable(header, rows),
         *texts("note", [note]),
         *captioned({"Pupils on roll": schools.roll_figure(result)}),
         *parts.listed({"What the rolls assume": all_for_readers(schools.assumptions(result))}),
@@ -232,10 +232,10 @@ def record(result: xr.Dataset) -> list[Block]:
         return []
     scores = scores_in(result)
     blocks: list[Block] = [Text("body", _record_sentence(result)), *_own_launches(result)]
-    blocks += [Text("subheading", "All areas, beside simple methods"), Table(*track_record.score_rows(scores))]
+    blocks += [Text("subheading", "All areas, beside simple methods"), TextTable(*track_record.score_rows(scores))]
     blocks.append(Text("note", track_record.READING_NOTE))
     if (components := scores.get("by_component")) is not None:
-        table, note = Table(*component_record.score_rows(components)), component_record.reading_note(components)
+        table, note = TextTable(*component_record.score_rows(components)), component_record.reading_note(components)
         blocks += [Text("subheading", "Errors in births, deaths and migration"), table, Text("note", note)]
     return [*blocks, Text("note", for_readers(" ".join(CAVEATS)))]
 
@@ -260,7 +260,7 @@ def _own_launches(result: xr.Dataset) -> list[Block]:
     header = ["Launched", "Forecast", "80% band", "Counted", "In the band", "Error", "Error of a plain trend"]
     heading = f"{place_name(AreaSelection(result, selection_in(result).areas))}: forecasts from earlier counts"
     note = "Today's method, without any plan or scenario, from the counts up to each launch."
-    return [Text("subheading", heading), Table(header, rows), Text("note", note)]
+    return [Text("subheading", heading), TextTable(header, rows), Text("note", note)]
 
 
 def _revision(selection: AreaSelection, year: int) -> list[Block]:

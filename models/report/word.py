@@ -20,7 +20,7 @@ from docx.parts.image import ImagePart
 from docx.shared import Mm, Pt, RGBColor
 
 from components.figure import INK, MUTED
-from models.report.blocks import CELL_PADDING, INDENT, LEADING, MARGIN, PAGE_WIDTH, STYLES, Table, Text
+from models.report.blocks import CELL_PADDING, INDENT, LEADING, MARGIN, PAGE_WIDTH, STYLES, Text, TextTable
 from models.report.pictures import Image
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f]")  # Word takes none
@@ -39,7 +39,7 @@ _TWIPS = 20  # in a point
 _MOST_ROWS_TOGETHER = 24  # a longer table may run over a page
 
 
-def word_file(title: str, place: str, pages: Iterable[list[Text | Table | Image]]) -> bytes:
+def word_file(title: str, place: str, pages: Iterable[list[Text | TextTable | Image]]) -> bytes:
     word = _blank(_CONTROL.sub("", title), _CONTROL.sub("", place))
     # python-docx's own `add_` methods search the whole document each time, which is slow by the hundredth page.
     end, ids = word.element.body.sectPr, {key: word.styles[name].style_id for key, name in _NAMES.items()}
@@ -53,7 +53,7 @@ def word_file(title: str, place: str, pages: Iterable[list[Text | Table | Image]
     for number, page in enumerate(pages):
         for at, block in enumerate(page):
             has_note = any(isinstance(one, Text) and one.style == "note" for one in page[at + 1 : at + 2])
-            if isinstance(block, Table):
+            if isinstance(block, TextTable):
                 end.addprevious(parse_xml(_table(block, ids["cell"], has_note)))
             elif isinstance(block, Image):
                 pictures += 1
@@ -112,7 +112,7 @@ def _set_styles(word: Document) -> None:
     spacing.line_spacing, spacing.space_after = 1.0, Pt(2)
 
 
-def _table(table: Table, style: str, has_note: bool) -> str:
+def _table(table: TextTable, style: str, has_note: bool) -> str:
     widths = [round(_TWIPS * width) for width in table.widths()]
     is_kept = len(table.rows) <= _MOST_ROWS_TOGETHER
 

@@ -16,7 +16,7 @@ from components.formatting import count
 from engine.errors import InputError
 from models.outputs import viewed
 from models.report import country, documents, regional
-from models.report.blocks import Picture, Table, Text
+from models.report.blocks import Picture, Text, TextTable
 from models.report.reader import for_readers
 
 STORED = Path(__file__).parents[1] / "stored" / "release-2"
@@ -70,7 +70,7 @@ def headings(path):
 
 
 def table(report, heading, first):
-    found = next(one for one in report.sections[heading] if isinstance(one, Table) and one.header[0] == first)
+    found = next(one for one in report.sections[heading] if isinstance(one, TextTable) and one.header[0] == first)
     return pd.DataFrame(found.rows, columns=found.header).set_index(first)
 
 
@@ -151,7 +151,7 @@ def test_what_the_first_page_cannot_hold_follows_it(crowded):
         [one.text for one in page if isinstance(one, Text) and one.style == "warning"] for page in (first, rest)
     )
     assert moved and kept[:-1] + moved == crowded.summary.warnings and kept[-1].startswith("Further warnings")
-    assert Table(crowded.summary.header, crowded.summary.rows) in rest
+    assert TextTable(crowded.summary.header, crowded.summary.rows) in rest
 
 
 @pytest.mark.skipif(not (shutil.which("soffice") and shutil.which("pdftotext")), reason="needs LibreOffice and Poppler")

@@ -137,7 +137,9 @@ def render(seed, kind=PEOPLE):
         axes["further"] = further
     thousands, mark = draw.random() < 0.15 and kind.measure != "rate", draw.choice(["", "", " ", ","])
 
-    own = {name: (name, list(zip(factors_of(name), OWN_AXES[name], strict=True))) for name in kind.axes if name in OWN_AXES}
+    own = {
+        name: (name, list(zip(factors_of(name), OWN_AXES[name], strict=True))) for name in kind.axes if name in OWN_AXES
+    }
 
     def cell(at):
         count = at.get("further", int)(people(at.get("area"), at.get("year", -1), at.get("sex"), at.get("age")))

@@ -12,7 +12,7 @@ from engine.forecast.levels import Levels
 from engine.forecast.parameters import DEFAULTS
 from engine.forecast.prepared import prepare
 from engine.forecast.whole import (
-    Course,
+    GrowthCourse,
     WholePredictors,
     area_weight,
     chosen_growth,
@@ -32,7 +32,7 @@ P = DEFAULTS.replace(
 
 
 def course(latest=0.0, trend=0.0, migration=0.0, volatility=0.0, natural=0.0):
-    return Course(*np.array([[latest], [trend], [migration], [volatility]]), np.full(STEPS, natural))
+    return GrowthCourse(*np.array([[latest], [trend], [migration], [volatility]]), np.full(STEPS, natural))
 
 
 def whole(own=None, nation=None, differential=0.0, path=np.nan, part=0.0, years=1e3):
