@@ -32,7 +32,7 @@ def _course(name: str, assumption: Assumption, since: int, of_un: bool) -> str:
         (years, gap), side = max(VARIANT_GAPS[name].items()), "above" if assumption.sign > 0 else "below"
         return f"from {since}, opening over {years} years to {gap:g} {_UNITS[name]} {side} {usual}"
     text = _KINDS[assumption.kind].format(value=value, year=assumption.year, usual=usual)
-    if name == "migration" and assumption.kind == "factor" and value and value > 0 and value != 1:
+    if name == "migration" and not of_un and assumption.kind == "factor" and value and value > 0 and value != 1:
         text += f"; where that is a loss, {abs(value - 1):.0%} of its size {'above' if value > 1 else 'below'} it"
     if assumption.table and not of_un:
         rows = [f"{level:,.10g} from {year}" for year, level in assumption.table.items()]
