@@ -121,7 +121,7 @@ def test_a_plan_outlasts_a_refusal_an_upload_another_page_and_another_place(visi
     visit.page.locator(".plan input[type=file]").set_input_files(file)
     assert sheet(visit.finish()) == [["Island", "2026", "5", "", ""]]
     visit.click("Compare").click("Regions").finish().choose("Table", "Capacities")
-    assert sheet(visit) == [["Primary pupils", "City", "8000"]]
+    assert sheet(visit) == [["Primary pupils", "City", "8000", ""]]
 
     visit.open(visit.page.url.removeprefix(visit.address).replace("kind=areas", "kind=forecast") + "&kind=forecast")
     visit.choose("Place", "Delaware, counties")
