@@ -19,8 +19,10 @@
     const place = card.querySelector(".plot");
     const isNew = !place.firstChild;
     const plot = place.firstChild ?? place.appendChild(document.createElement("div"));
+    const mark = ({ identity } = chart.figure.layout.meta) => identity && (place.dataset.identity = identity);
+    if (isNew) mark(); // a map shows its words while it still waits for its outlines
     await Plotly.react(plot, { ...cohortiaCharts.fit(chart.figure, chart.width, chart.year, chart.overlays), config });
-    if (chart.figure.layout.meta.identity) place.dataset.identity = chart.figure.layout.meta.identity;
+    mark();
     if (!isNew) return;
     plot.on("plotly_click", ({ points: [{ curveNumber, id, location = id }] }) =>
       dash.set_props({ type: "chart-graph", name }, { data: { points: [{ curveNumber, location }] } }));
