@@ -21,6 +21,7 @@ from data.tidy.naming import by_content, has_ages, named_in
 from engine.errors import InputError
 
 COLUMNS = {kind.name: (*kind.columns, *kind.labels) for kind in OF_A_PLAN}
+COLUMNS["capacities"] = ("service", "area", "count", "grade")  # most rows are pasted without a grade
 IN_RESULTS = "plan_"  # before their names in a run's workbook, which can thus serve as a plan
 _WANTED = (*COLUMNS, *(IN_RESULTS + name for name in COLUMNS))
 LONGEST_INLINE = 1200  # characters: with its escapes, a link must stay within what servers take

@@ -15,7 +15,7 @@ def test_pasted_rolls_are_forecast_against_capacity(visit):
     for table, text in (
         ("School rolls", ROLLS),
         ("Catchments", "Oak School\tIsland"),
-        ("Capacities", "Oak School\t\t\t100"),
+        ("Capacities", "Oak School\t\t100"),
     ):
         visit.choose("Table", table)
         paste(visit, 0, 0, text).finish()

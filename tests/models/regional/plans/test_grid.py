@@ -26,6 +26,11 @@ def rows(plan, name, place=""):
     return grid.cells_of(place, plan, name).to_numpy().tolist()
 
 
+def test_a_capacity_is_pasted_as_three_cells():
+    plan = edited(None, "capacities", "Primary pupils\tNorth\t800")
+    assert rows(plan, "capacities") == [["Primary pupils", "North", "800", ""]]
+
+
 def test_a_block_goes_in_at_its_cell_and_leaves_the_other_tables_alone():
     plan = plan_text(dwellings="Year,Area,Count|2025,0301,1.125", targets="year,count|2030,500")
     plan = edited(plan, "dwellings", "B\t2026\t7\r\nunfinished\t2027\r\n", row=1)
