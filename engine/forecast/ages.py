@@ -88,7 +88,7 @@ def _smooth(counts: Array, edges: Integers, guide: Array, p: Parameters) -> Arra
     return guide * (split_bands(counts, widths) / smooth_guide + 1e-12)
 
 
-@functools.lru_cache(maxsize=64)
+@functools.lru_cache
 def _between(widths: tuple[int, ...]) -> Array:
     """By band and single age: the weights that join the bands' middles smoothly."""
     middles = np.cumsum(widths) - (np.array(widths) + 1) / 2
