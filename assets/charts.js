@@ -84,7 +84,8 @@ window.cohortiaCharts = (() => {
           const crossed = others.some(([least, most]) => least < y + LABEL / 2 && most > y - LABEL / 2);
           const outside = y < LABEL / 2 || y > height + 4; // there is a margin above
           const far = Math.max(...heights) - Math.min(...heights) + 0.2 * Math.abs(x + size / 2 - middle);
-          return { x, y, cost: 1e4 * outside + 1e3 * crossed + far };
+          const inFan = x + size > own.at(-1)[0]; // which opens where the line ends
+          return { x, y, cost: 1e4 * outside + 1e3 * crossed + 500 * inFan + far };
         });
       }));
     const { x, y } = places.reduce((best, place) => (place.cost < best.cost ? place : best));
