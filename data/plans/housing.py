@@ -23,13 +23,18 @@ def homes_of(tables: Mapping[str, Table], study: Study, headship: Schedule) -> H
     places = Places(study)
     vacant, size = Schedule.constant(USUAL_VACANCY), Schedule.constant(np.nan)
     if (table := tables.get("vacancy")) is not None:
-        rates = table.numbers("rate", minimum=0)
-        table.report(rates >= 1, lambda row: f"the rate is {rates[row]:g}. Write a share, such as 0.04 or 4%.")
-        vacant = rates_by_area(table, rates, places, study, USUAL_VACANCY)
+        vacant = shares_by_area(table, places, study, USUAL_VACANCY)
     if (table := tables.get("household_size")) is not None:
         sizes = table.numbers("size", minimum=1, maximum=20)
         size = rates_by_area(table, sizes, places, study, np.nan)
     return Homes(headship, vacant, size)
+
+
+def shares_by_area(table: Table, places: Places, study: Study, otherwise: float) -> Schedule:
+    """Of a rate that must stay below 1, such as vacancy or unemployment."""
+    rates = table.numbers("rate", minimum=0)
+    table.report(rates >= 1, lambda row: f"the rate is {rates[row]:g}. Write a share, such as 0.04 or 4%.")
+    return rates_by_area(table, rates, places, study, otherwise)
 
 
 def rates_by_area(table: Table, values: Array, places: Places, study: Study, otherwise: float) -> Schedule:

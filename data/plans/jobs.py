@@ -9,7 +9,7 @@ import pandas as pd
 from data.areas.study import Study
 from data.counts import Choices
 from data.plans.entries import Places, counts_in, entries_of, need_years, refuse_repeats
-from data.plans.housing import rates_by_area
+from data.plans.housing import rates_by_area, shares_by_area
 from data.plans.targets import IN_THOUSANDS
 from data.tables import Table
 from data.tidy.answers import choices_for
@@ -65,9 +65,7 @@ def with_labour(plan: Plan, tables: Mapping[str, Table], study: Study, activity:
         Schedule.constant(np.full((len(people), 1, 1, 1), np.nan)),
     )
     if (table := tables.get("unemployment")) is not None:
-        rates = table.numbers("rate", minimum=0)
-        table.report(rates >= 1, lambda row: f"the rate is {rates[row]:g}. Write a share, such as 0.04 or 4%.")
-        unemployed = rates_by_area(table, rates, places, study, USUAL_UNEMPLOYMENT)
+        unemployed = shares_by_area(table, places, study, USUAL_UNEMPLOYMENT)
     if (table := tables.get("commuting")) is not None:
         commuting = rates_by_area(table, table.numbers("ratio", minimum=0.001, maximum=20), places, study, np.nan)
     employed = Labour(activity, unemployed, Schedule.constant(1.0)).jobs(people, start)

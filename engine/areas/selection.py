@@ -63,6 +63,11 @@ class AreaSelection:
         total.name = None
         return total
 
+    @property
+    def rows(self) -> np.ndarray | slice:
+        """The areas' positions along a result's axis of areas."""
+        return _positions(self.result, "area", self.areas)
+
     def people(self, band: Band = ALL_AGES, prefix: str = "") -> xr.DataArray:
         """People in a band by run and year; with the prefix `benchmark_`, the benchmark's by year."""
         if band == ALL_AGES:

@@ -179,9 +179,7 @@ def _change(counts: PreparedCounts, years: Integers) -> Array:
 
 def _with_records(estimated: Array, events: Events | None, years: Integers, weights: Array) -> tuple[Array, Mask, Mask]:
     """The figures, which of them are recorded, and the years in which only their sum is, which they then meet."""
-    given = np.full((len(years), events.counts.shape[1] if events else 1), np.nan)
-    if events:
-        given[np.isin(years, events.years)] = events.counts[np.isin(events.years, years)]
+    given = events.counts_in(years) if events else np.full((len(years), 1), np.nan)
     known = np.isfinite(given)
     if given.shape == estimated.shape:
         return np.where(known, given, estimated), known, np.zeros(len(years), bool)

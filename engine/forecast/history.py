@@ -41,6 +41,12 @@ class Events(NamedTuple):
             return None
         return self.mapped(lambda values: values[kept])._replace(years=self.years[kept])
 
+    def counts_in(self, years: Integers) -> Array:
+        """A row for each of these rising years, with NaN where there is no record."""
+        counts = np.full((len(years), self.counts.shape[1]), np.nan)
+        counts[np.isin(years, self.years)] = self.counts[np.isin(self.years, years)]
+        return counts
+
     def before(self, year: int) -> "Events | None":
         return self.in_years(self.years < year)
 

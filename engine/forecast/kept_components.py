@@ -55,7 +55,7 @@ def past_variables(past: Past) -> dict[str, Any]:
 
 def runs_of(selection: AreaSelection, name: str) -> xr.DataArray | None:
     """One of the `COMPONENTS` by run and step. None where a stored result has no rates."""
-    result, rows = selection.result, _rows(selection)
+    result, rows = selection.result, selection.rows
     if name in FLOWS:
         return selection.total(f"area_{name}") if selection.areas else result[name]
     if "expected_rates" not in result:
@@ -71,7 +71,7 @@ def runs_of(selection: AreaSelection, name: str) -> xr.DataArray | None:
 
 def past_in(selection: AreaSelection, name: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The years for which a component is known, its figures, and whether each rests on records."""
-    result, rows = selection.result, _rows(selection)
+    result, rows = selection.result, selection.rows
     if "past_year" not in result:
         return np.zeros(0, int), np.zeros(0), np.zeros(0, bool)
     flows, recorded, sizes, factors = (
@@ -88,7 +88,3 @@ def past_in(selection: AreaSelection, name: str) -> tuple[np.ndarray, np.ndarray
 def _rates(result: xr.Dataset, prefix: str, rows: Any) -> VitalRates:
     values, weights = (result[f"{prefix}_{part}"].values[..., rows] for part in ("rates", "rate_weights"))
     return VitalRates(values, weights, result[f"{prefix}_disparity"].values)
-
-
-def _rows(selection: AreaSelection) -> Any:
-    return selection.result.indexes["area"].get_indexer(selection.areas) if selection.areas else slice(None)

@@ -86,8 +86,5 @@ def recorded_change(history: ObservedCounts, dates: Integers) -> Array:
     years = np.arange(dates[0], dates[-1])
     change = np.zeros((len(years), len(history.areas)))
     for sign, events in ((1, history.births), (-1, history.deaths), (1, history.migration)):
-        counts = np.full(change.shape, np.nan)
-        if events and events.counts.shape[1] == len(history.areas):
-            counts[np.isin(years, events.years)] = events.counts[np.isin(events.years, years)]
-        change += sign * counts
+        change += sign * events.counts_in(years) if events and events.counts.shape[1] == len(history.areas) else np.nan
     return np.add.reduceat(change, dates[:-1] - dates[0], axis=0)

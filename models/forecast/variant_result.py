@@ -78,7 +78,7 @@ def expected_effect(settings: ForecastSettings, tokens: Sequence[str] | None, ye
     year = min(max(year, study.start + 1), study.end) if isinstance(year, int) else study.end
     findings = []
     for picked in _in_view(selection_of(places, tokens), _own_areas(variant, places)):
-        own, usual = (each.people[year - study.start, _rows(picked)].sum() for each in (variant.own, variant.principal))
+        own, usual = (each.people[year - study.start, picked.rows].sum() for each in (variant.own, variant.principal))
         findings.append(_finding(place_name(picked), year, own, usual))
     if not settings.is_variant:
         return f"This is the principal forecast, which expects {count(usual)} people in {place_name(picked)} in {year}."
@@ -87,7 +87,7 @@ def expected_effect(settings: ForecastSettings, tokens: Sequence[str] | None, ye
 
 def position(selection: AreaSelection) -> dict[str, Any]:
     """The variant's expected people in the last year, beside the principal's, and among the principal's runs."""
-    result, rows = selection.result, _rows(selection)
+    result, rows = selection.result, selection.rows
     own, usual = (float(result[name].values[-1, rows].sum()) for name in ("variant_people", "principal_people"))
     found = {"year": int(result["year"][-1]), "expected": own, "principal_expected": usual}
     if PRINCIPAL_RUNS not in result or result.sizes["run"] < FEWEST_RUNS:
@@ -144,10 +144,6 @@ def _sentences(picked: AreaSelection) -> list[str]:
     return [sentence(each) for each in _in_view(picked, picked.result.attrs["scenario_areas"])]
 
 
-def _rows(selection: AreaSelection) -> Any:
-    return selection.result.indexes["area"].get_indexer(selection.areas) if selection.areas else slice(None)
-
-
 def _finding(place: str, year: int, own: float, usual: float) -> str:
     gap, has = own - usual, f"{place} has {count(own)} people in {year}"
     if abs(gap) < max(0.5, 5e-5 * usual):
@@ -177,7 +173,7 @@ def _courses(result: xr.Dataset) -> pd.DataFrame:
 
 def beside_principal(result: xr.Dataset) -> go.Figure:
     selection = selection_in(result)
-    usual = result["principal_people"].values[:, _rows(selection)].sum(axis=1)
+    usual = result["principal_people"].values[:, selection.rows].sum(axis=1)
     line = Line("Principal, expected", result["year"].values, usual, VERMILION)
     people, end = selection.people(), int(result["year"][-1])
     own = count(float(selection.people(ALL_AGES, "benchmark_")[-1]))  # the median has a sampling error

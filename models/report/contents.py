@@ -12,6 +12,7 @@ from models.report.blocks import PAGE_HEIGHT, Block, Page, Picture, Text, TextTa
 
 ASSUMED, RECORD, COMPONENTS = "What is assumed", "How good past forecasts were", "Births, deaths and migration"
 BY_YEAR, SOURCES = "The figures by year", "Sources and method"
+UNTESTED = "This projection was not tested on the past."
 _ROOM = PAGE_HEIGHT - 12  # a line to spare
 _PICTURE_HEIGHT = 180
 # What gives way on a full page, in this order, and how many of each remain.

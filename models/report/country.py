@@ -18,7 +18,6 @@ from models.report.reader import all_for_readers
 
 _AGES = {"Ages 0–14": (0, 14), "Ages 15–64": (15, 64), "Ages 65+": (65, None), "Ages 80+": (80, None)}
 _COURSES = {"total_fertility": "fertility", "life_expectancy": "life_expectancy", "net_migration": "migration"}
-_UNTESTED = "This projection was not tested on the past."
 
 
 def report(result: xr.Dataset) -> Report:
@@ -39,7 +38,7 @@ def report(result: xr.Dataset) -> Report:
         [[name, *parts.change_cells(runs, PEOPLE, year)] for name, runs in quantities.items()],
         [],
         [*assumptions, *all_for_readers([attrs["interval_note"] * (result.sizes["run"] > 1)])],
-        [block.text for block in tested[:1] if isinstance(block, Text)] or [_UNTESTED],
+        [block.text for block in tested[:1] if isinstance(block, Text)] or [contents.UNTESTED],
         parts.source_line(result),
     )
     sections = {

@@ -14,6 +14,7 @@ from components.fan import interval_kind
 from components.formatting import count, growth, number, percent_change, span
 from engine.answers import FLOWS
 from engine.summaries import interval, quantile_columns
+from models.country.scenario import ASSUMPTIONS
 from models.report.blocks import Block, Text, TextTable, captioned, texts
 from models.report.contents import today
 from models.report.reader import all_for_readers, for_readers
@@ -26,7 +27,6 @@ CHART_TITLES = {
     "life_expectancy": "Life expectancy at birth, years",
     "net_migration": "Net migration, people a year",
 }
-_ASSUMPTIONS = {"fertility": "Total fertility", "life_expectancy": "Life expectancy", "migration": "Net migration"}
 _UNCHANGED = (": as in the principal forecast.", ": as in the UN's medium variant.")
 _MOST_YEARS = 16  # rows of single years
 _MOST_COLUMNS = 6
@@ -133,7 +133,7 @@ def assumption_cells(courses: Mapping[str, xr.DataArray]) -> tuple[list[str], li
     """A header, and a row for each date, of courses by assumption and date."""
     columns = {
         f"{label}\n{whose}".strip(): map(count if name == "migration" else number, course.sel(assumption=name).values)
-        for name, label in _ASSUMPTIONS.items()
+        for name, label in ASSUMPTIONS.items()
         for whose, course in courses.items()
     }
     return list(columns), [list(cells) for cells in zip(*columns.values(), strict=True)]

@@ -18,7 +18,7 @@ from components.formatting import percent_change
 from data.forecast.backtest import CAVEATS
 from data.needs.rolls import school_year
 from engine.answers import FLOWS
-from engine.areas.selection import AreaSelection
+from engine.areas.selection import UNNAMED_PLACE, AreaSelection
 from engine.forecast.components import COMPONENTS
 from engine.plans.paired import has_plan
 from models.backtest.outputs import own_outcomes, record_in, scores_in
@@ -36,9 +36,8 @@ from models.report.contents import Report, Summary
 from models.report.parts import PEOPLE
 from models.report.reader import all_for_readers, for_readers
 
-_UNTESTED = "This projection was not tested on the past."
 _UNFINISHED = "This run is not finished. Any test on the past follows its last run."
-_UNNAMED = {planner.UNNAMED: "The plan", variant_result.UNNAMED: "The scenario", "Your tables": "The whole area"}
+_UNNAMED = {planner.UNNAMED: "The plan", variant_result.UNNAMED: "The scenario", "Your tables": UNNAMED_PLACE}
 
 
 def report(result: xr.Dataset) -> Report:
@@ -223,7 +222,7 @@ def _full_schools(result: xr.Dataset) -> list[str]:
 def _record_sentence(result: xr.Dataset) -> str:
     if not result.attrs.get("complete", True):
         return _UNFINISHED
-    return for_readers(record_in(result)) or _UNTESTED
+    return for_readers(record_in(result)) or contents.UNTESTED
 
 
 def record(result: xr.Dataset) -> list[Block]:
